@@ -1,0 +1,33 @@
+//! What a caller can choose about a check.
+
+/// Settings for a check. Start from [`Options::default`] and change the fields you need.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Options {
+    /// Aldor-- proper: an unchecked unit is an error, and so is a `pretend` between types whose
+    /// ultimate representations differ.
+    pub strict: bool,
+    /// Remember the values of constants and the outcomes of comparisons.
+    pub eval_cache: bool,
+    /// Check each argument against its parameter's type while reducing a type.
+    pub strong_eval: bool,
+    /// How deeply the evaluation of a type may nest.
+    pub max_eval_depth: u32,
+    /// How deeply comparisons of recursive types may nest.
+    pub max_ade_depth: u32,
+    /// How many steps the evaluation of one unit's types may take.
+    pub max_eval_steps: u64,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Options {
+            strict: false,
+            eval_cache: true,
+            strong_eval: false,
+            max_eval_depth: 400_000,
+            max_ade_depth: 200,
+            max_eval_steps: 10_000_000,
+        }
+    }
+}

@@ -1,0 +1,171 @@
+//! The syntax tree: an arena of nodes that never change once added, with interned texts.
+
+use crate::Tag;
+use indexmap::IndexSet;
+use rustc_hash::FxBuildHasher;
+
+/// A node of one [`Tree`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct NodeId(u32);
+
+impl NodeId {
+    /// A dense index below [`Tree::node_count`], for side tables.
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+/// An interned identifier or literal text of one [`Tree`]. Texts are bytes and need not be UTF-8.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Symbol(u32);
+
+/// A source file that positions in one [`Tree`] refer to.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct FileId(u32);
+
+/// Where a node stands in the original source.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[non_exhaustive]
+pub struct Position {
+    /// The source file.
+    pub file: FileId,
+    /// The line, counted from 1.
+    pub line: u32,
+}
+
+impl Position {
+    /// The position of a whole line.
+    pub fn new(file: FileId, line: u32) -> Self {
+        Position { file, line }
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Node {
+    tag: Tag,
+    text: Option<Symbol>,
+    first_child: u32,
+    child_count: u32,
+    position: Option<Position>,
+}
+
+/// An Aldor syntax tree. Children are added before their parents, and a node has at most one parent.
+#[derive(Clone, Debug)]
+pub struct Tree {
+    nodes: Vec<Node>,
+    children: Vec<NodeId>,
+    texts: IndexSet<Box<[u8]>, FxBuildHasher>,
+    files: IndexSet<Box<[u8]>, FxBuildHasher>,
+    root: NodeId,
+}
+
+impl Default for Tree {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl Tree {
+    /// A tree whose root is absent.
+    pub fn new() -> Self {
+        let mut tree = Tree {
+            nodes: Vec::new(),
+            children: Vec::new(),
+            texts: IndexSet::default(),
+            files: IndexSet::default(),
+            root: NodeId(0),
+        };
+        tree.add(Tag::Nothing, &[], None);
+        tree
+    }
+
+    /// The node that holds the whole program.
+    pub fn root(&self) -> NodeId {
+        self.root
+    }
+
+    /// Makes `node` the whole program.
+    pub fn set_root(&mut self, node: NodeId) {
+        self.root = node;
+    }
+
+    /// How many nodes have been added, reachable from the root or not.
+    pub fn node_count(&self) -> usize {
+        self.nodes.len()
+    }
+
+    /// The kind of `node`.
+    pub fn tag(&self, node: NodeId) -> Tag {
+        self.nodes[node.index()].tag
+    }
+
+    /// The children of `node`, in order.
+    pub fn children(&self, node: NodeId) -> &[NodeId] {
+        let node = &self.nodes[node.index()];
+        &self.children[node.first_child as usize..][..node.child_count as usize]
+    }
+
+    /// The text of an identifier, a literal or a documentation comment.
+    pub fn symbol(&self, node: NodeId) -> Option<Symbol> {
+        self.nodes[node.index()].text
+    }
+
+    /// The bytes that `symbol` stands for.
+    pub fn text(&self, symbol: Symbol) -> &[u8] {
+        &self.texts[symbol.0 as usize]
+    }
+
+    /// Where `node` stands, if known. In a dump, identifiers have no position of their own.
+    pub fn position(&self, node: NodeId) -> Option<Position> {
+        self.nodes[node.index()].position
+    }
+
+    /// The name of a source file, as it was recorded.
+    pub fn file_name(&self, file: FileId) -> &[u8] {
+        &self.files[file.0 as usize]
+    }
+
+    /// The symbol for `text`, if the tree has one.
+    pub fn find_symbol(&self, text: &[u8]) -> Option<Symbol> {
+        self.texts.get_index_of(text).map(|index| Symbol(index as u32))
+    }
+
+    /// The symbol for `text`, added if it is new.
+    pub fn intern(&mut self, text: &[u8]) -> Symbol {
+        Symbol(index_in(&mut self.texts, text))
+    }
+
+    /// The file called `name`, added if it is new.
+    pub fn intern_file(&mut self, name: &[u8]) -> FileId {
+        FileId(index_in(&mut self.files, name))
+    }
+
+    /// Adds a node with children.
+    pub fn add(&mut self, tag: Tag, children: &[NodeId], position: Option<Position>) -> NodeId {
+        self.push(tag, None, children, position)
+    }
+
+    /// Adds a node that holds a text: an identifier, a literal or a documentation comment.
+    pub fn add_leaf(&mut self, tag: Tag, text: &[u8], position: Option<Position>) -> NodeId {
+        let symbol = self.intern(text);
+        self.push(tag, Some(symbol), &[], position)
+    }
+
+    fn push(
+        &mut self,
+        tag: Tag,
+        text: Option<Symbol>,
+        children: &[NodeId],
+        position: Option<Position>,
+    ) -> NodeId {
+        let first_child = self.children.len() as u32;
+        self.children.extend_from_slice(children);
+        let child_count = children.len() as u32;
+        self.nodes.push(Node { tag, text, first_child, child_count, position });
+        NodeId(self.nodes.len() as u32 - 1)
+    }
+}
+
+fn index_in(set: &mut IndexSet<Box<[u8]>, FxBuildHasher>, text: &[u8]) -> u32 {
+    set.get_index_of(text).unwrap_or_else(|| set.insert_full(text.into()).0) as u32
+}
