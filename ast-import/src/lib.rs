@@ -1,9 +1,14 @@
 //! The Aldor syntax tree, its source positions, and the readers that build it. Knows nothing of types.
 
+mod dump;
+mod error;
+mod format;
 mod stack;
 mod tag;
 mod tree;
 
+pub use error::ReadError;
+pub use format::{Format, read, read_named};
 pub use stack::with_stack;
-pub use tag::Tag;
+pub use tag::{Shape, Tag};
 pub use tree::{FileId, NodeId, Position, Symbol, Tree};

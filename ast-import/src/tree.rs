@@ -1,6 +1,6 @@
 //! The syntax tree: an arena of nodes that never change once added, with interned texts.
 
-use crate::Tag;
+use crate::{Tag, with_stack};
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
@@ -125,6 +125,20 @@ impl Tree {
         &self.files[file.0 as usize]
     }
 
+    /// The text of `node`, or nothing if it holds none.
+    pub fn node_text(&self, node: NodeId) -> &[u8] {
+        self.symbol(node).map_or(&[], |symbol| self.text(symbol))
+    }
+
+    /// Whether `node` and `other_node` of `other` have the same tags and texts throughout, wherever they stand.
+    pub fn same_syntax(&self, node: NodeId, other: &Tree, other_node: NodeId) -> bool {
+        let (ours, theirs) = (self.children(node), other.children(other_node));
+        self.tag(node) == other.tag(other_node)
+            && self.node_text(node) == other.node_text(other_node)
+            && ours.len() == theirs.len()
+            && with_stack(|| ours.iter().zip(theirs).all(|(&a, &b)| self.same_syntax(a, other, b)))
+    }
+
     /// The symbol for `text`, if the tree has one.
     pub fn find_symbol(&self, text: &[u8]) -> Option<Symbol> {
         self.texts.get_index_of(text).map(|index| Symbol(index as u32))
@@ -138,6 +152,11 @@ impl Tree {
     /// The file called `name`, added if it is new.
     pub fn intern_file(&mut self, name: &[u8]) -> FileId {
         FileId(index_in(&mut self.files, name))
+    }
+
+    /// Gives `file` another name, unless some file has it already.
+    pub(crate) fn rename_file(&mut self, file: FileId, name: &[u8]) {
+        let _ = self.files.replace_index(file.0 as usize, name.into());
     }
 
     /// Adds a node with children.

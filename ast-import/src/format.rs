@@ -1,0 +1,52 @@
+//! The file formats that hold a tree, and the entry points that read them.
+
+use crate::{ReadError, Tree, dump};
+use std::path::Path;
+
+/// A file format that holds a tree.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Format {
+    /// The S-expression that `aldor -Fap` writes and the compiler reads back.
+    Ap,
+    /// The same tree as a Haskell value.
+    Hs,
+}
+
+impl Format {
+    /// The format that the extension of `path` names, in either case.
+    pub fn from_path(path: impl AsRef<Path>) -> Option<Format> {
+        let extension = path.as_ref().extension()?;
+        [Format::Ap, Format::Hs].into_iter().find(|format| extension.eq_ignore_ascii_case(format.extension()))
+    }
+
+    /// The format's file extension, without the dot.
+    pub fn extension(self) -> &'static str {
+        match self {
+            Format::Ap => "ap",
+            Format::Hs => "hs",
+        }
+    }
+}
+
+/// Reads a tree. Where the dump leaves its main source file unnamed, that file is called `<main>`.
+pub fn read(bytes: &[u8], format: Format) -> Result<Tree, ReadError> {
+    read_named(bytes, format, "<main>")
+}
+
+/// Reads a tree, given the name of its main source file: `x.as` for the dump `x.ap`.
+///
+/// A dump names its main file only on coming back to it from an included one. If it does, and the last
+/// component of that name is the last component of `main_source_name`, the dump's spelling is kept.
+pub fn read_named(
+    bytes: &[u8],
+    format: Format,
+    main_source_name: impl AsRef<[u8]>,
+) -> Result<Tree, ReadError> {
+    let bytes = bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(bytes);
+    let result = match format {
+        Format::Ap => dump::ap::read(bytes, main_source_name.as_ref()),
+        Format::Hs => dump::hs::read(bytes, main_source_name.as_ref()),
+    };
+    result.map_err(|fault| fault.locate(bytes))
+}
