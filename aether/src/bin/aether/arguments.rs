@@ -1,0 +1,314 @@
+//! The command line's grammar and its help.
+
+use aether::{Options, Phase};
+use ast_import::Format;
+use clap::error::ErrorKind;
+use clap::{Args, CommandFactory, Parser, Subcommand, ValueEnum, value_parser};
+use std::ffi::OsString;
+use std::path::{Path, PathBuf};
+
+const EXAMPLES: &str = "\
+Examples:
+  aldor -Zdb -Fap prog.as                Dump a source file, with line marks, to prog.ap
+  aether check prog.ap                   Type-check it
+  aether run prog.ap                     Check it, then interpret it
+  aether export prog.ap -o out.ap        Check it, then rewrite it for the stock compiler
+  aldor -lAldorLib=aldor -Ginterp out.ap Compile and run the export
+
+Exit status:
+  0  accepted
+  1  the program has errors, or hit an evaluation limit
+  2  bad usage, or a file that cannot be read or written";
+
+const CHECK_EXAMPLES: &str = "\
+Examples:
+  aether check vectors.ap logic.ap
+  aether check --strict --message-format=json proof.ap
+  aether check --from ap - < proof.ap";
+
+const EXPORT_EXAMPLES: &str = "\
+Examples:
+  aether export prog.ap -o out.ap --list-edits
+  aether export prog.ap -o - --to hs";
+
+const RUN_EXAMPLES: &str = "\
+Examples:
+  aether run prog.ap
+  aether run --message-format=json prog.ap 2> messages.json";
+
+const CONVERT_EXAMPLES: &str = "\
+Examples:
+  aether convert prog.ap -o prog.hs
+  aether convert --no-positions prog.hs -o - --to ap";
+
+const SHOW_EXAMPLES: &str = "\
+Examples:
+  aether show types prog.ap
+  aether show edits prog.ap";
+
+/// A type checker for Aldor that evaluates dependent types.
+#[derive(Parser)]
+#[command(
+    name = "aether",
+    version,
+    max_term_width = 110,
+    override_usage = "aether <COMMAND> [OPTIONS] <FILE>\n       aether [OPTIONS] <FILE>...",
+    arg_required_else_help = true,
+    after_help = EXAMPLES
+)]
+struct CommandLine {
+    #[command(subcommand)]
+    command: Option<Command>,
+    /// With no command, the dumps to check
+    #[arg(value_name = "FILE")]
+    files: Vec<PathBuf>,
+    #[command(flatten)]
+    settings: Settings,
+}
+
+/// What to do.
+#[derive(Subcommand)]
+pub enum Command {
+    /// Type-check programs
+    #[command(after_help = CHECK_EXAMPLES)]
+    Check {
+        /// Dumps (.ap or .hs), or - for standard input
+        #[arg(value_name = "FILE", required = true)]
+        files: Vec<PathBuf>,
+    },
+    /// Check a program, then write a tree that the stock compiler accepts
+    #[command(after_help = EXPORT_EXAMPLES)]
+    Export {
+        /// A dump (.ap or .hs), or - for standard input
+        file: PathBuf,
+        #[command(flatten)]
+        output: OutputArguments,
+        /// Print each edit with its reason
+        #[arg(long)]
+        list_edits: bool,
+    },
+    /// Check a program, then interpret it
+    #[command(after_help = RUN_EXAMPLES)]
+    Run {
+        /// A dump (.ap or .hs), or - for standard input
+        file: PathBuf,
+    },
+    /// Change a dump's format without checking it
+    #[command(after_help = CONVERT_EXAMPLES)]
+    Convert {
+        /// A dump (.ap or .hs), or - for standard input
+        file: PathBuf,
+        #[command(flatten)]
+        output: OutputArguments,
+        /// Leave out the line marks
+        #[arg(long)]
+        no_positions: bool,
+    },
+    /// Print the result of one phase of the checker
+    #[command(after_help = SHOW_EXAMPLES)]
+    Show {
+        /// What to print
+        phase: PhaseName,
+        /// A dump (.ap or .hs), or - for standard input
+        file: PathBuf,
+    },
+}
+
+/// Where a tree goes, and in what format.
+#[derive(Args)]
+pub struct OutputArguments {
+    /// The file to write (.ap or .hs), or - for standard output
+    #[arg(short = 'o', long = "output", value_name = "OUT")]
+    pub path: PathBuf,
+    /// The output's format [default: by its extension]
+    #[arg(long, value_name = "FORMAT")]
+    pub to: Option<FormatName>,
+}
+
+/// The options that every command takes, before or after its name.
+#[derive(Args)]
+pub struct Settings {
+    /// The input's format [default: by its extension]
+    #[arg(long, global = true, value_name = "FORMAT", help_heading = "Input")]
+    pub from: Option<FormatName>,
+    /// Search DIR for includes, as in Aldor (no effect on a dump)
+    #[arg(short = 'I', global = true, value_name = "DIR", help_heading = "Input")]
+    include_folders: Vec<PathBuf>,
+    /// Assert NAME for #if, as in Aldor (no effect on a dump)
+    #[arg(short = 'D', global = true, value_name = "NAME", help_heading = "Input")]
+    assertions: Vec<OsString>,
+
+    /// Refuse unchecked units, and a pretend between different representations
+    #[arg(long, global = true, help_heading = "Checking")]
+    strict: bool,
+    /// Do not remember the values of constants or the outcomes of comparisons
+    #[arg(long, global = true, help_heading = "Checking")]
+    no_eval_cache: bool,
+    /// Type-check arguments fully while reducing
+    #[arg(long, global = true, help_heading = "Checking")]
+    strong_eval_tc: bool,
+    /// How deeply the evaluation of a type may nest
+    #[arg(long, global = true, value_name = "N", help_heading = "Checking")]
+    #[arg(default_value_t = Options::default().max_eval_depth, value_parser = value_parser!(u32).range(1..))]
+    max_eval_depth: u32,
+    /// How deeply comparisons of recursive types may nest
+    #[arg(long, global = true, value_name = "N", help_heading = "Checking")]
+    #[arg(default_value_t = Options::default().max_ade_depth, value_parser = value_parser!(u32).range(1..))]
+    max_ade_depth: u32,
+    /// How many steps the evaluation of one unit's types may take
+    #[arg(long, global = true, value_name = "N", help_heading = "Checking")]
+    #[arg(default_value_t = Options::default().max_eval_steps, value_parser = value_parser!(u64).range(1..))]
+    max_eval_steps: u64,
+
+    /// Messages as text, or as one JSON object a line
+    #[arg(long, global = true, value_name = "FORMAT", default_value = "human", help_heading = "Messages")]
+    pub message_format: MessageFormat,
+    /// Trace each phase, with its duration, on standard error
+    #[arg(long, global = true, help_heading = "Messages")]
+    pub debug: bool,
+}
+
+impl Settings {
+    /// The settings that the checker reads.
+    pub fn options(&self) -> Options {
+        let mut options = Options::default();
+        options.strict = self.strict;
+        options.eval_cache = !self.no_eval_cache;
+        options.strong_eval = self.strong_eval_tc;
+        options.max_eval_depth = self.max_eval_depth;
+        options.max_ade_depth = self.max_ade_depth;
+        options.max_eval_steps = self.max_eval_steps;
+        options
+    }
+}
+
+/// How messages are written.
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum MessageFormat {
+    Human,
+    Json,
+}
+
+/// A tree format, as `--from` and `--to` spell it.
+#[derive(Clone, Copy, ValueEnum)]
+pub enum FormatName {
+    Ap,
+    Hs,
+}
+
+impl From<FormatName> for Format {
+    fn from(name: FormatName) -> Self {
+        match name {
+            FormatName::Ap => Format::Ap,
+            FormatName::Hs => Format::Hs,
+        }
+    }
+}
+
+/// A phase, as `show` spells it.
+#[derive(Clone, Copy, ValueEnum)]
+pub enum PhaseName {
+    /// The functional blocks, with their definition tables
+    Blocks,
+    /// Each name's possible targets, and the one chosen
+    Bindings,
+    /// The type of each definition
+    Types,
+    /// Each edit that an export would make, with its reason
+    Edits,
+}
+
+impl From<PhaseName> for Phase {
+    fn from(name: PhaseName) -> Self {
+        match name {
+            PhaseName::Blocks => Phase::Blocks,
+            PhaseName::Bindings => Phase::Bindings,
+            PhaseName::Types => Phase::Types,
+            PhaseName::Edits => Phase::Edits,
+        }
+    }
+}
+
+/// Whether `path` is `-`, which stands for standard input or output.
+pub fn is_standard_stream(path: &Path) -> bool {
+    path.as_os_str() == "-"
+}
+
+/// Whether `path` names Aldor source text.
+pub fn is_source(path: &Path) -> bool {
+    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("as"))
+}
+
+/// Reads the process's arguments. Exits after `--help` or `--version`, and with status 2 on bad usage.
+pub fn parse() -> (Command, Settings) {
+    let CommandLine { command, files, settings } = CommandLine::parse();
+    let command = match (command, files.first()) {
+        (Some(_), Some(file)) => {
+            refuse(ErrorKind::UnknownArgument, &format!("{file:?} must come after the command's name"))
+        }
+        (Some(command), None) => command,
+        (None, None) => refuse(ErrorKind::MissingRequiredArgument, "no command or file was given"),
+        (None, Some(word)) if is_mistyped_command(word) => {
+            refuse(ErrorKind::InvalidSubcommand, &unknown_command(word))
+        }
+        (None, Some(_)) => Command::Check { files },
+    };
+    if let Command::Check { files } = &command
+        && files.iter().filter(|file| is_standard_stream(file)).count() > 1
+    {
+        refuse(ErrorKind::ArgumentConflict, "standard input (-) can be read only once");
+    }
+    (command, settings)
+}
+
+fn is_mistyped_command(word: &Path) -> bool {
+    word.as_os_str().as_encoded_bytes().iter().all(u8::is_ascii_alphabetic) && !word.exists()
+}
+
+fn unknown_command(word: &Path) -> String {
+    let grammar = CommandLine::command();
+    let names: Vec<&str> = grammar.get_subcommands().map(clap::Command::get_name).collect();
+    format!("{word:?} is neither a file nor a command; the commands are {}", names.join(", "))
+}
+
+fn refuse(kind: ErrorKind, message: &str) -> ! {
+    CommandLine::command().error(kind, message).exit()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn options_of(line: &str) -> (bool, bool, bool, u32, u32, u64) {
+        let options = CommandLine::parse_from(line.split(' ')).settings.options();
+        let Options { strict, eval_cache, strong_eval, .. } = options;
+        (
+            strict,
+            eval_cache,
+            strong_eval,
+            options.max_eval_depth,
+            options.max_ade_depth,
+            options.max_eval_steps,
+        )
+    }
+
+    #[test]
+    fn each_option_reaches_the_checker_wherever_it_stands() {
+        let flags = "--strict --no-eval-cache --strong-eval-tc \
+                     --max-eval-depth=1 --max-ade-depth 2 --max-eval-steps=3";
+        for line in [
+            format!("aether {flags} a.ap"),
+            format!("aether {flags} check a.ap"),
+            format!("aether run a.ap {flags}"),
+        ] {
+            assert_eq!(options_of(&line), (true, false, true, 1, 2, 3), "{line}");
+        }
+    }
+
+    #[test]
+    fn the_defaults_are_the_librarys() {
+        let Options { max_eval_depth, max_ade_depth, max_eval_steps, .. } = Options::default();
+        let expected = (false, true, false, max_eval_depth, max_ade_depth, max_eval_steps);
+        assert_eq!(options_of("aether check a.ap"), expected);
+    }
+}

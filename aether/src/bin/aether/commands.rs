@@ -1,0 +1,106 @@
+//! Each command, as a sequence of reading, calling the library, writing and reporting.
+
+use crate::arguments::{Command, OutputArguments, Settings};
+use crate::failure::Failure;
+use crate::input::Input;
+use crate::messages::{Messages, Status};
+use crate::output::{self, Output};
+use aether::{Options, Phase};
+use std::io::{self, BufWriter, IsTerminal, Write};
+use std::mem::ManuallyDrop;
+use std::path::{Path, PathBuf};
+
+/// Carries out `command` and reports its outcome.
+pub fn execute(command: &Command, settings: &Settings) -> Status {
+    let messages = Messages::new(settings.message_format, writes_to_standard_output(command));
+    let mut session = Session { settings, options: settings.options(), messages };
+    let outcome = match command {
+        Command::Check { files } => session.check(files),
+        Command::Export { file, output, list_edits } => session.export(file, output, *list_edits),
+        Command::Run { file } => session.run(file),
+        Command::Convert { file, output, no_positions } => session.convert(file, output, !no_positions),
+        Command::Show { phase, file } => session.show((*phase).into(), file),
+    };
+    if let Err(failure) = outcome {
+        session.messages.failure(&failure);
+    }
+    session.messages.finish()
+}
+
+fn writes_to_standard_output(command: &Command) -> bool {
+    match command {
+        Command::Check { .. } => false,
+        Command::Run { .. } | Command::Show { .. } => true,
+        Command::Export { output, .. } | Command::Convert { output, .. } => {
+            output::is_standard_output(&output.path)
+        }
+    }
+}
+
+struct Session<'a> {
+    settings: &'a Settings,
+    options: Options,
+    messages: Messages,
+}
+
+impl Session<'_> {
+    /// Reads the last input of the process, which is never freed: exiting does that faster.
+    fn read_last(&self, file: &Path) -> Result<ManuallyDrop<Input>, Failure> {
+        Input::read(file, self.settings.from).map(ManuallyDrop::new)
+    }
+
+    fn check(&mut self, files: &[PathBuf]) -> Result<(), Failure> {
+        let Some((last, others)) = files.split_last() else { return Ok(()) };
+        for file in others {
+            match Input::read(file, self.settings.from) {
+                Ok(input) => self.check_one(&input),
+                Err(failure) => self.messages.failure(&failure),
+            }
+        }
+        let input = self.read_last(last)?;
+        self.check_one(&input);
+        Ok(())
+    }
+
+    fn check_one(&mut self, input: &Input) {
+        let report = aether::check(&input.tree, &self.options);
+        self.messages.report(input, &report);
+    }
+
+    fn export(&mut self, file: &Path, output: &OutputArguments, list_edits: bool) -> Result<(), Failure> {
+        let output = Output::new(output)?;
+        let input = self.read_last(file)?;
+        let (report, export) = aether::export(&input.tree, &self.options);
+        self.messages.report(&input, &report);
+        let Some(export) = export.map(ManuallyDrop::new) else { return Ok(()) };
+        output.write(&export.tree, true)?;
+        self.messages.exported(&input, &output.name(), &export.edits, list_edits);
+        Ok(())
+    }
+
+    fn run(&mut self, file: &Path) -> Result<(), Failure> {
+        let input = self.read_last(file)?;
+        let terminal_or_pipe = io::stdout().lock();
+        // Someone who watches a terminal sees each line as it is printed.
+        let capacity = if terminal_or_pipe.is_terminal() { 0 } else { 64 * 1024 };
+        let mut printed = BufWriter::with_capacity(capacity, terminal_or_pipe);
+        let report =
+            aether::run(&input.tree, &self.options, &mut printed).map_err(Failure::standard_output)?;
+        let flushed = printed.flush();
+        self.messages.report_unless_clean(&input, &report);
+        flushed.map_err(Failure::standard_output)
+    }
+
+    fn convert(&mut self, file: &Path, output: &OutputArguments, positions: bool) -> Result<(), Failure> {
+        let output = Output::new(output)?;
+        output.write(&self.read_last(file)?.tree, positions)
+    }
+
+    fn show(&mut self, phase: Phase, file: &Path) -> Result<(), Failure> {
+        let input = self.read_last(file)?;
+        let (report, text) = aether::show(&input.tree, &self.options, phase);
+        let printed = output::print(text.as_bytes());
+        self.messages.report_unless_clean(&input, &report);
+        printed.map_err(Failure::standard_output)
+    }
+}

@@ -1,0 +1,159 @@
+//! What the command tells the user: which messages there are, the stream they go to, and the exit status.
+
+use crate::arguments::MessageFormat;
+use crate::failure::Failure;
+use crate::input::Input;
+use crate::sources::{Place, Sources};
+use crate::{json, output, render};
+use aether::{Diagnostic, EditSummary, Report};
+use std::io::{self, Write};
+
+/// The exit status. With several inputs, the greatest wins.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Status {
+    Accepted = 0,
+    Rejected = 1,
+    Failed = 2,
+}
+
+/// A diagnostic or a failure, with its positions looked up.
+pub struct Message {
+    pub code: &'static str,
+    pub text: String,
+    pub place: Option<Place>,
+    pub notes: Vec<(String, Option<Place>)>,
+}
+
+/// An edit, with its position looked up.
+pub struct Edit<'a> {
+    pub place: Place,
+    pub change: &'a str,
+    pub reason: &'a str,
+}
+
+/// How many units had each verdict, and how many errors were reported.
+#[derive(Clone, Copy, Default)]
+pub struct Counts {
+    pub verified: usize,
+    pub unchecked: usize,
+    pub rejected: usize,
+    pub errors: usize,
+}
+
+/// The messages of one run of the command.
+pub struct Messages {
+    format: MessageFormat,
+    to_standard_output: bool,
+    status: Status,
+    inputs: usize,
+    totals: Counts,
+}
+
+impl Messages {
+    /// JSON goes to standard output unless the command's own product does. Text never does.
+    pub fn new(format: MessageFormat, standard_output_is_taken: bool) -> Self {
+        Messages {
+            format,
+            to_standard_output: format == MessageFormat::Json && !standard_output_is_taken,
+            status: Status::Accepted,
+            inputs: 0,
+            totals: Counts::default(),
+        }
+    }
+
+    /// Reports the errors, the verdicts and the reasons for unchecked units of one input.
+    pub fn report(&mut self, input: &Input, report: &Report) {
+        let counts = self.count(report);
+        let mut sources = Sources::new(input);
+        let errors: Vec<_> = report.errors.iter().map(|error| locate(error, &mut sources)).collect();
+        let reasons: Vec<_> = report.unchecked_reasons.iter().map(|why| locate(why, &mut sources)).collect();
+        self.emit(&match self.format {
+            MessageFormat::Human => render::report(&input.name, &errors, &reasons, counts),
+            MessageFormat::Json => json::report(&input.name, &errors, &reasons),
+        });
+    }
+
+    /// Like [`Messages::report`], but silent when every unit is verified.
+    pub fn report_unless_clean(&mut self, input: &Input, report: &Report) {
+        if report.accepted() && report.unchecked == 0 {
+            self.count(report);
+        } else {
+            self.report(input, report);
+        }
+    }
+
+    /// Reports a written export. Text lists the edits on request, and JSON always does.
+    pub fn exported(&mut self, input: &Input, output: &str, edits: &[EditSummary], list_edits: bool) {
+        let mut sources = Sources::new(input);
+        let located = edits.iter().map(|edit| Edit {
+            place: sources.place(edit.position),
+            change: &edit.change,
+            reason: &edit.reason,
+        });
+        self.emit(&match self.format {
+            MessageFormat::Human => render::export(output, located, list_edits),
+            MessageFormat::Json => json::export(&input.name, located),
+        });
+    }
+
+    /// Reports a file that could not be read or written.
+    pub fn failure(&mut self, failure: &Failure) {
+        self.status = Status::Failed;
+        self.totals.errors += 1;
+        let message = Message {
+            code: failure.code(),
+            text: failure.to_string(),
+            place: failure.place(),
+            notes: failure.advice().map(|advice| (advice, None)).into_iter().collect(),
+        };
+        match self.format {
+            MessageFormat::Human if failure.is_closed_pipe() => {}
+            MessageFormat::Human => self.emit(&render::error(&message)),
+            MessageFormat::Json => self.emit(&json::failure(&message)),
+        }
+    }
+
+    /// Reports the totals, and gives the exit status.
+    pub fn finish(mut self) -> Status {
+        match self.format {
+            MessageFormat::Human if self.inputs > 1 => self.emit(&render::totals(self.inputs, self.totals)),
+            MessageFormat::Human => {}
+            MessageFormat::Json => self.emit(&json::summary(self.totals)),
+        }
+        self.status
+    }
+
+    fn count(&mut self, report: &Report) -> Counts {
+        let Report { verified, unchecked, rejected, .. } = *report;
+        let errors = report.errors.len();
+        self.inputs += 1;
+        self.totals.verified += verified;
+        self.totals.unchecked += unchecked;
+        self.totals.rejected += rejected;
+        self.totals.errors += errors;
+        if !report.accepted() {
+            self.status = self.status.max(Status::Rejected);
+        }
+        Counts { verified, unchecked, rejected, errors }
+    }
+
+    fn emit(&mut self, text: &str) {
+        if !self.to_standard_output {
+            // With standard error gone there is nobody to tell, and the exit status still gives the verdict.
+            let _ = io::stderr().write_all(text.as_bytes());
+        } else if let Err(cause) = output::print(text.as_bytes()) {
+            self.to_standard_output = false;
+            self.format = MessageFormat::Human;
+            self.failure(&Failure::standard_output(cause));
+        }
+    }
+}
+
+fn locate(diagnostic: &Diagnostic, sources: &mut Sources) -> Message {
+    let place = Some(sources.place(diagnostic.position));
+    let notes = diagnostic
+        .notes
+        .iter()
+        .map(|note| (note.message.clone(), note.position.map(|position| sources.place(Some(position)))));
+    Message { code: diagnostic.code, text: diagnostic.message.clone(), place, notes: notes.collect() }
+}

@@ -1,0 +1,132 @@
+//! Writing a tree so that a failure never damages an earlier output.
+
+use crate::arguments::{OutputArguments, is_source, is_standard_stream};
+use crate::failure::Failure;
+use ast_import::{Format, Tree};
+use pretend_export::WriteOptions;
+use std::fs::{self, File, Metadata};
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+
+/// As many symbolic links as Linux follows.
+const MAX_LINKS: usize = 40;
+
+/// A destination whose format is known.
+pub struct Output<'a> {
+    path: &'a Path,
+    format: Format,
+}
+
+impl<'a> Output<'a> {
+    /// Settles the format, so that a bad name is refused before any work is done.
+    pub fn new(arguments: &'a OutputArguments) -> Result<Self, Failure> {
+        let path = &arguments.path;
+        match arguments.to.map(Format::from).or_else(|| Format::from_path(path)) {
+            Some(format) => Ok(Output { path, format }),
+            None if is_source(path) => Err(Failure::SourceOutput { name: name_of(path) }),
+            None => Err(Failure::UnknownFormat { name: name_of(path), option: "--to" }),
+        }
+    }
+
+    /// What messages call the destination.
+    pub fn name(&self) -> String {
+        name_of(self.path)
+    }
+
+    /// Writes `tree`, with or without its line marks.
+    pub fn write(&self, tree: &Tree, positions: bool) -> Result<(), Failure> {
+        let _span = tracing::info_span!("write", file = self.name()).entered();
+        let mut options = WriteOptions::default();
+        options.positions = positions;
+        let bytes = pretend_export::write(tree, self.format, &options);
+        let written = if is_standard_output(self.path) { print(&bytes) } else { store(self.path, &bytes) };
+        written.map_err(|cause| Failure::Unwritable { name: self.name(), cause })
+    }
+}
+
+fn name_of(path: &Path) -> String {
+    if is_standard_stream(path) { "standard output".into() } else { path.display().to_string() }
+}
+
+/// Writes all of `bytes` to standard output.
+pub fn print(bytes: &[u8]) -> io::Result<()> {
+    let mut stream = io::stdout().lock();
+    stream.write_all(bytes)?;
+    stream.flush()
+}
+
+/// Whether `path` is `-` or another name for standard output, such as `/dev/stdout`.
+pub fn is_standard_output(path: &Path) -> bool {
+    is_standard_stream(path)
+        || follow_links(path).ok().and_then(|target| descriptor(&target)).is_some_and(|number| number == 1)
+}
+
+/// The open file that `path` stands for, if it is an entry of `/dev/fd` under any name.
+fn descriptor(path: &Path) -> Option<u32> {
+    let number = path.file_name()?.to_str()?.parse().ok()?;
+    (path.parent()?.canonicalize().ok()? == Path::new("/dev/fd").canonicalize().ok()?).then_some(number)
+}
+
+/// The end of a chain of symbolic links, which need not exist yet. Stops at an open file's descriptor.
+fn follow_links(path: &Path) -> io::Result<PathBuf> {
+    let mut path = path.to_path_buf();
+    for _ in 0..=MAX_LINKS {
+        if !path.is_symlink() || descriptor(&path).is_some() {
+            return Ok(path);
+        }
+        path = folder_of(&path).join(path.read_link()?);
+    }
+    Err(io::Error::other("too many levels of symbolic links"))
+}
+
+fn folder_of(path: &Path) -> &Path {
+    path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
+}
+
+fn store(path: &Path, bytes: &[u8]) -> io::Result<()> {
+    let target = follow_links(path)?;
+    // Opening it first makes a read-only file refuse, where a rename alone would replace it.
+    let mut existing = match File::options().append(true).open(&target) {
+        Ok(file) => file,
+        Err(cause) if cause.kind() == io::ErrorKind::NotFound => return replace(&target, bytes, None),
+        Err(cause) => return Err(cause),
+    };
+    let metadata = existing.metadata()?;
+    if metadata.is_file() && descriptor(&target).is_none() {
+        drop(existing);
+        replace(&target, bytes, Some(&metadata))
+    } else {
+        // A device, a pipe or a file that the shell has opened must stay what it is.
+        existing.write_all(bytes)
+    }
+}
+
+/// Fills a temporary file beside `target` and renames it. On any error the temporary file removes itself.
+fn replace(target: &Path, bytes: &[u8], earlier: Option<&Metadata>) -> io::Result<()> {
+    let create = |path: &Path| File::create_new(path);
+    let mut temporary = tempfile::Builder::new().prefix(".aether-").make_in(folder_of(target), create)?;
+    let file = temporary.as_file_mut();
+    if let Some(earlier) = earlier {
+        keep_owner(file, earlier);
+        file.set_permissions(earlier.permissions())?;
+    }
+    file.write_all(bytes)?;
+    if earlier.is_some() {
+        // Some file systems report a full disk only now, and the earlier output must outlast that.
+        file.sync_data()?;
+    }
+    fs::rename(temporary.path(), target)?;
+    temporary.disable_cleanup(true);
+    Ok(())
+}
+
+/// Keeps the group and the owner as far as the user may give files away.
+#[cfg(unix)]
+fn keep_owner(file: &File, earlier: &Metadata) {
+    use std::os::unix::fs::{MetadataExt, fchown};
+    let _ = fchown(file, None, Some(earlier.gid()));
+    let _ = fchown(file, Some(earlier.uid()), None);
+}
+
+#[cfg(not(unix))]
+fn keep_owner(_file: &File, _earlier: &Metadata) {}

@@ -1,0 +1,116 @@
+//! Messages as text for people.
+
+use crate::messages::{Counts, Edit, Message};
+use crate::sources::Place;
+use annotate_snippets::{AnnotationKind, Element, Level, Origin, Renderer, Snippet};
+use indexmap::IndexMap;
+use std::env;
+use std::io::{self, IsTerminal};
+
+/// How many places the summary names for each reason.
+const PLACES_PER_REASON: usize = 3;
+
+/// The errors of one input, its counts, and its unchecked units grouped by reason.
+pub fn report(input: &str, errors: &[Message], unchecked_reasons: &[Message], counts: Counts) -> String {
+    let mut text: String = errors.iter().map(|message| error(message) + "\n").collect();
+    text += &line(&format!("{input}: {}", verdicts(counts)));
+    for (reason, places) in by_reason(unchecked_reasons) {
+        text += &line(&format!("  {} unchecked: {reason} ({})", places.len(), some_of(&places)));
+    }
+    text
+}
+
+/// The counts of several inputs together.
+pub fn totals(inputs: usize, counts: Counts) -> String {
+    line(&format!("{inputs} files: {}", verdicts(counts)))
+}
+
+/// What an export wrote.
+pub fn export<'a>(output: &str, edits: impl ExactSizeIterator<Item = Edit<'a>>, list_edits: bool) -> String {
+    let count = match edits.len() {
+        0 => "no edits".into(),
+        1 => "1 edit".into(),
+        many => format!("{many} edits"),
+    };
+    let hint = if list_edits || edits.len() == 0 { "" } else { " (see --list-edits)" };
+    let mut text = String::new();
+    if list_edits {
+        for Edit { place, change, reason } in edits {
+            text += &line(&format!("{place}: {change}"));
+            text += &line(&format!("    {reason}"));
+        }
+    }
+    text + &line(&format!("wrote {output} with {count}{hint}"))
+}
+
+/// One error, with its source line and its notes.
+pub fn error(message: &Message) -> String {
+    let title = Level::ERROR.primary_title(printable(&message.text)).id(message.code);
+    let notes = message.notes.iter().map(|(text, place)| {
+        let text = place.as_ref().map_or_else(|| text.clone(), |place| format!("{place}: {text}"));
+        Level::NOTE.message(printable(&text))
+    });
+    let group = title.elements(message.place.iter().flat_map(quotation)).elements(notes);
+    let renderer = if wants_colour() { Renderer::styled() } else { Renderer::plain() };
+    renderer.render(&[group]) + "\n"
+}
+
+/// The place's name and its line, underlined as a whole: dumps have no columns.
+fn quotation(place: &Place) -> Vec<Element<'_>> {
+    let mut elements = vec![Origin::path(printable(&place.to_string())).into()];
+    if let (Some(number), Some(text)) = (place.line, &place.text)
+        && !text.trim().is_empty()
+    {
+        let text = printable(&text.trim_end().replace('\t', "    "));
+        let underline = AnnotationKind::Primary.span(text.len() - text.trim_start().len()..text.len());
+        elements.push(Snippet::source(text).line_start(number as usize).annotation(underline).into());
+    }
+    elements
+}
+
+fn wants_colour() -> bool {
+    io::stderr().is_terminal()
+        && env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())
+        && env::var_os("TERM").is_none_or(|name| name != "dumb")
+}
+
+fn verdicts(Counts { verified, unchecked, rejected, .. }: Counts) -> String {
+    format!("{verified} verified, {unchecked} unchecked, {rejected} rejected")
+}
+
+/// The commonest reason comes first, and equally common ones stay in source order.
+fn by_reason(reasons: &[Message]) -> IndexMap<&str, Vec<&Place>> {
+    let mut groups: IndexMap<&str, Vec<&Place>> = IndexMap::new();
+    for reason in reasons {
+        groups.entry(&reason.text).or_default().extend(&reason.place);
+    }
+    groups.sort_by(|_, left, _, right| right.len().cmp(&left.len()));
+    groups
+}
+
+fn some_of(places: &[&Place]) -> String {
+    let mut distinct = places.to_vec();
+    distinct.dedup();
+    let named: Vec<String> = distinct.iter().take(PLACES_PER_REASON).map(ToString::to_string).collect();
+    match distinct.len() - named.len() {
+        0 => named.join(", "),
+        more => format!("{} and {more} more", named.join(", ")),
+    }
+}
+
+fn line(text: &str) -> String {
+    printable(text) + "\n"
+}
+
+/// Spells out control characters, so that a name in a program cannot steer the terminal.
+fn printable(text: &str) -> String {
+    let mut safe = String::with_capacity(text.len());
+    for character in text.chars() {
+        if character.is_control() {
+            safe.extend(character.escape_default());
+        } else {
+            safe.push(character);
+        }
+    }
+    safe
+}

@@ -1,0 +1,29 @@
+//! The `aether` command, as a user at a shell meets it.
+#![cfg(test)]
+#![cfg(unix)]
+
+mod input;
+mod output;
+#[path = "../support/mod.rs"]
+mod support;
+mod usage;
+
+use serde_json::Value;
+use support::Sandbox;
+
+/// A sandbox with `plain.ap`, a dump that needs no edits, at its top.
+fn sandbox() -> Sandbox {
+    let sandbox = Sandbox::new();
+    sandbox.run("cp fixtures/accepted/plain.ap .").exits(0);
+    sandbox
+}
+
+/// Parses one JSON value from each line.
+fn objects(lines: &str) -> Vec<Value> {
+    lines.lines().map(|line| serde_json::from_str(line).expect(line)).collect()
+}
+
+#[track_caller]
+fn assert_contains(text: &str, part: &str) {
+    assert!(text.contains(part), "no {part:?} in:\n{text}");
+}
