@@ -50,22 +50,22 @@ pub fn error(message: &Message) -> String {
         let text = place.as_ref().map_or_else(|| text.clone(), |place| format!("{place}: {text}"));
         Level::NOTE.message(printable(&text))
     });
-    let group = title.elements(message.place.iter().flat_map(quotation)).elements(notes);
+    let group = title.elements(message.place.iter().map(quotation)).elements(notes);
     let renderer = if wants_colour() { Renderer::styled() } else { Renderer::plain() };
     renderer.render(&[group]) + "\n"
 }
 
-/// The place's name and its line, underlined as a whole: dumps have no columns.
-fn quotation(place: &Place) -> Vec<Element<'_>> {
-    let mut elements = vec![Origin::path(printable(&place.to_string())).into()];
-    if let (Some(number), Some(text)) = (place.line, &place.text)
-        && !text.trim().is_empty()
-    {
-        let text = printable(&text.trim_end().replace('\t', "    "));
-        let underline = AnnotationKind::Primary.span(text.len() - text.trim_start().len()..text.len());
-        elements.push(Snippet::source(text).line_start(number as usize).annotation(underline).into());
+/// The place's name and, if it is at hand, its line. Dumps have no columns, so the whole line is underlined.
+fn quotation(place: &Place) -> Element<'_> {
+    match (place.line, &place.text) {
+        (Some(number), Some(text)) if !text.trim().is_empty() => {
+            let text = printable(text.trim_end());
+            let underline = AnnotationKind::Primary.span(text.len() - text.trim_start().len()..text.len());
+            let snippet = Snippet::source(text).path(printable(&place.file)).line_start(number as usize);
+            snippet.annotation(underline).into()
+        }
+        _ => Origin::path(printable(&place.to_string())).into(),
     }
-    elements
 }
 
 fn wants_colour() -> bool {
@@ -106,7 +106,7 @@ fn line(text: &str) -> String {
 fn printable(text: &str) -> String {
     let mut safe = String::with_capacity(text.len());
     for character in text.chars() {
-        if character.is_control() {
+        if character.is_control() && character != '\t' {
             safe.extend(character.escape_default());
         } else {
             safe.push(character);
