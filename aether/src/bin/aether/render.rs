@@ -10,6 +10,9 @@ use std::io::{self, IsTerminal};
 /// How many places the summary names for each reason.
 const PLACES_PER_REASON: usize = 3;
 
+/// How many characters of a source line are quoted. A generated program can be one huge line.
+const LONGEST_QUOTE: usize = 240;
+
 /// The errors of one input, its counts, and its unchecked units grouped by reason.
 pub fn report(input: &str, errors: &[Message], unchecked_reasons: &[Message], counts: Counts) -> String {
     let mut text: String = errors.iter().map(|message| error(message) + "\n").collect();
@@ -59,12 +62,19 @@ pub fn error(message: &Message) -> String {
 fn quotation(place: &Place) -> Element<'_> {
     match (place.line, &place.text) {
         (Some(number), Some(text)) if !text.trim().is_empty() => {
-            let text = printable(text.trim_end());
+            let text = printable(&shortened(text.trim_end()));
             let underline = AnnotationKind::Primary.span(text.len() - text.trim_start().len()..text.len());
             let snippet = Snippet::source(text).path(printable(&place.file)).line_start(number as usize);
             snippet.annotation(underline).into()
         }
         _ => Origin::path(printable(&place.to_string())).into(),
+    }
+}
+
+fn shortened(line: &str) -> String {
+    match line.char_indices().nth(LONGEST_QUOTE) {
+        Some((end, _)) => format!("{}...", &line[..end]),
+        None => line.into(),
     }
 }
 
