@@ -123,16 +123,16 @@ tags! {
     Extend: Fixed(1),
     /// `fix body`.
     Fix: Fixed(1),
-    /// `fluid body`.
-    Fluid: Fixed(1),
+    /// `fluid body`: the declarations. The parser gives one.
+    Fluid: Variadic(0),
     /// `for variable in source | filter`.
     For: Fixed(3),
-    /// `import what from origin`, where the origin is `Foreign`.
+    /// `import what from Foreign(language)`.
     ForeignImport: Fixed(2),
-    /// `export what to destination`, where the destination is `Foreign`.
+    /// `export what to destination`, where the destination is `Foreign` or `Foreign(language)`.
     ForeignExport: Fixed(2),
-    /// `free body`.
-    Free: Fixed(1),
+    /// `free body`: the declarations. The parser gives one.
+    Free: Variadic(0),
     /// `generate to count of body`.
     Generate: Fixed(2),
     /// `goto label`.
@@ -155,8 +155,8 @@ tags! {
     Lambda: Fixed(3),
     /// Definitions, then the expression that sees them. The grammar has no form for it.
     Let: Fixed(2),
-    /// `local body`.
-    Local: Fixed(1),
+    /// `local body`: the declarations. The parser gives one.
+    Local: Variadic(0),
     /// `macro body`.
     Macro: Fixed(1),
     /// `left ==> right`.

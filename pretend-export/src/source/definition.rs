@@ -45,29 +45,36 @@ impl<'a> Printer<'a> {
                 this.node(body, Slot::closed(Level::Binding));
                 this.clause("where", context, slot.last(Level::Where));
             }),
-            (Tag::Default, &[what]) => self.declaration("default", what, &[], slot),
-            (Tag::DDefine, &[what]) => self.declaration("define", what, &[], slot),
-            (Tag::Extend, &[what]) => self.declaration("extend", what, &[], slot),
-            (Tag::Fix, &[what]) => self.declaration("fix", what, &[], slot),
-            (Tag::Fluid, &[what]) => self.declaration("fluid", what, &[], slot),
-            (Tag::Free, &[what]) => self.declaration("free", what, &[], slot),
-            (Tag::Local, &[what]) => self.declaration("local", what, &[], slot),
-            (Tag::Macro, &[what]) => self.declaration("macro", what, &[], slot),
-            (Tag::Inline, &[what, origin]) => self.declaration("inline", what, &[("from", origin)], slot),
-            (Tag::Import | Tag::ForeignImport, &[what, origin]) => {
-                self.declaration("import", what, &[("from", origin)], slot);
+            (Tag::Default, what) => self.declaration("default", what, slot, |_| {}),
+            (Tag::DDefine, what) => self.declaration("define", what, slot, |_| {}),
+            (Tag::Extend, what) => self.declaration("extend", what, slot, |_| {}),
+            (Tag::Fix, what) => self.declaration("fix", what, slot, |_| {}),
+            (Tag::Fluid, what) => self.declaration("fluid", what, slot, |_| {}),
+            (Tag::Free, what) => self.declaration("free", what, slot, |_| {}),
+            (Tag::Local, what) => self.declaration("local", what, slot, |_| {}),
+            (Tag::Macro, what) => self.declaration("macro", what, slot, |_| {}),
+            (Tag::Inline, &[what, origin]) => {
+                self.declaration("inline", &[what], slot, |this| this.origins(origin))
             }
-            (Tag::Builtin, &[what]) => self.form(Level::Declaration, slot, |this, slot| {
-                this.declaration("import", what, &[], slot);
+            (Tag::Import, &[what, origin]) => {
+                self.declaration("import", &[what], slot, |this| this.origins(origin))
+            }
+            (Tag::Export, &[what, origin, destination]) => {
+                self.declaration("export", &[what], slot, |this| {
+                    this.origins(origin);
+                    this.clause("to", destination, Slot::closed(Level::Typed));
+                })
+            }
+            (Tag::Builtin, what) => self.declaration("import", what, slot, |this| {
                 this.spaced("from");
                 this.token("Builtin");
             }),
-            (Tag::Export, &[what, origin, destination]) => {
-                self.declaration("export", what, &[("from", origin), ("to", destination)], slot);
+            (Tag::ForeignImport, &[what, language]) => {
+                self.declaration("import", &[what], slot, |this| this.foreign_origin(language));
             }
-            (Tag::ForeignExport, &[what, destination]) => {
-                self.declaration("export", what, &[("to", destination)], slot);
-            }
+            (Tag::ForeignExport, &[what, destination]) => self.declaration("export", &[what], slot, |this| {
+                this.clause("to", destination, Slot::closed(Level::Typed));
+            }),
             _ => self.statement(node, slot),
         }
     }
@@ -101,35 +108,42 @@ impl<'a> Printer<'a> {
     /// Recognises a function definition, but only if the short form would expand to the same tree.
     fn function(&self, left: NodeId, right: NodeId) -> Option<Function<'a>> {
         let tree = self.tree;
-        let same = |a, b| tree.same_syntax(a, tree, b);
-        let (Tag::Declare, &[name, mut declared]) = (tree.tag(left), tree.children(left)) else {
-            return None;
+        let (name, mut declared) = match (tree.tag(left), tree.children(left)) {
+            (Tag::Declare, &[name, declared]) => (name, Some(declared)),
+            _ => (left, None),
         };
-        let (mut value, mut lists) = (right, Vec::new());
+        let (mut value, mut lists, mut last_result) = (right, Vec::new(), None);
         while let (Tag::Lambda, &[parameters, result, body]) = (tree.tag(value), tree.children(value)) {
-            let (Tag::Apply, &[arrow, from, to]) = (tree.tag(declared), tree.children(declared)) else {
-                return None;
-            };
             let parameters = (tree.tag(parameters) == Tag::Comma).then(|| tree.children(parameters))?;
-            let from = if tree.tag(from) == Tag::Comma { tree.children(from) } else { &[from] };
-            let agree =
-                from.len() == parameters.len() && from.iter().zip(parameters).all(|(&a, &b)| same(a, b));
-            if self.identifier(arrow) != Some(b"->") || !agree || !same(to, result) {
+            let agrees = match declared {
+                Some(declared) => self.is_function_type(declared, parameters, result),
+                None => !self.is_present(result),
+            };
+            if !agrees || parameters.iter().any(|&parameter| tree.tag(parameter) == Tag::Id) {
                 return None;
             }
             lists.push(parameters);
-            (declared, value) = (result, body);
+            (declared, value, last_result) = (declared.and(Some(result)), body, Some(result));
         }
         let (Tag::Label, &[label, body]) = (tree.tag(value), tree.children(value)) else { return None };
         let (&first_parameters, later) = lists.split_first()?;
-        let later_parameters = later.to_vec();
-        same(label, name).then_some(Function {
-            name,
-            first_parameters,
-            later_parameters,
-            result: declared,
-            body,
-        })
+        let function =
+            Function { name, first_parameters, later_parameters: later.to_vec(), result: last_result?, body };
+        tree.same_syntax(label, tree, name).then_some(function)
+    }
+
+    /// Whether `declared` is `(parameters) -> result`.
+    fn is_function_type(&self, declared: NodeId, parameters: &[NodeId], result: NodeId) -> bool {
+        let tree = self.tree;
+        let same = |a, b| tree.same_syntax(a, tree, b);
+        let (Tag::Apply, &[arrow, from, to]) = (tree.tag(declared), tree.children(declared)) else {
+            return false;
+        };
+        let from = if tree.tag(from) == Tag::Comma { tree.children(from) } else { &[from] };
+        self.identifier(arrow) == Some(b"->")
+            && from.len() == parameters.len()
+            && from.iter().zip(parameters).all(|(&a, &b)| same(a, b))
+            && same(to, result)
     }
 
     fn function_definition(&mut self, function: &Function, slot: Slot) {
@@ -145,23 +159,40 @@ impl<'a> Printer<'a> {
         });
     }
 
-    fn declaration(&mut self, keyword: &str, what: NodeId, clauses: &[(&str, NodeId)], slot: Slot) {
+    fn declaration(&mut self, keyword: &str, what: &[NodeId], slot: Slot, clauses: impl FnOnce(&mut Self)) {
         self.form(Level::Declaration, slot, |this, _| {
             this.token(keyword);
-            if this.is_present(what) {
-                this.layout.space();
-                this.signature(what);
-            }
-            for &(keyword, part) in clauses {
-                match (this.tree.tag(part), this.tree.children(part)) {
-                    (Tag::Comma, origins @ [_, _, ..]) if keyword == "from" => {
-                        this.spaced(keyword);
-                        this.items(origins, Level::Typed);
-                    }
-                    _ => this.clause(keyword, part, Slot::closed(Level::Typed)),
+            match *what {
+                [only] if !this.is_present(only) => {}
+                [only] => {
+                    this.layout.space();
+                    this.signature(only);
+                }
+                _ => {
+                    this.layout.space();
+                    this.statements(what);
                 }
             }
+            clauses(this);
         });
+    }
+
+    fn origins(&mut self, origin: NodeId) {
+        match (self.tree.tag(origin), self.tree.children(origin)) {
+            (Tag::Comma, origins @ [_, _, ..]) => {
+                self.spaced("from");
+                self.items(origins, Level::Typed);
+            }
+            _ => self.clause("from", origin, Slot::closed(Level::Typed)),
+        }
+    }
+
+    fn foreign_origin(&mut self, language: NodeId) {
+        self.spaced("from");
+        self.token("Foreign");
+        if self.is_present(language) {
+            self.enclosed("(", ")", |this| this.node(language, Slot::ANY));
+        }
     }
 
     /// Prints what follows `local` and its like: names, a declaration, a binding or a block.

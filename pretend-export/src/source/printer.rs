@@ -110,6 +110,12 @@ impl Printer<'_> {
     fn block(&mut self, body: NodeId) {
         let tree = self.tree;
         let statements = if tree.tag(body) == Tag::Sequence { tree.children(body) } else { &[body] };
+        self.statements(statements);
+    }
+
+    /// Prints `statements` in braces.
+    pub fn statements(&mut self, statements: &[NodeId]) {
+        let tree = self.tree;
         let mut statements = statements.iter().filter(|&&statement| tree.tag(statement) != Tag::Nothing);
         let Some(&first) = statements.next() else { return self.token("{}") };
         self.layout.open_block();

@@ -1,0 +1,13 @@
+//! The writers and the printer, checked against the readers and against known text.
+#![cfg(test)]
+
+mod any_tree;
+mod printing;
+mod round_trip;
+mod writing;
+
+use ast_import::{Format, Tree, read};
+
+fn parse(dump: impl AsRef<[u8]>) -> Tree {
+    read(dump.as_ref(), Format::Ap).unwrap()
+}
