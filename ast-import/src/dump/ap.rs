@@ -8,7 +8,7 @@ use crate::{Position, Shape, Tag, Tree, with_stack};
 
 pub fn read(input: &[u8], main_name: &[u8]) -> Result<Tree, Fault> {
     check_version(input, ";", "ap")?;
-    let mut reader = Reader { builder: Builder::new(main_name), text: Vec::new() };
+    let mut reader = Reader { builder: Builder::new(main_name), text: Vec::new(), last_mark: &[] };
     let rest = reader.skip_blanks(input)?;
     let rest = reader.node(rest, None)?;
     match reader.skip_blanks(rest)? {
@@ -21,6 +21,8 @@ struct Reader<'a> {
     builder: Builder<'a>,
     /// The last symbol or string, without its escapes.
     text: Vec<u8>,
+    /// The comment that gave the mark in force. Most marks in a stock dump only repeat it.
+    last_mark: &'a [u8],
 }
 
 /// The input that is left.
@@ -33,7 +35,10 @@ impl<'a> Reader<'a> {
         let mut exact_name = None;
         while rest.starts_with(b";") {
             let (after, comment) = tokens::split_line(rest);
-            if let Some(mark) = tokens::mark(comment) {
+            if comment == self.last_mark && exact_name.is_none() {
+                // Nothing changes.
+            } else if let Some(mark) = tokens::mark(comment) {
+                self.last_mark = if exact_name.is_none() { comment } else { &[] };
                 self.builder.mark_line(mark.line);
                 if let Some(name) = exact_name.take().as_deref().or(mark.file) {
                     self.builder.mark_file(name);
