@@ -1,8 +1,18 @@
 //! A type checker for Aldor that evaluates dependent types.
 
+mod blocks;
+mod check;
+mod engine;
+mod index;
+mod names;
 mod options;
 mod pipeline;
+mod prelude;
+mod reduce;
 mod report;
+mod rewrite;
+mod show;
+mod terms;
 
 pub use options::Options;
 pub use pipeline::{EditSummary, Export, Phase, check, export, run, show};

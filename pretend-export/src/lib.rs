@@ -1,8 +1,12 @@
 //! Applies edits to a syntax tree, and writes trees. Knows what the stock compiler needs; decides nothing about typing.
 
 mod dump;
+mod edit;
+mod header;
 mod source;
 mod write;
 
+pub use edit::{Edit, apply};
+pub use header::{add_header_type, restates_header};
 pub use source::print_expression;
 pub use write::{WriteOptions, write};

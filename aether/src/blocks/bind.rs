@@ -1,0 +1,66 @@
+//! Binds a name to its possible targets, by following the up-links.
+
+use super::{BlockId, BlockKind, DefId, DefKind, ExprId, Program};
+use crate::names::Name;
+use smallvec::SmallVec;
+
+/// The definitions that a name may denote. Checking only ever narrows them.
+#[derive(Debug, Default)]
+pub struct Targets {
+    /// Innermost first.
+    pub definitions: SmallVec<[DefId; 2]>,
+    /// The block whose parameter or variable hides its own imports and everything further out.
+    pub hidden_from: Option<BlockId>,
+}
+
+impl Program {
+    /// The targets of `name` where `site` stands.
+    pub fn targets(&self, name: Name, site: ExprId) -> Targets {
+        let mut targets = Targets::default();
+        for block in self.enclosing(self.exprs[site].block) {
+            let kind = self.blocks[block].kind;
+            for &id in self.table(block, name) {
+                let definition = &self.definitions[id];
+                let visible = match (kind, definition.kind) {
+                    (_, DefKind::Sort) => targets.definitions.is_empty(),
+                    (BlockKind::Library, DefKind::Unmodelled) if self.exported_names.contains(&name) => true,
+                    // The program's own definition replaces the library's.
+                    (BlockKind::Library, _) => self.sees_prelude_from(site) && targets.definitions.is_empty(),
+                    (BlockKind::Fields, _) => definition.exprs.end <= site.0,
+                    (BlockKind::Parameters, _) => !definition.exprs.contains(&site.0),
+                    // These are reached through the import of `%`, so that they bind late.
+                    (BlockKind::Branches, _) | (_, DefKind::Signature) => false,
+                    _ => true,
+                };
+                if visible {
+                    targets.definitions.push(id);
+                    if matches!(definition.kind, DefKind::Parameter | DefKind::Variable | DefKind::SelfDomain)
+                    {
+                        targets.hidden_from = Some(block);
+                    }
+                }
+            }
+            if targets.hidden_from.is_some() {
+                break;
+            }
+        }
+        targets
+    }
+
+    fn sees_prelude_from(&self, site: ExprId) -> bool {
+        self.sees_prelude || self.exprs[site].unit == super::UnitId::LIBRARY
+    }
+
+    /// Whether `name` occurs inside an `add` or a `with`.
+    pub fn block_mentions(&self, block: BlockId, name: Name) -> bool {
+        let mut inside = self.blocks[block].exprs.clone().map(|index| self.exprs[ExprId(index)].kind);
+        inside.any(|kind| matches!(kind, super::ExprKind::Name(own) if own == name))
+    }
+
+    /// Every name that has a definition in scope at `site`.
+    pub fn names_in_scope(&self, site: ExprId) -> impl Iterator<Item = Name> + '_ {
+        self.enclosing(self.exprs[site].block)
+            .flat_map(|block| &self.blocks[block].slots)
+            .map(|&definition| self.definitions[definition].name)
+    }
+}

@@ -1,0 +1,327 @@
+//! Decorates statements: definitions, declarations, assignments and imports.
+
+use super::decorate::{Decorator, Place};
+use super::*;
+use ast_import::Tag;
+
+impl Decorator<'_> {
+    /// An expression whose value is discarded.
+    pub fn statement(&mut self, node: NodeId) -> ExprId {
+        if let Some(declaration) = self.at(self.place_of(node), |this| this.declaration(node, false)) {
+            return declaration;
+        }
+        let statement = self.anonymous(DefKind::Statement, node, |this| this.expression(node));
+        self.add(ExprKind::Statement(statement), node)
+    }
+
+    /// Decorates `node` if it is a form that only adds to the current block.
+    pub fn declaration(&mut self, node: NodeId, local: bool) -> Option<ExprId> {
+        let tree = self.tree;
+        Some(match (tree.tag(node), tree.children(node)) {
+            (Tag::Define, &[left, right]) if !self.place.in_loop => {
+                self.define(node, left, right, None, local)?
+            }
+            (Tag::Where, &[context, inner]) if tree.tag(inner) == Tag::Define && !self.place.in_loop => {
+                let &[left, right] = tree.children(inner) else { return None };
+                self.define(node, left, right, Some(context), local)?
+            }
+            (Tag::Declare, _) => self.bare_declarations(node)?,
+            (Tag::Comma, [.., last]) if local || tree.tag(*last) == Tag::Declare => {
+                self.bare_declarations(node)?
+            }
+            (Tag::Id, _) if local => self.bare_declarations(node)?,
+            (Tag::Local, items) => {
+                let items: Vec<NodeId> = items.iter().flat_map(|&item| self.flatten(item)).collect();
+                let statements: Vec<ExprId> = (items.into_iter())
+                    .map(|item| self.declaration(item, true).unwrap_or_else(|| self.statement(item)))
+                    .collect();
+                let (statements, value) = (self.add_list(&statements), self.nothing(node));
+                self.add(ExprKind::Sequence { statements, value }, node)
+            }
+            (Tag::Free, &[names]) => self.free_declaration(node, names),
+            (Tag::Import, &[what, origin]) if !self.is_absent(origin) => self.import(node, what, origin),
+            (Tag::Inline, _) => self.nothing(node),
+            _ => return None,
+        })
+    }
+
+    /// The identifier and the type of `name` or `name: type`.
+    pub fn declared(&self, node: NodeId) -> Option<(NodeId, Option<NodeId>)> {
+        match (self.tree.tag(node), self.tree.children(node)) {
+            (Tag::Id, _) => Some((node, None)),
+            (Tag::Declare, &[name, ty]) if self.tree.tag(name) == Tag::Id => {
+                Some((name, Some(ty).filter(|&ty| !self.is_absent(ty))))
+            }
+            _ => None,
+        }
+    }
+
+    /// The names of `a, b: T`, each with the next type to its right.
+    pub fn declared_list(&self, node: NodeId) -> Option<Vec<(NodeId, Option<NodeId>)>> {
+        let mut list: Vec<_> =
+            self.items(node).iter().map(|&item| self.declared(item)).collect::<Option<_>>()?;
+        let mut next_type = None;
+        for (_, ty) in list.iter_mut().rev() {
+            next_type = ty.or(next_type);
+            *ty = next_type;
+        }
+        Some(list)
+    }
+
+    fn define(
+        &mut self,
+        node: NodeId,
+        left: NodeId,
+        right: NodeId,
+        context: Option<NodeId>,
+        local: bool,
+    ) -> Option<ExprId> {
+        if self.tree.tag(left) == Tag::Comma && context.is_none() {
+            return self.define_several(node, left, right, local);
+        }
+        let (identifier, ty) = self.declared(left)?;
+        let (id, ty) = self.constant(node, identifier, ty, local);
+        let name = self.program.definitions[id].name;
+        let exported = matches!(self.block().kind, BlockKind::Add | BlockKind::Defaults) && !local;
+        let mut place = Place { host: Some(id), in_signature: false, in_type: false, ..self.operand_place() };
+        let outer = context.map(|context| self.at(place, |this| this.where_block(context)));
+        place.block = outer.unwrap_or(place.block);
+        let restated = ty.is_some_and(|ty| pretend_export::restates_header(self.tree, ty, right));
+        if let Some(ty) = ty.filter(|_| !restated) {
+            self.at(Place { in_signature: exported, ..place }, |this| this.give_type(id, ty));
+        }
+        let in_signature = exported && (restated || name == Name::REP);
+        let mut value =
+            self.at(Place { tail_of: Some(id), in_signature, ..place }, |this| this.expression(right));
+        if let Some(block) = outer {
+            value = self.add(ExprKind::Where { block, body: value }, node);
+        }
+        if ty.is_none() && name != Name::REP {
+            self.import_type_of(id);
+        }
+        self.program.definitions[id].value = Some(value);
+        self.finish(id);
+        Some(self.add(ExprKind::Define(id), node))
+    }
+
+    /// Enters a constant. An earlier declaration at the same type only announced it.
+    fn constant(
+        &mut self,
+        statement: NodeId,
+        identifier: NodeId,
+        mut ty: Option<NodeId>,
+        local: bool,
+    ) -> (DefId, Option<NodeId>) {
+        let name = self.name(identifier);
+        let announced = self.program.table(self.place.block, name).iter().copied().find_map(|id| {
+            let earlier = &self.program.definitions[id];
+            let written = self.program.exprs[earlier.ty.filter(|_| earlier.kind == DefKind::Axiom)?].node;
+            ty.is_none_or(|ty| self.tree.same_syntax(ty, self.tree, written)).then_some((id, written))
+        });
+        if let Some((declaration, written)) = announced {
+            self.remove_from_table(declaration);
+            ty = ty.or(Some(written));
+        }
+        let id = self.entry(name, DefKind::Constant, identifier, statement);
+        let kind = self.block().kind;
+        if kind != BlockKind::Defaults || local {
+            self.enter_in_table(id);
+        }
+        if matches!(kind, BlockKind::Add | BlockKind::Defaults) && !local && name != Name::REP {
+            self.program.exported_names.insert(name);
+        }
+        self.program.units[self.place.unit].name.get_or_insert(name);
+        let definition = &mut self.program.definitions[id];
+        (definition.declared, definition.local) = (ty.is_some(), local);
+        (id, ty)
+    }
+
+    fn define_several(&mut self, node: NodeId, left: NodeId, right: NodeId, local: bool) -> Option<ExprId> {
+        let names: Vec<_> =
+            self.items(left).iter().map(|&item| self.declared(item)).collect::<Option<_>>()?;
+        let source = self.entry(Name::ANONYMOUS, DefKind::Constant, left, node);
+        let value =
+            self.at(Place { host: Some(source), ..self.operand_place() }, |this| this.expression(right));
+        self.program.definitions[source].value = Some(value);
+        self.program.definitions[source].local = true;
+        self.finish(source);
+        let mut statements = vec![self.add(ExprKind::Define(source), node)];
+        for (index, (identifier, ty)) in (0..).zip(names) {
+            let (id, ty) = self.constant(node, identifier, ty, local);
+            match ty {
+                Some(ty) => self.give_type(id, ty),
+                None => self.import_type_of(id),
+            }
+            self.program.definitions[id].value =
+                Some(self.add(ExprKind::Component { source, index }, identifier));
+            self.finish(id);
+            statements.push(self.add(ExprKind::Define(id), node));
+        }
+        let (statements, value) = (self.add_list(&statements), self.nothing(node));
+        Some(self.add(ExprKind::Sequence { statements, value }, node))
+    }
+
+    /// Decorates the declared type of a definition. Declaring a name imports from its type.
+    pub fn give_type(&mut self, id: DefId, ty: NodeId) {
+        let expr = self.at(Place { host: Some(id), ..self.place }, |this| this.type_expression(ty));
+        let definition = &mut self.program.definitions[id];
+        (definition.ty, definition.declared) = (Some(expr), true);
+        let in_scope = !matches!(definition.kind, DefKind::Signature);
+        let block = definition.block;
+        let has_exports = !matches!(self.program.exprs[expr].kind, ExprKind::Map { .. } | ExprKind::With(_));
+        let labelled = matches!(self.program.blocks[block].kind, BlockKind::Fields | BlockKind::Branches);
+        if in_scope && has_exports && !labelled && self.tree.tag(ty) != Tag::Hide {
+            self.import_type_of(id);
+        }
+    }
+
+    fn import_type_of(&mut self, id: DefId) {
+        let block = self.program.definitions[id].block;
+        self.program.blocks[block].imports.push(Import {
+            from: ImportSource::TypeOf(id),
+            only: None,
+            explicit: false,
+        });
+    }
+
+    /// `name: type` with no value: an axiom, unless an assignment or a definition follows.
+    fn bare_declarations(&mut self, node: NodeId) -> Option<ExprId> {
+        for (identifier, ty) in self.declared_list(node)? {
+            let name = self.name(identifier);
+            let known = self.variable_in_function(name);
+            if known.is_some() && ty.is_none() {
+                continue;
+            }
+            let kind = if ty.is_some() && known.is_none() { DefKind::Axiom } else { DefKind::Variable };
+            let id = known.unwrap_or_else(|| self.declare(name, kind, identifier, node));
+            self.program.units[self.place.unit].name.get_or_insert(name);
+            if let Some(ty) = ty.filter(|_| self.program.definitions[id].ty.is_none()) {
+                self.give_type(id, ty);
+                self.finish(id);
+            }
+        }
+        Some(self.nothing(node))
+    }
+
+    /// The blocks of the innermost function, `add` or top level, innermost first.
+    fn function_blocks(&self) -> SmallVec<[BlockId; 4]> {
+        let mut blocks = SmallVec::new();
+        for block in self.program.enclosing(self.place.block) {
+            blocks.push(block);
+            if !matches!(self.program.blocks[block].kind, BlockKind::Body | BlockKind::Where) {
+                break;
+            }
+        }
+        blocks
+    }
+
+    fn find_in_function(&self, name: Name, kinds: &[DefKind]) -> Option<DefId> {
+        let mut definitions =
+            self.function_blocks().into_iter().flat_map(|block| self.program.table(block, name));
+        definitions.find(|&&id| kinds.contains(&self.program.definitions[id].kind)).copied()
+    }
+
+    fn variable_in_function(&self, name: Name) -> Option<DefId> {
+        self.find_in_function(name, &[DefKind::Variable, DefKind::Parameter])
+    }
+
+    /// Notes that `identifier` is assigned, and gives its definition unless it is `free`.
+    pub fn assigned_variable(&mut self, identifier: NodeId, statement: NodeId) -> Option<DefId> {
+        let name = self.name(identifier);
+        self.imperative = true;
+        if self.function_blocks().iter().any(|&block| self.free.contains(&(block, name))) {
+            return None;
+        }
+        let id = (self.find_in_function(name, &[DefKind::Variable, DefKind::Parameter, DefKind::Axiom]))
+            .unwrap_or_else(|| self.declare(name, DefKind::Variable, identifier, statement));
+        self.mark_assigned(id);
+        Some(id)
+    }
+
+    fn mark_assigned(&mut self, id: DefId) {
+        let definition = &mut self.program.definitions[id];
+        definition.assigned = true;
+        if definition.kind == DefKind::Axiom {
+            definition.kind = DefKind::Variable;
+        }
+    }
+
+    /// Notes what an assignment to an application may change.
+    pub fn assigned_selector(&mut self, selectors: &[NodeId]) {
+        match *selectors {
+            [selector] if self.tree.tag(selector) == Tag::Id => {
+                let name = self.name(selector);
+                self.selectors.push(name);
+            }
+            _ => self.program.updates_strings = true,
+        }
+    }
+
+    pub fn assignment(&mut self, node: NodeId, left: NodeId, right: NodeId) -> ExprKind {
+        self.imperative = true;
+        if let (Tag::Apply, [_, selectors @ ..]) = (self.tree.tag(left), self.tree.children(left)) {
+            self.assigned_selector(selectors);
+            return ExprKind::Assign { target: self.operand(left), value: self.operand(right) };
+        }
+        let Some((identifier, ty)) = self.declared(left) else {
+            return self.unmodelled(node, "an assignment to several variables");
+        };
+        let variable = self.assigned_variable(identifier, node);
+        if let (Some(id), Some(ty)) = (variable, ty) {
+            match self.program.definitions[id].ty.map(|earlier| self.program.exprs[earlier].node) {
+                None => self.give_type(id, ty),
+                Some(earlier) if self.tree.same_syntax(earlier, self.tree, ty) => {}
+                Some(_) => return self.unmodelled(node, "a variable declared at two types"),
+            }
+        }
+        let (target, value) = (self.operand(identifier), self.operand(right));
+        if let Some(definition) = variable.map(|id| &mut self.program.definitions[id])
+            && definition.kind == DefKind::Variable
+        {
+            definition.value.get_or_insert(value);
+        }
+        ExprKind::Assign { target, value }
+    }
+
+    pub fn free_declaration(&mut self, node: NodeId, names: NodeId) -> ExprId {
+        let mut assignments = Vec::new();
+        for item in self.flatten(names).into_iter().flat_map(|item| self.items(item)).collect::<Vec<_>>() {
+            let assigns = self.tree.tag(item) == Tag::Assign;
+            let left = self.tree.children(item).first().copied().filter(|_| assigns).unwrap_or(item);
+            for (identifier, _) in self.declared_list(left).unwrap_or_default() {
+                let name = self.name(identifier);
+                self.free.insert((self.place.block, name));
+            }
+            if assigns {
+                assignments.push(self.statement(item));
+            }
+        }
+        let (statements, value) = (self.add_list(&assignments), self.nothing(node));
+        self.add(ExprKind::Sequence { statements, value }, node)
+    }
+
+    /// A name that an inner function declares `free` may be assigned there.
+    pub fn mark_free_variables(&mut self) {
+        for (block, name) in
+            std::mem::take(&mut self.free).into_iter().chain(std::mem::take(&mut self.captured))
+        {
+            let outer =
+                self.program.enclosing(block).find_map(|block| self.program.table(block, name).first());
+            if let Some(&id) = outer.filter(|&&id| self.program.definitions[id].kind != DefKind::Constant) {
+                self.mark_assigned(id);
+            }
+        }
+    }
+
+    pub fn import(&mut self, node: NodeId, what: NodeId, origin: NodeId) -> ExprId {
+        let only = (!self.is_absent(what)).then(|| self.type_definition(what));
+        for domain in self.items(origin) {
+            if self.tree.tag(domain) == Tag::Id && self.name(domain) == Name::ALDOR_LIB {
+                continue;
+            }
+            let from = ImportSource::ValueOf(self.type_definition(domain));
+            self.block().imports.push(Import { from, only, explicit: true });
+        }
+        self.nothing(node)
+    }
+}

@@ -1,0 +1,369 @@
+//! The walk that turns a syntax tree into functional blocks, and the state that it carries.
+
+use super::*;
+use crate::prelude;
+use ast_import::{Symbol, Tag, Tree};
+
+/// Decorates `tree`, with the prelude as the block around its top level.
+pub fn decorate(tree: &Tree) -> Program {
+    let library = prelude::declarations();
+    let mut program = Program {
+        names: Names::new(),
+        exprs: Vec::new(),
+        blocks: Vec::new(),
+        definitions: Vec::new(),
+        guards: vec![Guard { parent: GuardId::NONE, condition: DefId(0), outcome: true }],
+        units: vec![Unit::default(), Unit::default()],
+        lists: Vec::new(),
+        tables: FxHashMap::default(),
+        exported_names: FxHashSet::default(),
+        assigned_labels: FxHashSet::default(),
+        updates_strings: false,
+        sees_prelude: true,
+        written_blocks: 0..0,
+    };
+    program.add_block(BlockKind::Library, None, library.root());
+    program.add_block(BlockKind::Top, Some(BlockId::LIBRARY), tree.root());
+    Decorator::new(&mut program, &library, BlockId::LIBRARY).library();
+    let first_block = program.blocks.len() as u32;
+    Decorator::new(&mut program, tree, BlockId::TOP).top_level();
+    program.written_blocks = first_block..program.blocks.len() as u32;
+    program
+}
+
+/// Where the walk is. Each step down copies it, and each step up restores it.
+#[derive(Clone, Copy)]
+pub(super) struct Place {
+    pub block: BlockId,
+    pub guard: GuardId,
+    pub unit: UnitId,
+    pub position: Option<Position>,
+    /// The innermost definition, named or not.
+    pub host: Option<DefId>,
+    /// The named definition whose value the expression is, if it is in tail position.
+    pub tail_of: Option<DefId>,
+    /// The result type that a `return` gives a value of.
+    pub result: Option<DefId>,
+    /// The expression's value is the value of the function around it.
+    pub returns: bool,
+    pub in_loop: bool,
+    pub in_type: bool,
+    pub in_signature: bool,
+}
+
+pub(super) struct Decorator<'a> {
+    pub program: &'a mut Program,
+    pub tree: &'a Tree,
+    pub place: Place,
+    /// Whether the function being walked has shown itself to be imperative.
+    pub imperative: bool,
+    /// `free` declarations, by the block that makes them.
+    pub free: FxHashSet<(BlockId, Name)>,
+    /// `free` declarations somewhere inside an unmodelled construct.
+    pub captured: Vec<(BlockId, Name)>,
+    /// Assignments that select by a name, which may be a label or an index.
+    pub selectors: Vec<Name>,
+    /// Type constructors of the language that the program defines for itself.
+    pub redefined: FxHashSet<Name>,
+    names: FxHashMap<Symbol, Name>,
+}
+
+impl<'a> Decorator<'a> {
+    fn new(program: &'a mut Program, tree: &'a Tree, block: BlockId) -> Self {
+        let place = Place {
+            block,
+            guard: GuardId::NONE,
+            unit: UnitId::LIBRARY,
+            position: None,
+            host: None,
+            tail_of: None,
+            result: None,
+            returns: false,
+            in_loop: false,
+            in_type: false,
+            in_signature: false,
+        };
+        Decorator {
+            program,
+            tree,
+            place,
+            imperative: false,
+            free: FxHashSet::default(),
+            captured: Vec::new(),
+            selectors: Vec::new(),
+            redefined: FxHashSet::default(),
+            names: FxHashMap::default(),
+        }
+    }
+
+    fn library(mut self) {
+        let root = self.tree.root();
+        for name in [Name::TYPE, Name::CATEGORY, Name::EXIT] {
+            self.declare(name, DefKind::Sort, root, root);
+        }
+        self.members(root);
+        if let Some(integer) = self.program.library(Name::INTEGER) {
+            // The include file makes this a macro, so only a tree written by other means has it.
+            self.program.tables.entry((BlockId::LIBRARY, Name::INTEGER_ALIAS)).or_default().push(integer);
+        }
+        for text in prelude::OTHER_TYPES.split(' ') {
+            let name = self.program.names.intern(text.as_bytes());
+            self.declare(name, DefKind::Unmodelled, root, root);
+        }
+        for text in prelude::OTHER_EXPORTS.split(' ') {
+            let name = self.program.names.intern(text.as_bytes());
+            self.program.exported_names.insert(name);
+            self.declare(name, DefKind::Unmodelled, root, root);
+        }
+        self.import_boolean(BlockId::LIBRARY);
+    }
+
+    fn top_level(mut self) {
+        let root = self.tree.root();
+        self.survey_top_level(root);
+        self.members(root);
+        self.mark_free_variables();
+        let program = &*self.program;
+        let labels: FxHashSet<Name> = (program.blocks.iter())
+            .filter(|block| matches!(block.kind, BlockKind::Fields | BlockKind::Branches))
+            .flat_map(|block| block.slots.iter().map(|&field| program.definitions[field].name))
+            .collect();
+        self.program.updates_strings |= self.selectors.iter().any(|name| !labels.contains(name));
+        self.program.assigned_labels.extend(self.selectors.iter().filter(|name| labels.contains(name)));
+    }
+
+    /// Finds out which library the program is built on, and which of its names the program takes over.
+    fn survey_top_level(&mut self, root: NodeId) {
+        let (mut on_libaldor, mut on_other) = (false, false);
+        for statement in self.flatten(root) {
+            match (self.tree.tag(statement), self.tree.children(statement)) {
+                (Tag::Import | Tag::Inline, &[_, origin]) if self.tree.tag(origin) == Tag::Id => {
+                    let name = self.name(origin);
+                    on_libaldor |= name == Name::ALDOR_LIB;
+                    on_other |= self.program.names.bytes(name).to_ascii_lowercase().ends_with(b"lib");
+                }
+                (Tag::Define, &[left, _]) => {
+                    let declared = self.tree.children(left).first().copied().unwrap_or(left);
+                    let name = self.name(declared);
+                    let known = self.program.library(name).map(|id| self.program.definitions[id].kind);
+                    if known.is_some() {
+                        self.redefined.insert(name);
+                    }
+                    if name == Name::BOOLEAN || known == Some(DefKind::Sort) {
+                        self.open_block("the program defines a type of the language itself");
+                    }
+                }
+                _ => {}
+            }
+        }
+        if on_other && !on_libaldor {
+            self.program.sees_prelude = false;
+        } else if !on_libaldor {
+            self.at(Place { unit: UnitId::FRESH, ..self.place }, |this| this.import_boolean(BlockId::TOP));
+        }
+    }
+
+    fn import_boolean(&mut self, block: BlockId) {
+        let root = self.tree.root();
+        let boolean = self
+            .anonymous(DefKind::TypeExpression, root, |this| this.add(ExprKind::Name(Name::BOOLEAN), root));
+        let import = Import { from: ImportSource::ValueOf(boolean), only: None, explicit: true };
+        self.program.blocks[block].imports.push(import);
+    }
+
+    /// The statements of `node`, with nested sequences opened and empty ones dropped.
+    pub fn flatten(&self, node: NodeId) -> Vec<NodeId> {
+        let mut statements = Vec::new();
+        let mut pending = vec![node];
+        while let Some(node) = pending.pop() {
+            match (self.tree.tag(node), self.tree.children(node)) {
+                (Tag::Sequence, children) => pending.extend(children.iter().rev()),
+                (Tag::Documented, &[inner, _]) | (Tag::DDefine, &[inner]) => pending.push(inner),
+                (Tag::Nothing, _) => {}
+                _ => statements.push(node),
+            }
+        }
+        statements
+    }
+
+    /// The items of a comma list, or the one item that `node` is.
+    pub fn items(&self, node: NodeId) -> SmallVec<[NodeId; 8]> {
+        match self.tree.tag(node) {
+            Tag::Comma => SmallVec::from_slice(self.tree.children(node)),
+            Tag::Nothing => SmallVec::new(),
+            _ => SmallVec::from_slice(&[node]),
+        }
+    }
+
+    /// The text of a leaf, or the anonymous name for any other node.
+    pub fn name(&mut self, node: NodeId) -> Name {
+        let Some(symbol) = self.tree.symbol(node) else { return Name::ANONYMOUS };
+        *self.names.entry(symbol).or_insert_with(|| self.program.names.intern(self.tree.text(symbol)))
+    }
+
+    pub fn is_absent(&self, node: NodeId) -> bool {
+        self.tree.tag(node) == Tag::Nothing
+    }
+
+    /// Runs `walk` at another place, and comes back.
+    pub fn at<R>(&mut self, place: Place, walk: impl FnOnce(&mut Self) -> R) -> R {
+        let outer = std::mem::replace(&mut self.place, place);
+        let result = ast_import::with_stack(|| walk(self));
+        self.place = outer;
+        result
+    }
+
+    /// The current place, moved to `node`. Text that a macro brought from another file counts as
+    /// standing where the macro is used.
+    pub fn place_of(&self, node: NodeId) -> Place {
+        let position = match (self.tree.position(node), self.place.position) {
+            (Some(own), Some(outer)) if own.file != outer.file => Some(outer),
+            (own, outer) => own.or(outer),
+        };
+        Place { position, ..self.place }
+    }
+
+    /// The current place, for an expression whose value is not the value of the one around it.
+    pub fn operand_place(&self) -> Place {
+        Place { tail_of: None, returns: false, ..self.place }
+    }
+
+    pub fn next_expr(&self) -> u32 {
+        self.program.exprs.len() as u32
+    }
+
+    pub fn add(&mut self, kind: ExprKind, node: NodeId) -> ExprId {
+        let Place { block, guard, unit, position, in_type, in_signature, .. } = self.place;
+        self.program.exprs.push(Expr { kind, node, block, guard, unit, position, in_type, in_signature });
+        ExprId(self.next_expr() - 1)
+    }
+
+    pub fn add_list(&mut self, items: &[ExprId]) -> List {
+        let start = self.program.lists.len() as u32;
+        self.program.lists.extend_from_slice(items);
+        List { start, len: items.len() as u32 }
+    }
+
+    /// An expression that does nothing.
+    pub fn nothing(&mut self, node: NodeId) -> ExprId {
+        let none = self.add_list(&[]);
+        self.add(ExprKind::Values(none), node)
+    }
+
+    pub fn new_block(&mut self, kind: BlockKind, node: NodeId) -> BlockId {
+        self.program.add_block(kind, Some(self.place.block), node)
+    }
+
+    pub fn block(&mut self) -> &mut Block {
+        &mut self.program.blocks[self.place.block]
+    }
+
+    pub fn open_block(&mut self, reason: &'static str) {
+        self.block().open.get_or_insert(reason);
+    }
+
+    /// Adds a definition at the current place, without entering it in the table.
+    pub fn entry(&mut self, name: Name, kind: DefKind, node: NodeId, statement: NodeId) -> DefId {
+        let Place { block, guard, unit, position, .. } = self.place;
+        let start = self.next_expr();
+        let blank = Definition::new(name, kind, block, node);
+        let id = self.program.add_definition(Definition {
+            guard,
+            unit,
+            statement,
+            position,
+            exprs: start..start,
+            ..blank
+        });
+        self.program.units[unit].definitions.push(id);
+        id
+    }
+
+    /// Adds a definition to the table of the current block.
+    pub fn declare(&mut self, name: Name, kind: DefKind, node: NodeId, statement: NodeId) -> DefId {
+        let id = self.entry(name, kind, node, statement);
+        self.enter_in_table(id);
+        id
+    }
+
+    pub fn enter_in_table(&mut self, id: DefId) {
+        let Definition { block, name, .. } = self.program.definitions[id];
+        if name != Name::ANONYMOUS {
+            self.program.tables.entry((block, name)).or_default().push(id);
+        }
+    }
+
+    pub fn remove_from_table(&mut self, id: DefId) {
+        let Definition { block, name, .. } = self.program.definitions[id];
+        self.program.tables.entry((block, name)).or_default().retain(|other| *other != id);
+    }
+
+    /// Closes the range of expressions that belong to a definition.
+    pub fn finish(&mut self, id: DefId) {
+        self.program.definitions[id].exprs.end = self.next_expr();
+    }
+
+    /// A definition without a name, whose value `walk` builds.
+    pub fn anonymous(
+        &mut self,
+        kind: DefKind,
+        node: NodeId,
+        walk: impl FnOnce(&mut Self) -> ExprId,
+    ) -> DefId {
+        self.at(self.place_of(node), |this| {
+            let id = this.entry(Name::ANONYMOUS, kind, node, node);
+            let value = this.at(Place { host: Some(id), ..this.operand_place() }, walk);
+            this.program.definitions[id].value = Some(value);
+            this.finish(id);
+            id
+        })
+    }
+
+    /// The current place, inside the branch where `condition` came out as `outcome`.
+    pub fn guarded(&mut self, condition: DefId, outcome: bool) -> Place {
+        self.program.guards.push(Guard { parent: self.place.guard, condition, outcome });
+        Place { guard: GuardId::at(self.program.guards.len() - 1), ..self.place }
+    }
+
+    /// Walks the statements of the top level, an `add` or a `default`, each as a unit of its own.
+    pub fn members(&mut self, body: NodeId) {
+        for node in self.flatten(body) {
+            if self.block().kind != BlockKind::Top && self.conditional_members(node) {
+                continue;
+            }
+            let mut place =
+                Place { position: self.tree.position(node).or(self.place.position), ..self.place };
+            let is_unit = match self.block().kind {
+                BlockKind::Top => true,
+                _ => place.unit != UnitId::LIBRARY && matches!(self.tree.tag(node), Tag::Define | Tag::Local),
+            };
+            if is_unit {
+                place.unit = UnitId::at(self.program.units.len());
+                self.program.units.push(Unit { position: place.position, ..Unit::default() });
+            }
+            self.at(place, |this| this.block_statement(node));
+        }
+    }
+
+    /// Walks one statement, and lists it among those of the current block.
+    pub fn block_statement(&mut self, node: NodeId) -> ExprId {
+        let start = self.next_expr();
+        let expr = self.statement(node);
+        let exprs = start..self.next_expr();
+        self.block().statements.push(Statement { node, expr, exprs });
+        expr
+    }
+
+    /// An `if` among the members of a domain guards the definitions inside it.
+    fn conditional_members(&mut self, node: NodeId) -> bool {
+        let (Tag::If, &[test, then, otherwise]) = (self.tree.tag(node), self.tree.children(node)) else {
+            return false;
+        };
+        let condition = self.condition(test);
+        for (branch, outcome) in [(then, true), (otherwise, false)] {
+            let place = self.guarded(condition, outcome);
+            self.at(place, |this| this.members(branch));
+        }
+        true
+    }
+}

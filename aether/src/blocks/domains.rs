@@ -1,0 +1,139 @@
+//! Decorates `with` and `add`.
+
+use super::decorate::{Decorator, Place};
+use super::*;
+use ast_import::Tag;
+
+impl Decorator<'_> {
+    /// A new `with` or `add` block, and the place inside it.
+    fn domain_block(&mut self, kind: BlockKind, node: NodeId, has_self: bool) -> Place {
+        let block = self.new_block(kind, node);
+        let inside =
+            Place { block, result: None, in_loop: false, in_signature: false, ..self.operand_place() };
+        self.at(inside, |this| {
+            let id = this.entry(Name::SELF, DefKind::SelfDomain, node, node);
+            if has_self {
+                this.enter_in_table(id);
+                this.block().imports.push(Import {
+                    from: ImportSource::SelfDomain,
+                    only: None,
+                    explicit: true,
+                });
+            }
+        });
+        let unconditional = |owner: &DefId| self.program.definitions[*owner].guard == self.place.guard;
+        // Any `add` that a definition evaluates to goes by its name. A `with` in a branch stays anonymous.
+        let owner = self.place.tail_of.filter(|owner| kind == BlockKind::Add || unconditional(owner));
+        let start = self.next_expr();
+        let block = &mut self.program.blocks[block];
+        (block.owner, block.host, block.exprs) = (owner, self.place.host, start..start);
+        inside
+    }
+
+    fn close_block(&mut self, inside: Place) -> BlockId {
+        self.program.blocks[inside.block].exprs.end = self.next_expr();
+        inside.block
+    }
+
+    pub fn join(&mut self, node: NodeId, parents: &[NodeId]) -> ExprKind {
+        let inside = self.domain_block(BlockKind::With, node, false);
+        self.at(inside, |this| parents.iter().for_each(|&parent| this.parent_category(parent)));
+        ExprKind::With(self.close_block(inside))
+    }
+
+    pub fn with(&mut self, node: NodeId, base: NodeId, body: NodeId) -> ExprKind {
+        let inside = self.domain_block(BlockKind::With, node, true);
+        self.at(inside, |this| {
+            this.parent_category(base);
+            this.signatures(body);
+        });
+        ExprKind::With(self.close_block(inside))
+    }
+
+    fn parent_category(&mut self, node: NodeId) {
+        let tree = self.tree;
+        match (tree.tag(node), tree.children(node)) {
+            (Tag::Nothing, _) => {}
+            (Tag::Apply, &[callee, ref parents @ ..]) if self.name(callee) == Name::JOIN => {
+                self.at(self.place, |this| parents.iter().for_each(|&parent| this.parent_category(parent)));
+            }
+            _ => {
+                let parent = self.type_definition(node);
+                self.block().parents.push(parent);
+            }
+        }
+    }
+
+    fn signatures(&mut self, body: NodeId) {
+        for node in self.flatten(body) {
+            self.at(self.place_of(node), |this| this.signature(node));
+        }
+    }
+
+    fn signature(&mut self, node: NodeId) {
+        let tree = self.tree;
+        match (tree.tag(node), tree.children(node)) {
+            (Tag::Declare | Tag::Comma, _) => match self.declared_list(node) {
+                Some(names) => names.into_iter().for_each(|(name, ty)| self.export(node, name, ty)),
+                None => self.unmodelled_signature(node),
+            },
+            (Tag::If, &[test, then, otherwise]) => {
+                let condition = self.condition(test);
+                for (branch, outcome) in [(then, true), (otherwise, false)] {
+                    let place = self.guarded(condition, outcome);
+                    self.at(place, |this| this.signatures(branch));
+                }
+            }
+            (Tag::Default, &[body]) => {
+                let block =
+                    self.block().defaults.unwrap_or_else(|| self.new_block(BlockKind::Defaults, body));
+                self.block().defaults = Some(block);
+                self.at(Place { block, in_type: false, ..self.place }, |this| this.members(body));
+            }
+            (Tag::Export, &[what, origin, _]) if self.is_absent(what) && !self.is_absent(origin) => {
+                for domain in self.items(origin) {
+                    let domain = self.type_definition(domain);
+                    self.block().cascades.push(domain);
+                }
+            }
+            (Tag::Import, &[what, origin]) => {
+                self.import(node, what, origin);
+            }
+            (Tag::Inline, _) => {}
+            (Tag::Id | Tag::Apply | Tag::With | Tag::Qualify, _) => self.parent_category(node),
+            _ => self.unmodelled_signature(node),
+        }
+    }
+
+    fn export(&mut self, statement: NodeId, identifier: NodeId, ty: Option<NodeId>) {
+        let name = self.name(identifier);
+        let id = self.declare(name, DefKind::Signature, identifier, statement);
+        self.program.exported_names.insert(name);
+        if let Some(ty) = ty {
+            self.at(Place { in_signature: true, ..self.place }, |this| this.give_type(id, ty));
+        }
+        self.finish(id);
+    }
+
+    /// What the category exports is then unknown, as if it had an unknown parent.
+    fn unmodelled_signature(&mut self, node: NodeId) {
+        let parent = self.anonymous(DefKind::TypeExpression, node, |this| {
+            let kind = this.unmodelled(node, "this form of export");
+            this.add(kind, node)
+        });
+        self.block().parents.push(parent);
+    }
+
+    pub fn add_domain(&mut self, node: NodeId, base: NodeId, body: NodeId) -> ExprKind {
+        let inside = self.domain_block(BlockKind::Add, node, true);
+        self.program.units[self.place.unit].adds.push(inside.block);
+        if !self.is_absent(base) {
+            let parent = self.type_definition(base);
+            self.program.blocks[inside.block].parents.push(parent);
+        }
+        let outer_imperative = self.imperative;
+        self.at(Place { in_type: false, ..inside }, |this| this.members(body));
+        self.imperative = outer_imperative;
+        ExprKind::Add(self.close_block(inside))
+    }
+}

@@ -1,0 +1,239 @@
+//! Decorates expressions, sequences and branches.
+
+use super::decorate::{Decorator, Place};
+use super::*;
+use ast_import::Tag;
+
+impl Decorator<'_> {
+    pub fn expression(&mut self, node: NodeId) -> ExprId {
+        self.at(self.place_of(node), |this| {
+            let tree = this.tree;
+            match (tree.tag(node), tree.children(node)) {
+                (Tag::Test | Tag::Hide | Tag::Paren | Tag::Comma | Tag::And | Tag::Or, &[inner])
+                | (Tag::Label, &[_, inner])
+                | (Tag::Documented, &[inner, _]) => this.expression(inner),
+                (Tag::Return, &[value]) if this.place.returns => this.expression(value),
+                (Tag::Sequence, statements) => this.sequence(node, statements),
+                (Tag::Exit, _) => this.sequence(node, &[node]),
+                (Tag::Define | Tag::Local | Tag::Free | Tag::Import | Tag::Inline | Tag::Declare, _) => {
+                    this.declaration(node, false).unwrap_or_else(|| {
+                        let kind = this.unmodelled(node, "this form of declaration");
+                        this.add(kind, node)
+                    })
+                }
+                _ => {
+                    let kind = this.form(node);
+                    this.add(kind, node)
+                }
+            }
+        })
+    }
+
+    /// An expression whose value is not the value of the one around it.
+    pub fn operand(&mut self, node: NodeId) -> ExprId {
+        self.at(self.operand_place(), |this| this.expression(node))
+    }
+
+    pub fn condition(&mut self, test: NodeId) -> DefId {
+        self.anonymous(DefKind::Condition, test, |this| this.expression(test))
+    }
+
+    fn form(&mut self, node: NodeId) -> ExprKind {
+        let tree = self.tree;
+        match (tree.tag(node), tree.children(node)) {
+            (Tag::Id, _) => ExprKind::Name(self.name(node)),
+            (Tag::LitInteger, _) => ExprKind::Literal(LiteralKind::Integer, self.name(node)),
+            (Tag::LitFloat, _) => ExprKind::Literal(LiteralKind::Float, self.name(node)),
+            (Tag::LitString, _) => ExprKind::Literal(LiteralKind::String, self.name(node)),
+            (Tag::Nothing, _) => ExprKind::Values(self.add_list(&[])),
+            (Tag::Comma, items) => ExprKind::Values(self.arguments(items)),
+            (Tag::Apply, &[callee, ref arguments @ ..]) => self.application(node, callee, arguments),
+            (Tag::Qualify, &[name, domain]) if tree.tag(name) == Tag::Id => {
+                ExprKind::Qualify { name: self.name(name), domain: self.type_expression(domain) }
+            }
+            (Tag::If, &[test, then, otherwise]) => {
+                let condition = self.condition(test);
+                let then = self.branch(condition, true, then);
+                let otherwise =
+                    (!self.is_absent(otherwise)).then(|| self.branch(condition, false, otherwise));
+                ExprKind::If(Conditional { condition, then, otherwise, exit: false })
+            }
+            (Tag::And | Tag::Or, &[left, ref rest @ ..]) => self.junction(node, left, rest),
+            (Tag::Not, &[operand]) => ExprKind::Not(self.operand(operand)),
+            (Tag::Lambda, &[parameters, result, body]) => self.lambda(node, parameters, result, body),
+            (Tag::With, &[base, body]) => self.with(node, base, body),
+            (Tag::Add, &[base, body]) => self.add_domain(node, base, body),
+            (Tag::Where, &[context, body]) => {
+                let block = self.where_block(context);
+                ExprKind::Where {
+                    block,
+                    body: self.at(Place { block, ..self.place }, |this| this.expression(body)),
+                }
+            }
+            (Tag::Has, &[domain, category]) => ExprKind::Has {
+                domain: self.type_expression(domain),
+                category: self.type_expression(category),
+            },
+            (Tag::PretendTo, &[value, ty]) => {
+                ExprKind::Pretend { value: self.operand(value), ty: self.type_expression(ty) }
+            }
+            (Tag::RestrictTo, &[value, ty]) => {
+                ExprKind::Restrict { value: self.operand(value), ty: self.type_expression(ty) }
+            }
+            (Tag::CoerceTo, &[value, ty]) => {
+                ExprKind::Coerce { value: self.operand(value), ty: self.type_expression(ty) }
+            }
+            (Tag::Never, _) => ExprKind::Never,
+            _ => self.imperative_form(node),
+        }
+    }
+
+    fn imperative_form(&mut self, node: NodeId) -> ExprKind {
+        let tree = self.tree;
+        self.imperative |= tree.tag(node) != Tag::Assert;
+        match (tree.tag(node), tree.children(node), self.place.result) {
+            (Tag::Assign, &[left, right], _) => self.assignment(node, left, right),
+            (Tag::Assert, &[test], _) => ExprKind::Assert(self.condition(test)),
+            (Tag::Return, &[value], Some(result)) => ExprKind::Return { value: self.operand(value), result },
+            (Tag::Repeat, &[body], _) => self.repeat(None, body),
+            (Tag::Repeat, &[body, iterator], _) if tree.tag(iterator) == Tag::While => {
+                self.repeat(tree.children(iterator).first().copied(), body)
+            }
+            (Tag::Break, &[label], _) if self.place.in_loop && self.is_absent(label) => ExprKind::Break,
+            (Tag::Iterate, &[label], _) if self.place.in_loop && self.is_absent(label) => ExprKind::Iterate,
+            (tag, ..) => self.unmodelled(node, super::opaque::describe(tag)),
+        }
+    }
+
+    fn repeat(&mut self, test: Option<NodeId>, body: NodeId) -> ExprKind {
+        self.at(Place { in_loop: true, ..self.operand_place() }, |this| ExprKind::Loop {
+            condition: test.map(|test| this.condition(test)),
+            body: this.statement(body),
+        })
+    }
+
+    fn branch(&mut self, condition: DefId, outcome: bool, node: NodeId) -> ExprId {
+        let place = self.guarded(condition, outcome);
+        self.at(place, |this| this.expression(node))
+    }
+
+    fn junction(&mut self, node: NodeId, left: NodeId, rest: &[NodeId]) -> ExprKind {
+        let conjunction = self.tree.tag(node) == Tag::And;
+        let left = self.condition(left);
+        let place = self.guarded(left, conjunction);
+        let right = self.at(place, |this| match *rest {
+            [right] => this.operand(right),
+            [next, ref rest @ ..] => {
+                let kind = this.junction(node, next, rest);
+                this.add(kind, node)
+            }
+            [] => this.nothing(node),
+        });
+        ExprKind::Junction { conjunction, left, right }
+    }
+
+    fn application(&mut self, node: NodeId, callee: NodeId, arguments: &[NodeId]) -> ExprKind {
+        let name = if self.tree.tag(callee) == Tag::Id { self.name(callee) } else { Name::ANONYMOUS };
+        if !self.redefined.contains(&name)
+            && let Some(kind) = self.type_constructor(node, name, arguments)
+        {
+            return kind;
+        }
+        self.note_update_in_place(name, arguments);
+        ExprKind::Apply { callee: self.operand(callee), arguments: self.arguments(arguments) }
+    }
+
+    /// Notes what a call of `set!` or of one of the library's string operations may change.
+    pub fn note_update_in_place(&mut self, callee: Name, arguments: &[NodeId]) {
+        match (self.program.names.bytes(callee), arguments) {
+            (b"set!", &[_, selector, _]) => self.assigned_selector(&[selector]),
+            (b"map!" | b"sort!" | b"rightTrim!" | b"copy!" | b"resize!", _) => {
+                self.program.updates_strings = true
+            }
+            _ => {}
+        }
+    }
+
+    fn arguments(&mut self, nodes: &[NodeId]) -> List {
+        let tree = self.tree;
+        let arguments: SmallVec<[ExprId; 8]> = (nodes.iter())
+            .map(|&node| match (tree.tag(node), tree.children(node)) {
+                (Tag::Define, &[name, value]) if tree.tag(name) == Tag::Id => {
+                    let kind = ExprKind::Keyword { name: self.name(name), value: self.operand(value) };
+                    self.add(kind, node)
+                }
+                _ => self.operand(node),
+            })
+            .collect();
+        self.add_list(&arguments)
+    }
+
+    pub fn where_block(&mut self, context: NodeId) -> BlockId {
+        let block = self.new_block(BlockKind::Where, context);
+        self.at(Place { block, in_signature: false, ..self.operand_place() }, |this| {
+            for node in this.flatten(context) {
+                this.block_statement(node);
+            }
+        });
+        block
+    }
+
+    /// The test and the value of `c => e`, or of `if c then return e` where that means the same.
+    fn exit(&self, node: NodeId) -> Option<(NodeId, NodeId)> {
+        let tree = self.tree;
+        match (tree.tag(node), tree.children(node)) {
+            (Tag::Exit, &[test, value]) => Some((test, value)),
+            (Tag::If, &[test, then, otherwise]) if self.place.returns && self.is_absent(otherwise) => {
+                let last = self.flatten(then).last().copied()?;
+                (tree.tag(last) == Tag::Return && self.exit_free(then)).then_some((test, then))
+            }
+            _ => None,
+        }
+    }
+
+    fn exit_free(&self, node: NodeId) -> bool {
+        self.tree.tag(node) != Tag::Sequence
+            || self.tree.children(node).iter().all(|&child| self.tree.tag(child) != Tag::Exit)
+    }
+
+    /// A sequence. Whatever follows an exit is the `else` of a conditional.
+    fn sequence(&mut self, node: NodeId, nodes: &[NodeId]) -> ExprId {
+        let is_body = self.block().kind == BlockKind::Body && self.block().node == node;
+        let mut statements = Vec::new();
+        let mut value = None;
+        for (index, &item) in nodes.iter().enumerate() {
+            let (start, rest) = (self.next_expr(), &nodes[index + 1..]);
+            if let Some((test, exit_value)) = self.exit(item) {
+                value = Some(self.at(self.place_of(item), |this| {
+                    let condition = this.condition(test);
+                    let then = this.branch(condition, true, exit_value);
+                    let exprs = start..this.next_expr();
+                    if is_body {
+                        this.block().statements.push(Statement { node: item, expr: then, exprs });
+                    }
+                    let place = this.guarded(condition, false);
+                    let otherwise =
+                        (!rest.is_empty()).then(|| this.at(place, |this| this.sequence(node, rest)));
+                    this.add(ExprKind::If(Conditional { condition, then, otherwise, exit: true }), node)
+                }));
+                break;
+            } else if rest.is_empty() {
+                let expr = *value.insert(self.expression(item));
+                if is_body {
+                    let exprs = start..self.next_expr();
+                    self.block().statements.push(Statement { node: item, expr, exprs });
+                }
+            } else if is_body {
+                statements.push(self.block_statement(item));
+            } else {
+                statements.push(self.statement(item));
+            }
+        }
+        let value = value.unwrap_or_else(|| self.nothing(node));
+        if statements.is_empty() {
+            return value;
+        }
+        let statements = self.add_list(&statements);
+        self.add(ExprKind::Sequence { statements, value }, node)
+    }
+}

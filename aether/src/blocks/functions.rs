@@ -1,0 +1,106 @@
+//! Decorates functions and the type constructors, whose parameters and fields form blocks.
+
+use super::decorate::{Decorator, Place};
+use super::*;
+use ast_import::Tag;
+
+impl Decorator<'_> {
+    /// An expression that stands where a type is wanted.
+    pub fn type_expression(&mut self, node: NodeId) -> ExprId {
+        self.at(Place { in_type: true, ..self.operand_place() }, |this| {
+            let several = match (this.tree.tag(node), this.tree.children(node)) {
+                (Tag::Comma, &[only]) => this.tree.tag(only) == Tag::Declare,
+                (tag, _) => matches!(tag, Tag::Comma | Tag::Declare),
+            };
+            match (several, &this.items(node)[..]) {
+                (false, _) => this.expression(node),
+                (true, &[named]) => match *this.tree.children(named) {
+                    [_, ty] => this.type_expression(ty),
+                    _ => this.expression(named),
+                },
+                (true, items) => {
+                    let fields = this.telescope(BlockKind::Fields, node, items, false);
+                    this.add(ExprKind::Multiple(fields), node)
+                }
+            }
+        })
+    }
+
+    /// A type that is checked on its own: a result type, an imported domain or a parent.
+    pub fn type_definition(&mut self, node: NodeId) -> DefId {
+        self.anonymous(DefKind::TypeExpression, node, |this| this.type_expression(node))
+    }
+
+    pub fn type_constructor(&mut self, node: NodeId, name: Name, arguments: &[NodeId]) -> Option<ExprKind> {
+        Some(match (name, arguments) {
+            (Name::ARROW, &[parameters, result]) => {
+                let parameters = self.telescope(BlockKind::Parameters, node, &self.items(parameters), false);
+                let result =
+                    self.at(Place { block: parameters, ..self.place }, |this| this.type_definition(result));
+                ExprKind::Map { parameters, result }
+            }
+            (Name::RECORD, fields) => {
+                ExprKind::Record(self.telescope(BlockKind::Fields, node, fields, false))
+            }
+            (Name::CROSS, fields) => ExprKind::Cross(self.telescope(BlockKind::Fields, node, fields, false)),
+            (Name::UNION, fields) => {
+                ExprKind::Union(self.telescope(BlockKind::Branches, node, fields, false))
+            }
+            (Name::JOIN, parents) => self.join(node, parents),
+            _ => return None,
+        })
+    }
+
+    /// A block of parameters or fields. A bare identifier is a name in a function, and a type elsewhere.
+    fn telescope(&mut self, kind: BlockKind, node: NodeId, items: &[NodeId], bare_is_name: bool) -> BlockId {
+        let block = self.new_block(kind, node);
+        for &item in items {
+            self.at(Place { block, ..self.place_of(item) }, |this| {
+                let (declaration, default) = match (this.tree.tag(item), this.tree.children(item)) {
+                    (Tag::Define, &[declaration, default]) => (declaration, Some(default)),
+                    _ => (item, None),
+                };
+                let named = bare_is_name || this.tree.tag(declaration) != Tag::Id;
+                let (name, identifier, ty) = match this.declared(declaration).filter(|_| named) {
+                    Some((identifier, ty)) => (this.name(identifier), identifier, ty),
+                    None => (Name::ANONYMOUS, item, Some(declaration)),
+                };
+                let id = this.declare(name, DefKind::Parameter, identifier, item);
+                if let Some(ty) = ty {
+                    this.give_type(id, ty);
+                }
+                let place = Place { host: Some(id), ..this.operand_place() };
+                this.program.definitions[id].value =
+                    default.map(|node| this.at(place, |this| this.expression(node)));
+                this.finish(id);
+            });
+        }
+        block
+    }
+
+    pub fn lambda(&mut self, node: NodeId, parameters: NodeId, result: NodeId, body: NodeId) -> ExprKind {
+        let parameters = self.telescope(BlockKind::Parameters, node, &self.items(parameters), true);
+        let curried = pretend_export::restates_header(self.tree, result, body);
+        let header = Place { block: parameters, in_loop: false, result: None, ..self.place };
+        let result = (!curried && !self.is_absent(result))
+            .then(|| self.at(header, |this| this.type_definition(result)));
+        let statements = match (self.tree.tag(body), self.tree.children(body)) {
+            (Tag::Label, &[_, inner]) => inner,
+            _ => body,
+        };
+        let locals = self.program.add_block(BlockKind::Body, Some(parameters), statements);
+        if let Some(result) = result {
+            let import = Import { from: ImportSource::ValueOf(result), only: None, explicit: false };
+            self.program.blocks[locals].imports.push(import);
+        }
+        let outer_imperative = std::mem::replace(&mut self.imperative, false);
+        let in_signature = curried && self.place.in_signature;
+        let inside = Place { block: locals, result, returns: true, in_signature, ..header };
+        let body = self.at(inside, |this| this.expression(body));
+        if let Some(result) = result {
+            self.program.definitions[result].fitted_by = Some(body);
+        }
+        let imperative = std::mem::replace(&mut self.imperative, outer_imperative);
+        ExprKind::Lambda(Lambda { parameters, result, curried, locals, body, imperative })
+    }
+}

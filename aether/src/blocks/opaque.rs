@@ -1,0 +1,76 @@
+//! Constructs that aether does not model. They pass through unchecked, but what they may define or
+//! change still matters to the code around them.
+
+use super::decorate::Decorator;
+use super::{ExprKind, NodeId};
+use ast_import::Tag;
+
+/// How a message names the construct with this tag.
+pub fn describe(tag: Tag) -> &'static str {
+    match tag {
+        Tag::Repeat | Tag::For => "a `for` loop",
+        Tag::Collect | Tag::Generate | Tag::Yield => "a generator",
+        Tag::Try | Tag::Raise | Tag::Except => "an exception",
+        Tag::Select => "`select`",
+        Tag::Extend => "`extend`",
+        Tag::Default => "a `default` declaration",
+        Tag::Fluid => "a `fluid` variable",
+        Tag::Goto | Tag::Break | Tag::Iterate | Tag::Return => "this jump",
+        Tag::Export => "an `export` declaration",
+        Tag::Builtin | Tag::ForeignImport | Tag::ForeignExport => "a foreign declaration",
+        _ => "this construct",
+    }
+}
+
+impl Decorator<'_> {
+    /// Stands for `node`, after noting what it declares and what it assigns.
+    pub fn unmodelled(&mut self, node: NodeId, description: &'static str) -> ExprKind {
+        let tree = self.tree;
+        self.imperative = true;
+        let mut pending = vec![(node, true)];
+        while let Some((node, same_scope)) = pending.pop() {
+            let tag = tree.tag(node);
+            match (tag, tree.children(node)) {
+                (Tag::Assign, &[left, _]) => self.note_assignment(node, left, same_scope),
+                (Tag::Free | Tag::Fluid, &[names]) => self.note_free(names),
+                (Tag::Apply, &[callee, ref arguments @ ..]) => {
+                    let callee = self.name(callee);
+                    self.note_update_in_place(callee, arguments);
+                }
+                _ => {}
+            }
+            let declares =
+                matches!(tag, Tag::Define | Tag::Declare | Tag::Import | Tag::Builtin | Tag::ForeignImport);
+            if same_scope && declares {
+                self.open_block(description);
+            }
+            let inner_scope = matches!(tag, Tag::Lambda | Tag::PLambda | Tag::Add | Tag::With);
+            pending.extend(tree.children(node).iter().map(|&child| (child, same_scope && !inner_scope)));
+        }
+        ExprKind::Unmodelled(description)
+    }
+
+    fn note_assignment(&mut self, statement: NodeId, left: NodeId, same_scope: bool) {
+        for target in self.items(left) {
+            if let (Tag::Apply, [_, selectors @ ..]) = (self.tree.tag(target), self.tree.children(target)) {
+                self.assigned_selector(selectors);
+            } else if let Some((identifier, _)) = self.declared(target).filter(|_| same_scope) {
+                self.assigned_variable(identifier, statement);
+            }
+        }
+    }
+
+    fn note_free(&mut self, names: NodeId) {
+        let mut pending = vec![names];
+        while let Some(node) = pending.pop() {
+            match self.tree.tag(node) {
+                Tag::Id => {
+                    let name = self.name(node);
+                    self.captured.push((self.place.block, name));
+                }
+                Tag::Declare | Tag::Assign => pending.extend(self.tree.children(node).first()),
+                _ => pending.extend(self.tree.children(node)),
+            }
+        }
+    }
+}

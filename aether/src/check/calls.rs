@@ -1,0 +1,398 @@
+//! Rule FC1: calls, with dependent parameters and overloading by argument and by result.
+
+use super::failure::most_telling;
+use super::identifiers::Use;
+use super::readings::{READINGS_PER_TYPE, Reading, Readings, Step, Trail};
+use super::{Checked, Failure, Problem};
+use crate::blocks::{DefId, ExprId, ExprKind, List};
+use crate::engine::Engine;
+use crate::names::Name;
+use crate::terms::{Compound, Telescope, Term, TermId, TermVec};
+use smallvec::{SmallVec, smallvec};
+
+/// One way to type a list of arguments or fields.
+#[derive(Clone)]
+pub struct Arguments {
+    pub terms: TermVec,
+    pub trail: Trail,
+}
+
+/// The argument for each parameter, or nothing where its default is taken.
+pub type Arranged = SmallVec<[Option<ExprId>; 8]>;
+
+impl Engine<'_> {
+    /// Calls, field access and `case` are all written as applications.
+    pub(super) fn application(&mut self, site: ExprId, callee: ExprId, arguments: List) -> Checked<Readings> {
+        let arguments = self.program.list(arguments);
+        if self.constructor_name(callee).is_some() {
+            return self.infer_constructor(site, callee, &arguments);
+        }
+        if let (ExprKind::Name(Name::CASE), &[union, label]) =
+            (self.program.exprs[callee].kind, &arguments[..])
+            && let Some(readings) = self.case_test(site, union, label)?
+        {
+            return Ok(readings);
+        }
+        self.ordinary_call(site, callee, &arguments)
+    }
+
+    pub(super) fn ordinary_call(
+        &mut self,
+        site: ExprId,
+        callee: ExprId,
+        arguments: &[ExprId],
+    ) -> Checked<Readings> {
+        let callees = self.infer(callee)?;
+        let (mut functions, mut others) = (Readings::new(), Readings::new());
+        for reading in callees {
+            let shape = self.shape(reading.ty)?;
+            if matches!(self.terms.get(shape), Term::Map { .. }) { &mut functions } else { &mut others }
+                .push(reading);
+        }
+        let name = match self.program.exprs[callee].kind {
+            ExprKind::Name(name) | ExprKind::Qualify { name, .. } => Some(name),
+            _ => None,
+        };
+        let mut outcomes: SmallVec<[Checked<Readings>; 2]> = SmallVec::new();
+        if !functions.is_empty() {
+            outcomes.push(self.call_any(site, Some(callee), &functions, arguments, name));
+        }
+        if !others.is_empty() {
+            outcomes.extend(self.select_field(site, callee, &others, arguments));
+            outcomes.push(self.implicit_apply(site, callee, &others, arguments));
+        }
+        self.gather(site, outcomes)
+    }
+
+    /// A value that is no function is applied by `apply`.
+    fn implicit_apply(
+        &mut self,
+        site: ExprId,
+        callee: ExprId,
+        values: &[Reading],
+        arguments: &[ExprId],
+    ) -> Checked<Readings> {
+        let applies = self.meanings(site, Name::APPLY, Use::Implicit)?.0;
+        let operands: Vec<ExprId> = [callee].into_iter().chain(arguments.iter().copied()).collect();
+        self.call_any(site, None, &applies, &operands, Some(Name::APPLY)).map_err(|failure| {
+            let about_callee = matches!(
+                failure.problem,
+                Problem::UnknownName(Name::APPLY) | Problem::Arity { .. } | Problem::NoOverload { .. }
+            );
+            match failure.site == Some(callee) || (failure.site == Some(site) && about_callee) {
+                true if !failure.definite => {
+                    self.rejected(Problem::NotCallable(values.iter().map(|value| value.ty).collect()))
+                }
+                _ => failure,
+            }
+        })
+    }
+
+    /// The readings of whichever alternatives worked, or the failure that says most.
+    pub(super) fn gather(
+        &mut self,
+        site: ExprId,
+        outcomes: impl IntoIterator<Item = Checked<Readings>>,
+    ) -> Checked<Readings> {
+        let (mut readings, mut failures) = (Readings::new(), Vec::new());
+        for outcome in outcomes {
+            match outcome {
+                Ok(more) => readings.extend(more),
+                Err(failure) if failure.definite => return Err(failure),
+                Err(failure) => failures.push(failure),
+            }
+        }
+        match most_telling(&failures).or(failures.into_iter().next()) {
+            Some(failure) if readings.is_empty() => Err(failure),
+            _ => Ok(self.tidy(site, readings)),
+        }
+    }
+
+    /// Calls each of `callees`, and keeps the calls that type-check.
+    pub(super) fn call_any(
+        &mut self,
+        site: ExprId,
+        callee_site: Option<ExprId>,
+        callees: &[Reading],
+        arguments: &[ExprId],
+        name: Option<Name>,
+    ) -> Checked<Readings> {
+        let (mut readings, mut failures) = (Readings::new(), Vec::new());
+        for &callee in callees {
+            match self.call(site, callee_site, callee, arguments, &mut readings) {
+                Ok(()) => {}
+                Err(failure) if failure.definite => return Err(failure),
+                Err(failure) => failures.push(failure),
+            }
+        }
+        if readings.is_empty() {
+            return Err(self.no_call_fits(callees, arguments, name, failures));
+        }
+        Ok(self.tidy(site, readings))
+    }
+
+    fn no_call_fits(
+        &mut self,
+        callees: &[Reading],
+        arguments: &[ExprId],
+        name: Option<Name>,
+        mut failures: Vec<Failure>,
+    ) -> Failure {
+        let here = self.checker.attempt.site;
+        let is_arity =
+            |failure: &Failure| failure.site == here && matches!(failure.problem, Problem::Arity { .. });
+        if !failures.iter().all(is_arity) {
+            failures.retain(|failure| !is_arity(failure));
+        }
+        if let Some(failure) = most_telling(&failures) {
+            return failure;
+        }
+        if let (Some(name), []) = (name, callees) {
+            return self.rejected(Problem::UnknownName(name));
+        }
+        let mut types = Vec::new();
+        for &argument in arguments {
+            let argument = if let ExprKind::Keyword { value, .. } = self.program.exprs[argument].kind {
+                value
+            } else {
+                argument
+            };
+            match self.infer(argument) {
+                Ok(readings) => types.push(readings.iter().map(|reading| reading.ty).collect()),
+                Err(failure) if failures.iter().any(|other| other.is(&failure)) => return failure,
+                Err(_) => types.push(Vec::new()),
+            }
+        }
+        let candidates = callees.iter().map(|callee| (callee.term, callee.ty)).collect();
+        self.rejected(Problem::NoOverload { name, candidates, arguments: types })
+    }
+
+    fn call(
+        &mut self,
+        site: ExprId,
+        callee_site: Option<ExprId>,
+        mut callee: Reading,
+        arguments: &[ExprId],
+        readings: &mut Readings,
+    ) -> Checked<()> {
+        let Some((parameters, result, shape)) = self.map_shape(callee.ty)? else {
+            return Err(self.rejected(Problem::NotCallable(vec![callee.ty])));
+        };
+        if let Some(callee_site) = callee_site.filter(|_| shape != callee.ty) {
+            callee = self.pretending(callee_site, callee, shape);
+        }
+        let ways = match (self.arrange(&parameters, arguments), &parameters.fields[..], arguments) {
+            (Some(arranged), ..) => {
+                let mut ways = self.check_fields(&parameters, &arranged)?;
+                ways.iter_mut()
+                    .for_each(|way| self.note_passed_functions(callee.term, &parameters, &arranged, way));
+                ways
+            }
+            (None, [only], _) if self.takes_several(only.ty)? => {
+                let packed = self.check_values(site, arguments, only.ty)?;
+                packed
+                    .iter()
+                    .map(|values| Arguments { terms: smallvec![values.term], trail: values.trail })
+                    .collect()
+            }
+            (None, _, &[only]) if self.gives_several(only) => {
+                return self.spread(callee, shape, only, readings);
+            }
+            _ => return Err(self.rejected(Problem::Arity { callee: callee.ty, given: arguments.len() })),
+        };
+        for way in ways {
+            let term = self.apply_term(callee.term, &way.terms);
+            let ty = self.instantiate(result, parameters.binder, &way.terms);
+            readings.push(Reading { term, ty, trail: self.join(callee.trail, way.trail) });
+        }
+        Ok(())
+    }
+
+    fn takes_several(&mut self, ty: TermId) -> Checked<bool> {
+        let shape = self.shape(ty)?;
+        Ok(self.tuple_element(shape).is_some()
+            || matches!(self.terms.get(shape), Term::Compound(Compound::Cross, _)))
+    }
+
+    fn gives_several(&mut self, argument: ExprId) -> bool {
+        // If the argument has no reading, its own failure is the one to report.
+        self.infer(argument).map_or(true, |readings| {
+            readings.iter().any(|reading| {
+                matches!(
+                    self.compound_shape(reading.ty),
+                    Ok(Some((Compound::Multiple | Compound::Cross, ..)))
+                )
+            })
+        })
+    }
+
+    /// A call whose one argument gives all the values.
+    fn spread(
+        &mut self,
+        callee: Reading,
+        map: TermId,
+        argument: ExprId,
+        readings: &mut Readings,
+    ) -> Checked<()> {
+        let Term::Map { parameters, result } = self.terms.get(map) else { return Ok(()) };
+        let (all, parameters) =
+            (self.term(Term::Compound(Compound::Multiple, parameters)), self.terms.telescope(parameters));
+        if all == TermId::NO_VALUE && self.infer(argument)?.iter().all(|reading| reading.ty != all) {
+            return Err(self.rejected(Problem::Arity { callee: callee.ty, given: 1 }));
+        }
+        for values in self.check(argument, all)? {
+            let components = self.components(values.term, &parameters);
+            let term = self.term(Term::Spread { callee: callee.term, values: values.term });
+            let ty = self.instantiate(result, parameters.binder, &components);
+            readings.push(Reading { term, ty, trail: self.join(callee.trail, values.trail) });
+        }
+        Ok(())
+    }
+
+    /// Matches arguments to parameters, by place and then by keyword.
+    pub(super) fn arrange(&self, parameters: &Telescope, arguments: &[ExprId]) -> Option<Arranged> {
+        let mut arranged: Arranged = smallvec![None; parameters.fields.len()];
+        for (place, &argument) in arguments.iter().enumerate() {
+            let (index, value) = match self.program.exprs[argument].kind {
+                ExprKind::Keyword { name, value } => {
+                    (parameters.fields.iter().position(|field| field.name == name)?, value)
+                }
+                _ => (place, argument),
+            };
+            if arranged.get_mut(index)?.replace(value).is_some() {
+                return None;
+            }
+        }
+        let complete = arranged
+            .iter()
+            .zip(&parameters.fields)
+            .all(|(given, field)| given.is_some() || field.default.is_some());
+        complete.then_some(arranged)
+    }
+
+    /// Rule DepVec: checks each argument against its parameter's type at the other arguments.
+    pub(super) fn check_fields(
+        &mut self,
+        fields: &Telescope,
+        arranged: &[Option<ExprId>],
+    ) -> Checked<SmallVec<[Arguments; 1]>> {
+        let ahead = self.arguments_wanted_early(fields, arranged)?;
+        let mut ways: SmallVec<[Arguments; 1]> =
+            smallvec![Arguments { terms: TermVec::new(), trail: Trail::default() }];
+        for (index, (field, argument)) in fields.fields.iter().zip(arranged).enumerate() {
+            let (mut extended, mut failure) = (SmallVec::<[Arguments; 1]>::new(), None);
+            for way in ways {
+                let mut bindings = self.bind(fields.binder, &way.terms);
+                bindings.extend(ahead.iter().filter(|early| early.0 >= index).map(|early| early.1));
+                let readings = match (argument, field.default) {
+                    (Some(argument), _) => {
+                        let target = self.substitute(field.ty, &bindings);
+                        self.check_argument(*argument, target)
+                    }
+                    (None, default) => Ok(smallvec![Reading::new(
+                        self.substitute(default.unwrap_or(TermId::NOTHING), &bindings),
+                        field.ty
+                    )]),
+                };
+                let promised = ahead.iter().find(|early| early.0 == index).map(|early| early.1.1);
+                match readings {
+                    Err(own) if own.definite => return Err(own),
+                    Err(own) => failure = Some(own),
+                    Ok(readings) => {
+                        for reading in
+                            readings.iter().filter(|reading| promised.is_none_or(|term| term == reading.term))
+                        {
+                            if field.depended_upon {
+                                self.note_labels_in_type(reading.term);
+                            }
+                            let mut terms = way.terms.clone();
+                            terms.push(reading.term);
+                            extended.push(Arguments { terms, trail: self.join(way.trail, reading.trail) });
+                        }
+                    }
+                }
+            }
+            if extended.is_empty() {
+                return Err(failure.unwrap_or_else(|| {
+                    self.rejected(Problem::text(
+                        "bad-argument",
+                        "an argument that a type depends on has two meanings",
+                    ))
+                }));
+            }
+            if extended.len() > READINGS_PER_TYPE {
+                extended.truncate(READINGS_PER_TYPE);
+                extended.iter_mut().for_each(|way| way.trail.crowded = true);
+            }
+            ways = extended;
+        }
+        Ok(ways)
+    }
+
+    /// An argument is a value, so unlike a statement it is not discarded where `()` is wanted.
+    fn check_argument(&mut self, argument: ExprId, target: TermId) -> Checked<Readings> {
+        if target != TermId::NO_VALUE {
+            return self.check(argument, target);
+        }
+        let readings = self.infer(argument)?;
+        let empty: Readings = readings.iter().copied().filter(|reading| reading.ty == target).collect();
+        let found = readings.iter().map(|reading| reading.ty).collect();
+        if empty.is_empty() {
+            Err(self.rejected(Problem::Mismatch { found, expected: target }))
+        } else {
+            Ok(empty)
+        }
+    }
+
+    /// The arguments that the type of an earlier parameter depends on, read without a target.
+    fn arguments_wanted_early(
+        &mut self,
+        fields: &Telescope,
+        arranged: &[Option<ExprId>],
+    ) -> Checked<Vec<(usize, (DefId, TermId))>> {
+        let mut early = Vec::new();
+        let Some(binder) = fields.binder else { return Ok(early) };
+        for (index, argument) in arranged.iter().enumerate().skip(1) {
+            let parameter = self.program.blocks[binder].slots[index];
+            if let (Some(argument), true) = (argument, fields.fields[index].depended_upon)
+                && fields.fields[..index].iter().any(|earlier| self.names_directly(earlier.ty, parameter))
+            {
+                early.push((index, (parameter, self.only_reading(*argument)?.term)));
+            }
+        }
+        Ok(early)
+    }
+
+    /// Like `mentions`, but a `with` or an `add` counts only if a name inside it may be the parameter.
+    fn names_directly(&self, ty: TermId, parameter: DefId) -> bool {
+        let name = self.program.definitions[parameter].name;
+        self.mentions(ty, parameter)
+            && self.terms.any(ty, |term| match term {
+                Term::With(block) | Term::Add(block) => self.program.block_mentions(block, name),
+                _ => term == Term::Variable(parameter),
+            })
+    }
+
+    /// A function that a type calls must have no effects, so it matters which ones are passed for it.
+    fn note_passed_functions(
+        &mut self,
+        callee: TermId,
+        fields: &Telescope,
+        arranged: &Arranged,
+        way: &mut Arguments,
+    ) {
+        for (index, field) in fields.fields.iter().enumerate() {
+            let (Some(site), argument) = (arranged[index], way.terms[index]) else { continue };
+            if self.is_plain_domain_or_sort(field.ty) {
+                continue;
+            }
+            for parameter in self.receiving_parameters(callee, index) {
+                way.trail = self.step(way.trail, Step::Pass(site, parameter, argument));
+            }
+        }
+    }
+
+    fn is_plain_domain_or_sort(&self, ty: TermId) -> bool {
+        ty == TermId::TYPE || self.constructed_by(ty).is_some()
+    }
+}

@@ -1,0 +1,130 @@
+//! Rules ITE1, ITE2, ITE3 and AndList.
+//!
+//! Each branch is checked knowing its test, so a target that is itself a conditional on an equivalent
+//! test reduces to the matching branch. That makes ITE3, the E mode, a case of ITE2.
+
+use super::identifiers::Use;
+use super::readings::{Reading, Readings};
+use super::satisfaction::Agreement;
+use super::{Checked, Need, Problem};
+use crate::blocks::{Conditional, DefId, ExprId};
+use crate::engine::Engine;
+use crate::names::Name;
+use crate::terms::{Term, TermId};
+use smallvec::smallvec;
+
+impl Engine<'_> {
+    /// A test is a Boolean, or a value that some `test` turns into one.
+    pub(super) fn check_test(&mut self, test: ExprId) -> Checked<Readings> {
+        let boolean = self.boolean_type();
+        self.check(test, boolean).or_else(|failure| {
+            let tested: Checked<Readings> = self.at_site(test, |this| {
+                let testers = this.meanings(test, Name::TEST, Use::Implicit)?.0;
+                let mut results = this.call_any(test, None, &testers, &[test], Some(Name::TEST))?;
+                results.retain(|result| result.ty == boolean);
+                Ok(results)
+            });
+            tested.ok().filter(|results: &Readings| !results.is_empty()).ok_or(failure)
+        })
+    }
+
+    pub(super) fn and_or(&mut self, conjunction: bool, left: DefId, right: ExprId) -> Checked<Readings> {
+        let left = self.body(left);
+        let (mut readings, left) = (self.check_test(right)?, left?);
+        for reading in &mut readings {
+            reading.term = self.term(Term::Junction { conjunction, left, right: reading.term });
+            reading.trail.plural = false;
+        }
+        Ok(readings)
+    }
+
+    pub(super) fn negation(&mut self, operand: ExprId) -> Checked<Readings> {
+        let mut readings = self.check_test(operand)?;
+        for reading in &mut readings {
+            reading.term = self.term(Term::Not(reading.term));
+            reading.trail.plural = false;
+        }
+        Ok(readings)
+    }
+
+    pub(super) fn check_conditional(
+        &mut self,
+        site: ExprId,
+        conditional: Conditional,
+        target: TermId,
+    ) -> Checked<Readings> {
+        let Conditional { condition, then, otherwise, exit } = conditional;
+        let condition = self.body(condition)?;
+        let thens = self.check(then, target)?;
+        let others = match otherwise {
+            Some(otherwise) => self.check(otherwise, target)?,
+            None if target == TermId::NO_VALUE => smallvec![Reading::new(TermId::NOTHING, target)],
+            None => {
+                return Err(
+                    self.rejected(Problem::Mismatch { found: vec![TermId::NO_VALUE], expected: target })
+                );
+            }
+        };
+        let of_domains = !exit && target != TermId::CATEGORY && self.holds_types(target);
+        let readings = self.pairs(&thens, &others, |this, a, b| {
+            let term = this.term(Term::If { condition, then: a.term, otherwise: b.term, ty: target });
+            let mut reading = Reading::new(term, target);
+            if of_domains && !this.stock_can_join(a.term, b.term) {
+                for branch in [then].into_iter().chain(otherwise) {
+                    reading = this.needing(reading, branch, Need::Widen(target));
+                }
+            }
+            Ok(reading)
+        })?;
+        Ok(self.tidy(site, readings))
+    }
+
+    /// The stock compiler types an `if` between domains only if one's category includes the other's.
+    fn stock_can_join(&mut self, left: TermId, right: TermId) -> bool {
+        let [left, right] = [left, right].map(|domain| self.unabbreviated(domain));
+        let (Ok(ours), Ok(theirs)) = (self.type_of(left), self.type_of(right)) else { return true };
+        let mut is_bare = |domain, category| {
+            !matches!(self.terms.get(domain), Term::Compound(..))
+                && self
+                    .members(category, domain)
+                    .is_ok_and(|members| members.exports.is_empty() && members.ancestors.is_empty())
+        };
+        if is_bare(left, ours) || is_bare(right, theirs) {
+            return true;
+        }
+        match (self.terms.get(left), self.terms.get(right)) {
+            (Term::Compound(kind, _), Term::Compound(other, _)) => kind == other,
+            (Term::Compound(..), _) | (_, Term::Compound(..)) => false,
+            _ => [(left, ours, theirs), (right, theirs, ours)].into_iter().any(|(domain, own, other)| {
+                matches!(self.agreement(Some(domain), own, other), Ok(Some(Agreement::Written)))
+            }),
+        }
+    }
+
+    /// With no target, the type of either branch is tried as the target of both.
+    pub(super) fn infer_conditional(&mut self, site: ExprId, conditional: Conditional) -> Checked<Readings> {
+        self.body(conditional.condition)?;
+        let Some(otherwise) = conditional.otherwise else { return self.check(site, TermId::NO_VALUE) };
+        let (thens, others) = (self.infer(conditional.then), self.infer(otherwise));
+        let mut targets: Vec<TermId> = Vec::new();
+        for reading in thens.iter().chain(&others).flatten() {
+            let ty = if reading.ty != TermId::CATEGORY && self.holds_types(reading.ty) {
+                TermId::TYPE
+            } else {
+                reading.ty
+            };
+            if ty != TermId::EXIT && !targets.contains(&ty) {
+                targets.push(ty);
+            }
+        }
+        if targets.len() > 1 {
+            targets.retain(|&ty| ty != TermId::NO_VALUE);
+        }
+        if targets.is_empty() {
+            thens.and(others)?;
+            targets.push(TermId::EXIT);
+        }
+        let outcomes: Vec<_> = targets.into_iter().map(|target| self.check(site, target)).collect();
+        self.gather(site, outcomes)
+    }
+}

@@ -1,0 +1,199 @@
+//! Rules Add1 and Add2: an `add` must supply every export of its category.
+
+use super::categories::{Member, Members};
+use super::failure::Missing;
+use super::satisfaction::Agreement;
+use super::{Checked, Need, Problem};
+use crate::blocks::{BlockId, BlockKind, DefId};
+use crate::engine::Engine;
+use crate::terms::{Term, TermId};
+use std::rc::Rc;
+
+impl Engine<'_> {
+    /// The category that an `add` was checked against.
+    pub fn category_of_add(&mut self, add: BlockId) -> Checked<TermId> {
+        if let (None, Some(host)) = (self.checker.add_categories.get(&add), self.program.blocks[add].host) {
+            let in_type = self.program.definitions[host]
+                .ty
+                .is_some_and(|ty| self.program.blocks[add].exprs.end <= ty.0);
+            if in_type { self.type_of_definition(host) } else { self.body(host) }?;
+        }
+        let known = self.checker.add_categories.get(&add).copied();
+        known.ok_or_else(|| self.unchecked(Problem::unmodelled("an `add` in this place")))
+    }
+
+    /// What the category of an `add` has, for its own `%`.
+    pub fn members_of_add(&mut self, add: BlockId) -> Checked<Rc<Members>> {
+        let (category, own) = (self.category_of_add(add)?, self.own_domain(add));
+        self.members(category, own)
+    }
+
+    fn own_domain(&mut self, block: BlockId) -> TermId {
+        self.term(Term::Variable(self.program.blocks[block].slots[0]))
+    }
+
+    /// The exports of `%` that are in scope inside a `with` or an `add`.
+    pub(super) fn members_in_scope(&mut self, block: BlockId, own: TermId) -> Checked<Rc<Members>> {
+        if self.program.blocks[block].kind == BlockKind::With {
+            let category = self.term(Term::With(block));
+            return self.members(category, own);
+        }
+        let mut categories = vec![self.category_of_add(block)?];
+        if matches!(self.terms.get(categories[0]), Term::ExportsOf(inferred) if inferred == block) {
+            categories.clear();
+        }
+        for parent in self.program.blocks[block].parents.clone() {
+            let parent = self.body(parent)?;
+            categories.push(self.category_of_domain(parent)?);
+        }
+        self.members_of_all(&categories, own)
+    }
+
+    /// Checks that an `add` supplies what its category asks for, and gives the rewritings that takes.
+    pub(super) fn check_add(&mut self, add: BlockId) -> Checked<Vec<Need>> {
+        let category = self.category_of_add(add).map_err(|failure| failure.inherited())?;
+        if matches!(self.terms.get(category), Term::ExportsOf(inferred) if inferred == add) {
+            return Ok(Vec::new());
+        }
+        let wanted = self.members_of_add(add)?;
+        let own = self.own_domain(add);
+        let inherited = match self.program.blocks[add].parents.first() {
+            Some(&parent) => {
+                let parent = self.body(parent)?;
+                let category = self.category_of_domain(parent)?;
+                self.members(category, own)?
+            }
+            None => Rc::default(),
+        };
+        if let Some(failure) = &wanted.unknown {
+            return Err(failure.clone());
+        }
+        let opaque = wanted.ancestors.iter().find(|ancestor| {
+            self.constructed_by(ancestor.0).is_none() && self.split_instance(ancestor.0).1.is_empty()
+        });
+        if opaque.is_some_and(|opaque| inherited.ancestors.iter().all(|own| own.0 != opaque.0)) {
+            return Err(self.rejected(Problem::text(
+                "missing-export",
+                "the exports of this category are not known here, so no `add` can be shown to have them",
+            )));
+        }
+        let mut needs = Vec::from_iter(wanted.computed.then_some(Need::Rewrite));
+        let mut missing: Vec<Missing> = Vec::new();
+        for member in &wanted.exports {
+            let ty = self.member_type(member)?;
+            if self.all_hold(&member.conditions)? == Some(false) {
+                continue;
+            }
+            let supplied = self.assuming(&member.conditions, |this| {
+                Ok(this.defines(add, member, ty, &mut needs)?
+                    || this.any_supplies(inherited.named(member.name), ty)?
+                    || this.any_supplies(
+                        wanted.defaults.iter().filter(|default| default.name == member.name),
+                        ty,
+                    )?)
+            })?;
+            let name = |missing: &Missing| self.program.definitions[missing.declaration].name;
+            if !supplied && !missing.iter().any(|known| name(known) == member.name && known.ty == ty) {
+                missing.push(Missing {
+                    declaration: member.declaration,
+                    ty,
+                    nearest: self.nearest_definition(add, member),
+                });
+            }
+        }
+        if missing.is_empty() {
+            return Ok(needs);
+        }
+        inherited.unknown.iter().for_each(|failure| self.note_gap(failure.clone()));
+        if missing.iter().all(|missing| self.program.is_library(missing.declaration))
+            && self.has_unmodelled_defaults(&wanted)
+        {
+            return Err(self.unchecked(Problem::unmodelled("a default of this library category")));
+        }
+        Err(self.rejected(Problem::MissingExports(missing)))
+    }
+
+    /// The prelude declares the categories of numbers without their defaults.
+    fn has_unmodelled_defaults(&self, members: &Members) -> bool {
+        let names = members.ancestors.iter().filter_map(|ancestor| self.library_head(ancestor.0));
+        names.into_iter().any(|name| matches!(self.program.names.bytes(name), b"IntegerType" | b"FloatType"))
+    }
+
+    fn defines(
+        &mut self,
+        add: BlockId,
+        member: &Member,
+        wanted: TermId,
+        needs: &mut Vec<Need>,
+    ) -> Checked<bool> {
+        let mut partial: Vec<Vec<(TermId, bool)>> = Vec::new();
+        for definition in self.program.table(add, member.name).to_vec() {
+            if !self.is_exported(definition) {
+                continue;
+            }
+            let Ok(ty) = self.type_of_definition(definition).map_err(|failure| self.note_gap(failure)) else {
+                continue;
+            };
+            let Some(agreement) = self.supplies(definition, ty, wanted)? else { continue };
+            let bridge = Need::Bridge { definition, signature: wanted };
+            if agreement == Agreement::Evaluated && !needs.contains(&bridge) {
+                self.checker.observed.signatures_differ = true;
+                needs.push(bridge);
+            }
+            let mut undecided = self.conditions_of(definition)?;
+            undecided.retain(|&condition| !matches!(self.all_hold(&[condition]), Ok(Some(true))));
+            partial.push(undecided);
+        }
+        Ok(covers(&partial))
+    }
+
+    /// A type that a domain exports may have more than its category says. Any other export must be exact.
+    fn supplies(&mut self, definition: DefId, ty: TermId, wanted: TermId) -> Checked<Option<Agreement>> {
+        if self.holds_types(ty) && self.holds_types(wanted) {
+            let value = self.term(Term::Variable(definition));
+            return Ok(self.agreement(Some(value), ty, wanted)?.map(|_| Agreement::Written));
+        }
+        self.equality(ty, wanted)
+    }
+
+    fn any_supplies<'m>(
+        &mut self,
+        members: impl Iterator<Item = &'m Member>,
+        wanted: TermId,
+    ) -> Checked<bool> {
+        for member in members {
+            let ty = self.member_type(member)?;
+            if self.same_type(ty, wanted)? && self.all_hold(&member.conditions)? == Some(true) {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    fn nearest_definition(&self, add: BlockId, member: &Member) -> Option<DefId> {
+        let own = self.program.blocks[add]
+            .slots
+            .iter()
+            .copied()
+            .filter(|&id| self.program.definitions[id].value.is_some());
+        let names = own.clone().map(|id| self.program.definitions[id].name);
+        let name = if names.clone().any(|name| name == member.name) {
+            member.name
+        } else {
+            self.nearest_name(member.name, names)?
+        };
+        self.program.table(add, name).first().copied()
+    }
+}
+
+/// Whether one of several lists of conditions must hold: an empty one, or both ways of a test in turn.
+fn covers(cases: &[Vec<(TermId, bool)>]) -> bool {
+    let Some(&(test, _)) = cases.iter().find_map(|case| case.first()) else { return !cases.is_empty() };
+    cases.iter().any(Vec::is_empty)
+        || [true, false].into_iter().all(|outcome| {
+            let possible = cases.iter().filter(|case| !case.contains(&(test, !outcome)));
+            let rest: Vec<Vec<_>> =
+                possible.map(|case| case.iter().copied().filter(|own| own.0 != test).collect()).collect();
+            ast_import::with_stack(|| covers(&rest))
+        })
+}

@@ -1,0 +1,286 @@
+//! Only constants reduce: which terms have the same value every time they are computed.
+//!
+//! A term is stable if it reads no variable and no field that is assigned, and calls nothing that has
+//! effects. A type that is not stable equals nothing, not even itself.
+
+use super::units::Deferred;
+use super::{Problem, Verdict};
+use crate::blocks::{BlockId, BlockKind, DefId, DefKind, ExprId, ExprKind, UnitId};
+use crate::engine::Engine;
+use crate::names::Name;
+use crate::reduce::{Value, has_effects};
+use crate::terms::{Term, TermId};
+use ast_import::with_stack;
+use rustc_hash::{FxHashMap, FxHashSet};
+use smallvec::SmallVec;
+
+/// What is known about effects.
+#[derive(Default)]
+pub struct Effects {
+    stable: FxHashMap<TermId, bool>,
+    /// Whether anything that a definition may call has effects.
+    reaches: FxHashMap<DefId, bool>,
+    /// The definitions of each export name, in any domain or among any defaults.
+    implementations: Option<FxHashMap<Name, Vec<DefId>>>,
+    /// The parameters that a type relies on to have no effects.
+    relied_on: FxHashSet<DefId>,
+    /// Each argument that may be a function, with the parameter that receives it.
+    pub passed: Vec<(ExprId, DefId, TermId)>,
+}
+
+/// One search for effects.
+#[derive(Default)]
+struct Search {
+    definitions: FxHashSet<DefId>,
+    terms: FxHashSet<(TermId, Option<BlockId>)>,
+    /// Something was met whose effects are not known.
+    inconclusive: bool,
+}
+
+impl Engine<'_> {
+    pub fn is_stable(&mut self, id: TermId) -> bool {
+        let term = self.terms.get(id);
+        match term {
+            Term::Type | Term::Category | Term::Exit | Term::Never | Term::Boolean(_) | Term::Literal(..) => {
+                return true;
+            }
+            Term::Lambda { .. } | Term::With(_) | Term::Add(_) | Term::ExportsOf(_) => return true,
+            Term::Variable(variable) => return !self.program.definitions[variable].assigned,
+            Term::Quoted(index) => return !matches!(self.terms.quoted[index as usize], Value::Unstable),
+            _ => {}
+        }
+        if let Some(&known) = self.checker.effects.stable.get(&id) {
+            return known;
+        }
+        let gaps = self.machine.gaps_met;
+        let parts_stable = |this: &mut Self| {
+            with_stack(|| this.terms.children(id).into_iter().all(|child| this.is_stable(child)))
+        };
+        let stable = match term {
+            Term::Select { label, .. } if self.program.assigned_labels.contains(&label) => false,
+            Term::Construct { .. } if self.builds_mutable_record(id) => false,
+            Term::Apply { .. } if self.constructed_by(id).is_some() => parts_stable(self),
+            Term::Apply { .. } | Term::Spread { .. } => parts_stable(self) && !self.reaches_effect(id),
+            Term::Scope { .. } | Term::Imperative { .. } | Term::Sequence { .. } => !self.reaches_effect(id),
+            Term::Assign { .. }
+            | Term::Update { .. }
+            | Term::Loop { .. }
+            | Term::Return(_)
+            | Term::Break
+            | Term::Iterate => false,
+            _ => parts_stable(self),
+        };
+        if gaps == self.machine.gaps_met {
+            self.checker.effects.stable.insert(id, stable);
+        }
+        stable
+    }
+
+    pub fn builds_mutable_record(&self, term: TermId) -> bool {
+        let Term::Construct { ty, .. } = self.terms.get(term) else { return false };
+        let Term::Compound(_, fields) = self.terms.get(ty) else { return false };
+        let labels = &self.program.assigned_labels;
+        !labels.is_empty()
+            && self.terms.telescope(fields).fields.iter().any(|field| labels.contains(&field.name))
+    }
+
+    /// Whether an export of the library has effects.
+    pub fn is_effectful_export(&self, export: TermId) -> bool {
+        let Term::Export { domain, name, .. } = self.terms.get(export) else { return false };
+        has_effects(self.program.names.bytes(name))
+            || (self.program.updates_strings && self.library_head(domain) == Some(Name::STRING))
+    }
+
+    /// Whether computing `term`, or calling any function that it mentions, may have effects.
+    pub fn reaches_effect(&mut self, term: TermId) -> bool {
+        let mut search = Search::default();
+        let found = self.search_term(term, None, &mut search);
+        if !found && !search.inconclusive {
+            self.checker.effects.reaches.extend(search.definitions.into_iter().map(|id| (id, false)));
+        }
+        found
+    }
+
+    /// `function` is the imperative function whose own variables are no effect here.
+    fn search_term(&mut self, id: TermId, function: Option<BlockId>, search: &mut Search) -> bool {
+        let term = self.terms.get(id);
+        let inner = match term {
+            Term::Variable(variable) | Term::Define(variable) => {
+                return self.search_definition(variable, function, search);
+            }
+            Term::Assign { variable, .. } if self.search_definition(variable, function, search) => {
+                return true;
+            }
+            Term::Update { .. } => return true,
+            Term::Select { label, .. } if self.program.assigned_labels.contains(&label) => return true,
+            Term::Construct { .. } if self.builds_mutable_record(id) => return true,
+            Term::Export { domain, .. } if self.library_head(domain).is_some() => {
+                return self.is_effectful_export(id);
+            }
+            Term::Export { name, .. } => {
+                return has_effects(self.program.names.bytes(name))
+                    || self
+                        .implementations(name)
+                        .into_iter()
+                        .any(|id| self.search_definition(id, None, search));
+            }
+            Term::Map { .. } | Term::Compound(..) => return false,
+            Term::Lambda { body, .. } => return self.search_term(body, None, search),
+            Term::Imperative { parameters, .. } => Some(parameters),
+            _ => function,
+        };
+        let known_stable = matches!(term, Term::Apply { .. })
+            && self.checker.effects.stable.get(&id) == Some(&true)
+            && self.constructed_by(id).is_none();
+        if known_stable || (self.terms.info[id].size > 8 && !search.terms.insert((id, inner))) {
+            return false;
+        }
+        with_stack(|| self.terms.children(id).into_iter().any(|child| self.search_term(child, inner, search)))
+    }
+
+    fn search_definition(&mut self, id: DefId, function: Option<BlockId>, search: &mut Search) -> bool {
+        let definition = &self.program.definitions[id];
+        if definition.assigned {
+            let own = |block: &BlockId| {
+                !matches!(self.program.blocks[*block].kind, BlockKind::Body | BlockKind::Where)
+            };
+            return function.is_none() || self.program.enclosing(definition.block).find(own) != function;
+        }
+        if definition.kind == DefKind::Parameter {
+            let site = self.checker.attempt.site.map(|site| self.program.exprs[site].block);
+            if site.is_some_and(|block| self.program.encloses(definition.block, block)) {
+                self.checker.effects.relied_on.insert(id);
+            }
+        }
+        if definition.kind != DefKind::Constant || definition.unit == UnitId::LIBRARY {
+            return false;
+        }
+        if let Some(&known) = self.checker.effects.reaches.get(&id) {
+            return known;
+        }
+        // A constant of an abstract type was computed once, and holds no function to call.
+        let is_data = self.known_type(id).is_some_and(|ty| self.constructed_by(ty).is_some());
+        if (is_data && function.is_none() && self.program.definitions[id].block == BlockId::TOP)
+            || !search.definitions.insert(id)
+        {
+            return false;
+        }
+        let gaps = self.machine.gaps_met;
+        let found = match self.body(id) {
+            Ok(body) => with_stack(|| {
+                self.search_term(
+                    body,
+                    function.filter(|_| self.program.definitions[id].block > BlockId::TOP),
+                    search,
+                )
+            }),
+            // It is still being checked, so the question is put again at the end.
+            Err(failure) if failure.verdict == Verdict::Rejected => {
+                search.inconclusive = true;
+                if let Some(site) = self.checker.attempt.site {
+                    let unit = self.program.exprs[site].unit;
+                    self.checker.findings[unit].deferred.push(Deferred::Pure { site, definition: id });
+                }
+                false
+            }
+            Err(failure) if failure.verdict == Verdict::Consequent => false,
+            Err(failure) => {
+                self.note_gap(failure);
+                true
+            }
+        };
+        if found && gaps == self.machine.gaps_met {
+            self.checker.effects.reaches.insert(id, true);
+        }
+        found
+    }
+
+    /// The definitions called `name` in any domain or among any defaults.
+    pub fn implementations(&mut self, name: Name) -> Vec<DefId> {
+        let program = &self.program;
+        let all = self.checker.effects.implementations.get_or_insert_with(|| {
+            let mut all: FxHashMap<Name, Vec<DefId>> = FxHashMap::default();
+            let domains = program
+                .blocks
+                .iter()
+                .filter(|block| matches!(block.kind, BlockKind::Add | BlockKind::Defaults));
+            for &id in domains.flat_map(|block| &block.slots) {
+                all.entry(program.definitions[id].name).or_default().push(id);
+            }
+            all
+        });
+        all.get(&name).cloned().unwrap_or_default()
+    }
+
+    pub fn is_function_definition(&self, id: DefId) -> bool {
+        self.known_body(id).is_some_and(|body| matches!(self.terms.get(body), Term::Lambda { .. }))
+    }
+
+    /// The parameters that may receive the argument at `index` of a call of `callee`.
+    pub(super) fn receiving_parameters(&mut self, mut callee: TermId, index: usize) -> SmallVec<[DefId; 2]> {
+        let mut earlier_calls = 0;
+        while let Term::Apply { callee: inner, .. } = self.terms.get(callee) {
+            (callee, earlier_calls) = (inner, earlier_calls + 1);
+        }
+        let definitions: SmallVec<[DefId; 2]> = match self.terms.get(callee) {
+            Term::Variable(id) => SmallVec::from_slice(&[id]),
+            Term::Export { domain, name, .. } if self.library_head(domain).is_none() => {
+                self.implementations(name).into()
+            }
+            Term::Lambda { binder, .. } => {
+                return self.program.blocks[binder].slots.get(index).copied().into_iter().collect();
+            }
+            _ => SmallVec::new(),
+        };
+        let parameter = |id: DefId| {
+            let lambda_of = |expr: ExprId| {
+                if let ExprKind::Lambda(lambda) = self.program.exprs[expr].kind { Some(lambda) } else { None }
+            };
+            let first = lambda_of(self.program.definitions[id].value?);
+            let lambda = std::iter::successors(first, |outer| lambda_of(outer.body)).nth(earlier_calls)?;
+            self.program.blocks[lambda.parameters].slots.get(index).copied()
+        };
+        definitions.into_iter().filter_map(parameter).collect()
+    }
+
+    /// Settles what was assumed while the program was being checked: that a definition in progress, and
+    /// the functions passed for a parameter that a type calls, have no effects.
+    pub(super) fn forget_assumed_purity(&mut self) {
+        self.checker.effects.stable.clear();
+    }
+
+    pub(super) fn check_passed_functions(&mut self) {
+        let mut pending = std::mem::take(&mut self.checker.effects.passed);
+        loop {
+            let relied_on = &self.checker.effects.relied_on;
+            let (due, rest): (Vec<_>, Vec<_>) =
+                pending.into_iter().partition(|pass| relied_on.contains(&pass.1));
+            if due.is_empty() {
+                return;
+            }
+            pending = rest;
+            for (site, parameter, argument) in due {
+                self.at_site(site, |this| {
+                    let is_function = this
+                        .type_of(argument)
+                        .and_then(|ty| this.map_shape(ty))
+                        .is_ok_and(|map| map.is_some());
+                    this.checker.attempt.blind = None;
+                    if is_function && this.reaches_effect(argument) {
+                        let name = this.program.names.text(this.program.definitions[parameter].name);
+                        let message =
+                            format!("a function with effects is passed for `{name}`, which a type calls");
+                        let doubt = this
+                            .checker
+                            .attempt
+                            .blind
+                            .take()
+                            .unwrap_or_else(|| this.rejected(Problem::text("not-constant", message)));
+                        let (doubt, unit) = (this.relocated(&doubt), this.program.exprs[site].unit);
+                        this.checker.findings[unit].doubts.push(doubt);
+                    }
+                });
+            }
+        }
+    }
+}

@@ -1,0 +1,144 @@
+//! The two entry points for expressions, which send each form to its rule.
+
+use super::readings::{Reading, Readings, Step};
+use super::{Checked, Problem};
+use crate::blocks::{ExprId, ExprKind};
+use crate::engine::Engine;
+use crate::terms::{Compound, Term, TermId};
+use ast_import::with_stack;
+use smallvec::smallvec;
+
+impl Engine<'_> {
+    /// Runs `work` at `site`, with what its branch knows.
+    pub(super) fn at_site<T>(&mut self, site: ExprId, work: impl FnOnce(&mut Self) -> T) -> T {
+        let facts = self.facts_of(self.program.exprs[site].guard);
+        let outer_site = self.checker.attempt.site.replace(site);
+        let outer_facts = std::mem::replace(&mut self.machine.mode.facts, facts);
+        let result = with_stack(|| work(self));
+        self.machine.mode.facts = outer_facts;
+        self.checker.attempt.site = outer_site;
+        result
+    }
+
+    /// The N mode: every reading of `expr`. There is at least one.
+    pub(super) fn infer(&mut self, expr: ExprId) -> Checked<Readings> {
+        if let Some(known) = self.checker.attempt.inferred.get(&expr) {
+            return known.clone();
+        }
+        let mut result = self.at_site(expr, |this| this.infer_form(expr));
+        if let Ok(readings) = &mut result {
+            let plural = readings.len() > 1;
+            readings.iter_mut().for_each(|reading| reading.trail.plural |= plural);
+        }
+        self.checker.attempt.inferred.insert(expr, result.clone());
+        result
+    }
+
+    /// The T and E modes: the readings of `expr` at the type `target`. There is at least one.
+    pub(super) fn check(&mut self, expr: ExprId, target: TermId) -> Checked<Readings> {
+        if !self.follows_target(expr) {
+            let readings = self.infer(expr)?;
+            return self.at_site(expr, |this| this.fit_all(expr, &readings, target));
+        }
+        if let Some(known) = self.checker.attempt.checked.get(&(expr, target)) {
+            return known.clone();
+        }
+        let result = self.at_site(expr, |this| this.check_form(expr, target));
+        self.checker.attempt.checked.insert((expr, target), result.clone());
+        result
+    }
+
+    pub(super) fn only_reading(&mut self, expr: ExprId) -> Checked<Reading> {
+        let readings = self.infer(expr)?;
+        self.choose(expr, readings)
+    }
+
+    pub(super) fn only_fit(&mut self, expr: ExprId, target: TermId) -> Checked<Reading> {
+        let readings = self.check(expr, target)?;
+        self.choose(expr, readings)
+    }
+
+    /// Whether the target is carried into the expression, as opposed to compared with its type.
+    fn follows_target(&self, expr: ExprId) -> bool {
+        match self.program.exprs[expr].kind {
+            ExprKind::If(_) | ExprKind::Sequence { .. } | ExprKind::Where { .. } => true,
+            ExprKind::Values(_) | ExprKind::Add(_) => true,
+            ExprKind::Apply { callee, .. } => self.constructor_name(callee).is_some(),
+            _ => false,
+        }
+    }
+
+    fn check_form(&mut self, expr: ExprId, target: TermId) -> Checked<Readings> {
+        let kind = self.program.exprs[expr].kind;
+        match kind {
+            ExprKind::If(conditional) => self.check_conditional(expr, conditional, target),
+            ExprKind::Sequence { statements, value } => self.sequence(statements, value, Some(target)),
+            ExprKind::Where { block, body } => self.with_locals(block, body, Some(target)),
+            ExprKind::Values(items) => self.check_values(expr, &self.program.list(items), target),
+            ExprKind::Add(block) if self.holds_types(target) && target != TermId::CATEGORY => {
+                let mut reading = Reading::new(self.term(Term::Add(block)), target);
+                self.terms.info[reading.term].is_type = true;
+                reading.trail = self.step(reading.trail, Step::AddCategory(block, target));
+                Ok(smallvec![reading])
+            }
+            ExprKind::Apply { callee, arguments } if target != TermId::NO_VALUE => {
+                self.check_constructor(expr, callee, arguments, target)
+            }
+            _ => {
+                let readings = self.infer(expr)?;
+                self.fit_all(expr, &readings, target)
+            }
+        }
+    }
+
+    fn infer_form(&mut self, expr: ExprId) -> Checked<Readings> {
+        let reading = match self.program.exprs[expr].kind {
+            ExprKind::Name(name) => return self.identifier(expr, name),
+            ExprKind::Qualify { name, domain } => return self.qualified(expr, name, domain),
+            ExprKind::Literal(kind, text) => return self.literal(expr, kind, text),
+            ExprKind::Apply { callee, arguments } => return self.application(expr, callee, arguments),
+            ExprKind::Values(items) => return self.infer_values(expr, &self.program.list(items)),
+            ExprKind::Sequence { statements, value } => return self.sequence(statements, value, None),
+            ExprKind::Where { block, body } => return self.with_locals(block, body, None),
+            ExprKind::If(conditional) => return self.infer_conditional(expr, conditional),
+            ExprKind::Junction { conjunction, left, right } => return self.and_or(conjunction, left, right),
+            ExprKind::Not(operand) => return self.negation(operand),
+            ExprKind::Restrict { value, ty } => return self.restrict(value, ty),
+            ExprKind::Coerce { value, ty } => return self.coerce(expr, value, ty),
+            ExprKind::Assign { target, value } => return self.assignment(expr, target, value),
+            ExprKind::Pretend { value, ty } => self.pretend(value, ty)?,
+            ExprKind::Has { domain, category } => self.has(domain, category)?,
+            ExprKind::Lambda(lambda) => self.function(lambda)?,
+            ExprKind::Map { parameters, result } => {
+                let result = self.body(result)?;
+                Reading::new(self.map_type(parameters, result)?, TermId::TYPE)
+            }
+            ExprKind::Record(fields) => self.compound_type(Compound::Record, fields)?,
+            ExprKind::Union(fields) => self.compound_type(Compound::Union, fields)?,
+            ExprKind::Cross(fields) => self.compound_type(Compound::Cross, fields)?,
+            ExprKind::Multiple(fields) => self.compound_type(Compound::Multiple, fields)?,
+            ExprKind::With(block) => Reading::new(self.term(Term::With(block)), TermId::CATEGORY),
+            ExprKind::Add(block) => {
+                let mut reading =
+                    Reading::new(self.term(Term::Add(block)), self.term(Term::ExportsOf(block)));
+                reading.trail = self.step(reading.trail, Step::AddCategory(block, reading.ty));
+                reading
+            }
+            ExprKind::Component { source, index } => self.component(source, index)?,
+            ExprKind::Keyword { .. } => {
+                return Err(
+                    self.rejected(Problem::text("bad-argument", "no parameter or field has this name"))
+                );
+            }
+            ExprKind::Unmodelled(construct) => return Err(self.unchecked(Problem::unmodelled(construct))),
+            statement => self.statement(statement)?,
+        };
+        Ok(smallvec![reading])
+    }
+
+    /// The one reading of a type inside an expression.
+    pub(super) fn type_reading(&mut self, ty: ExprId) -> Checked<Reading> {
+        let reading = self.only_fit(ty, TermId::TYPE)?;
+        Ok(self.as_stock_needs_it(ty, reading))
+    }
+}

@@ -1,0 +1,253 @@
+//! Rules Ident and Literal, and qualified names.
+
+use super::imports::Meaning;
+use super::readings::{Reading, Readings, Step, Trail};
+use super::{Checked, Failure, Need, Problem, Verdict};
+use crate::blocks::{BlockId, BlockKind, DefId, DefKind, ExprId, ExprKind, GuardId, LiteralKind};
+use crate::engine::Engine;
+use crate::names::Name;
+use crate::terms::{LiteralType, Term, TermId};
+
+/// How a name comes to be looked up.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Use {
+    Written,
+    /// The language calls it for a literal, a test, `::` or an application, so it cannot be qualified.
+    Implicit,
+}
+
+impl Engine<'_> {
+    pub(super) fn identifier(&mut self, site: ExprId, name: Name) -> Checked<Readings> {
+        let (readings, skipped) = self.meanings(site, name, Use::Written)?;
+        if readings.is_empty() {
+            return Err(skipped.unwrap_or_else(|| self.rejected(Problem::UnknownName(name))));
+        }
+        Ok(readings)
+    }
+
+    /// Every meaning of `name` at `site`, and why one was left out, if one was.
+    pub(super) fn meanings(
+        &mut self,
+        site: ExprId,
+        name: Name,
+        usage: Use,
+    ) -> Checked<(Readings, Option<Failure>)> {
+        let targets = self.program.targets(name, site);
+        let (mut readings, mut skipped) = (Readings::new(), None);
+        for &id in &targets.definitions {
+            if usage == Use::Implicit && self.program.definitions[id].kind == DefKind::Unmodelled {
+                continue;
+            }
+            match self.definition_reading(site, id) {
+                Ok(reading) => readings.extend(reading),
+                Err(failure) if failure.definite && failure.verdict == Verdict::Rejected => {
+                    return Err(failure);
+                }
+                Err(failure) => {
+                    self.note_gap(failure.clone());
+                    skipped.get_or_insert(failure);
+                }
+            }
+        }
+        if self.program.exported_names.contains(&name) {
+            for meaning in self.imported_meanings(site, name, targets.hidden_from) {
+                if !self.is_overridden(&meaning, &targets.definitions)? {
+                    readings.push(self.imported_reading(site, name, meaning, usage));
+                }
+            }
+        }
+        Ok((readings, skipped))
+    }
+
+    /// How many meanings `name` has at `site`, before types narrow them.
+    pub fn count_meanings(&mut self, site: ExprId, name: Name) -> usize {
+        self.at_site(site, |this| this.meanings(site, name, Use::Implicit)).map_or(0, |found| found.0.len())
+    }
+
+    fn definition_reading(&mut self, site: ExprId, id: DefId) -> Checked<Option<Reading>> {
+        let definition = &self.program.definitions[id];
+        let (name, guard) = (definition.name, definition.guard);
+        let term = match (definition.kind, name) {
+            (DefKind::Sort, Name::TYPE) => TermId::TYPE,
+            (DefKind::Sort, Name::CATEGORY) => TermId::CATEGORY,
+            (DefKind::Sort, _) => TermId::EXIT,
+            (DefKind::Unmodelled, _) => {
+                let message =
+                    format!("aether has no knowledge of the library's `{}`", self.program.names.text(name));
+                return Err(self.unchecked(Problem::text("unchecked", message)));
+            }
+            _ if definition.assigned && self.stands_in_type(site, id) => {
+                let name = self.program.names.text(name);
+                let message =
+                    format!("a type mentions `{name}`, which is assigned; only constants may stand in types");
+                return Err(self.definite(Problem::text("not-constant", message)));
+            }
+            _ => self.term(Term::Variable(id)),
+        };
+        // The type of `%` is wanted only to know that it is a domain, perhaps while its category is checked.
+        let is_self = self.program.definitions[id].kind == DefKind::SelfDomain;
+        let ty = if is_self { TermId::TYPE } else { self.type_of_definition(id)? };
+        let trail = self.step(Trail::default().choosing(site, id), Step::Bind(site, term));
+        let reading = Reading { term, ty, trail };
+        let definition = &self.program.definitions[id];
+        if guard == GuardId::NONE
+            || !matches!(definition.kind, DefKind::Constant | DefKind::Axiom)
+            || self.program.guard_chain(self.program.exprs[site].guard).any(|own| own == guard)
+        {
+            return Ok(Some(reading));
+        }
+        let conditions = self.conditions_of(id)?;
+        Ok(match self.all_hold(&conditions)? {
+            Some(true) => Some(reading),
+            Some(false) if self.program.blocks[self.program.definitions[id].block].kind == BlockKind::Add => {
+                None
+            }
+            _ => {
+                let name = self.program.names.text(name);
+                let message =
+                    format!("`{name}` is defined only under a condition that is not known to hold here");
+                Some(self.doubting(reading, site, Problem::text("outside-condition", message)))
+            }
+        })
+    }
+
+    /// Whether `site` is in a type that the variable is not local to.
+    fn stands_in_type(&self, site: ExprId, variable: DefId) -> bool {
+        let definition = &self.program.definitions[variable];
+        let is_local = definition.value.is_some_and(|value| self.program.exprs[value].in_type);
+        self.program.exprs[site].in_type && !is_local
+    }
+
+    /// A definition in an `add` or among defaults takes the place of an import at the same type.
+    fn is_overridden(&mut self, meaning: &Meaning, definitions: &[DefId]) -> Checked<bool> {
+        for &id in definitions {
+            let block = self.program.definitions[id].block;
+            let in_domain = matches!(self.program.blocks[block].kind, BlockKind::Add | BlockKind::Defaults);
+            let Some(ty) = self.known_type(id).filter(|_| in_domain) else { continue };
+            let own_export = self.add_of_self(meaning.domain) == Some(block);
+            if self.same_written(ty, meaning.ty) || (own_export && self.same_type(ty, meaning.ty)?) {
+                let conditions = self.conditions_of(id)?;
+                return Ok(self.all_hold(&conditions)? == Some(true));
+            }
+        }
+        Ok(false)
+    }
+
+    fn imported_reading(&mut self, site: ExprId, name: Name, meaning: Meaning, usage: Use) -> Reading {
+        let Meaning { term, ty, domain, .. } = meaning;
+        let trail = Trail { hidden: meaning.hidden, ..Trail::default() }.choosing(site, meaning.identity);
+        let mut reading = Reading { term, ty, trail: self.step(trail, Step::Bind(site, term)) };
+        if let Some(add) = meaning.inferred_from {
+            reading = self.needing(reading, site, Need::Synthesize(add));
+        }
+        let assume = meaning.assumed.then_some(ty);
+        let spelt_twice = meaning.spelt_twice && self.checker.plan.is_some();
+        match usage {
+            Use::Implicit if meaning.unseen => reading = self.needing(reading, site, Need::Import(domain)),
+            Use::Written if meaning.unseen || meaning.assumed || spelt_twice => {
+                reading = self.needing(reading, site, Need::Qualify { name, domain, assume });
+            }
+            _ => {}
+        }
+        match meaning.inherited_by {
+            Some(with) => self.needing(reading, site, Need::Inherited { with, name }),
+            None => reading,
+        }
+    }
+
+    /// A literal means each domain's `integer`, `float` or `string` at its text.
+    pub(super) fn literal(&mut self, site: ExprId, kind: LiteralKind, text: Name) -> Checked<Readings> {
+        let reader = match kind {
+            LiteralKind::Integer => Name::INTEGER_LITERAL,
+            LiteralKind::Float => Name::FLOAT_LITERAL,
+            LiteralKind::String => Name::STRING_LITERAL,
+        };
+        let literal_type = self.library_type(Name::LITERAL);
+        let mut readings = Readings::new();
+        for reading in self.meanings(site, reader, Use::Implicit)?.0 {
+            let Term::Map { parameters, result } = self.terms.get(reading.ty) else { continue };
+            if !matches!(self.terms.telescope(parameters).fields[..], [only] if only.ty == literal_type) {
+                continue;
+            }
+            let from_library =
+                matches!(self.terms.get(reading.term), Term::Export { domain, .. } if domain == result);
+            let own = [LiteralType::Integer, LiteralType::Machine, LiteralType::Float, LiteralType::String]
+                .into_iter()
+                .find(|own| from_library && self.library_head(result) == Some(own.domain()));
+            let literal = self.term(Term::Literal(own.unwrap_or(LiteralType::Literal), text));
+            let term = if own.is_some() { literal } else { self.apply_term(reading.term, &[literal]) };
+            readings.push(Reading {
+                term,
+                ty: result,
+                trail: self.step(reading.trail, Step::Bind(site, term)),
+            });
+        }
+        if readings.is_empty() { Err(self.rejected(Problem::NoLiteral(reader))) } else { Ok(readings) }
+    }
+
+    /// `name$D`: the exports of one domain, whether it is imported or not.
+    pub(super) fn qualified(&mut self, site: ExprId, name: Name, domain: ExprId) -> Checked<Readings> {
+        let origin = self.only_fit(domain, TermId::TYPE)?;
+        let (meanings, own) = if self.is_category(origin.term) {
+            (self.inherited_meanings(site, name, origin.term)?, &[][..])
+        } else {
+            let own =
+                self.add_of_self(origin.term).map_or(&[][..], |add| self.program.table(add, name)).to_vec();
+            (self.exported_meanings(origin.term, name)?, &own.clone()[..])
+        };
+        let mut readings = Readings::new();
+        for &id in own {
+            readings.extend(self.definition_reading(site, id)?);
+        }
+        for meaning in meanings {
+            if !self.is_overridden(&meaning, own)? {
+                readings.push(self.imported_reading(site, name, meaning, Use::Written));
+            }
+        }
+        if readings.is_empty() {
+            let unmodelled =
+                self.program.library(name).filter(|_| self.program.exported_names.contains(&name));
+            let shape = self.shape(origin.term)?;
+            let built_in =
+                self.library_head(shape).is_some() || matches!(self.terms.get(shape), Term::Compound(..));
+            let is_constructor =
+                matches!(name, Name::BRACKET | Name::RECORD_CONSTRUCTOR | Name::UNION_CONSTRUCTOR);
+            return Err(match built_in && (unmodelled.is_some() || is_constructor) {
+                true => self.unchecked(Problem::unmodelled("this qualified operation")),
+                false => self.rejected(Problem::NoSuchExport { name, domain: origin.term }),
+            });
+        }
+        for reading in &mut readings {
+            reading.trail = Trail { hidden: false, ..self.join(origin.trail, reading.trail) };
+        }
+        Ok(readings)
+    }
+
+    /// `name$Parent` inside a category that extends `Parent` is the export of `%`.
+    fn inherited_meanings(&mut self, site: ExprId, name: Name, parent: TermId) -> Checked<Vec<Meaning>> {
+        let is_with = |block: &BlockId| self.program.blocks[*block].kind == BlockKind::With;
+        let Some(with) = self.program.enclosing(self.program.exprs[site].block).find(is_with) else {
+            return Ok(Vec::new());
+        };
+        let own = self.term(Term::Variable(self.program.blocks[with].slots[0]));
+        if self.has_category(own, None, parent)? != Some(true) {
+            return Ok(Vec::new());
+        }
+        let members = self.members(parent, own)?;
+        let mut meanings = Vec::new();
+        self.collect_meanings(own, &members, name, &mut meanings);
+        meanings.iter_mut().for_each(|meaning| meaning.inherited_by = Some(with));
+        Ok(meanings)
+    }
+
+    /// Whether `@` can be put on the expression without changing what kind of call it is part of.
+    pub(super) fn can_be_restricted(&self, site: ExprId) -> bool {
+        match self.program.exprs[site].kind {
+            ExprKind::Name(name) => {
+                !matches!(name, Name::BRACKET | Name::RECORD_CONSTRUCTOR | Name::UNION_CONSTRUCTOR)
+            }
+            ExprKind::Literal(..) | ExprKind::Qualify { .. } => true,
+            _ => false,
+        }
+    }
+}

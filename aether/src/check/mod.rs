@@ -1,0 +1,114 @@
+//! Type checking (section 5 of the Aldor-- paper), with one file for each family of rules.
+//!
+//! `infer` is the N mode: it gives every reading of an expression, once. `check` is the T mode and the
+//! E mode: it keeps the readings that fit a target, and carries the target into conditionals and
+//! constructors. A definition is settled when exactly one reading is left, and only then are that
+//! reading's bindings and rewritings recorded.
+
+mod calls;
+mod categories;
+mod conditionals;
+mod conversions;
+mod definitions;
+mod domains;
+mod effects;
+mod expressions;
+mod failure;
+mod functions;
+mod identifiers;
+mod imports;
+mod messages;
+mod readings;
+mod records;
+mod satisfaction;
+mod statements;
+mod units;
+
+pub use categories::Members;
+pub use definitions::{AxiomRole, Progress};
+pub use failure::{Checked, Failure, Problem, Verdict};
+pub use readings::Need;
+pub use units::Findings;
+
+use crate::blocks::{BlockId, DefId, ExprId, Program};
+use crate::names::Name;
+use crate::reduce::FactsId;
+use crate::terms::{TermId, TermList};
+use ast_import::Position;
+use readings::{Readings, Trails};
+use rustc_hash::{FxHashMap, FxHashSet};
+use std::rc::Rc;
+
+/// The checker's state.
+pub struct Checker {
+    progress: Vec<Progress>,
+    cycles: definitions::Cycles,
+    pub attempt: Attempt,
+    trails: Trails,
+    pub findings: Vec<Findings>,
+    /// The one meaning that each name was narrowed to.
+    pub bindings: Vec<Option<TermId>>,
+    guards: Vec<Option<FactsId>>,
+    imports: FxHashMap<BlockId, imports::Imports>,
+    members: FxHashMap<(TermList, TermId), Rc<Members>>,
+    add_categories: FxHashMap<BlockId, TermId>,
+    equalities: FxHashMap<(TermId, TermId, FactsId), bool>,
+    categories: FxHashMap<TermId, bool>,
+    effects: effects::Effects,
+    /// Inside the check of an argument for `--strong-eval-tc`.
+    rechecking: bool,
+    /// What this pass learns that a pass for export would need from its start.
+    pub observed: Plan,
+    /// Set in the pass for export, which also makes the rewritings that only a changed program needs.
+    pub plan: Option<Plan>,
+}
+
+/// Facts about the whole program that decide how its parts are rewritten.
+#[derive(Clone, Default)]
+pub struct Plan {
+    /// The labels of the fields that some type reads.
+    pub labels_in_types: FxHashSet<Name>,
+    /// Some export meets its category only after evaluation.
+    pub signatures_differ: bool,
+    /// The type functions that an export's signature or a representation still calls.
+    pub called_in_signatures: FxHashSet<DefId>,
+}
+
+/// The state of checking one definition's type or body.
+#[derive(Default)]
+pub struct Attempt {
+    inferred: FxHashMap<ExprId, Checked<Readings>>,
+    checked: FxHashMap<(ExprId, TermId), Checked<Readings>>,
+    /// The expression being checked.
+    site: Option<ExprId>,
+    position: Option<Position>,
+    /// Something that aether does not know and that could have made the attempt succeed.
+    pub blind: Option<Failure>,
+    /// A definition whose value was wanted while it was still being checked.
+    circular: Option<Failure>,
+    /// Types taken to differ because one could not be evaluated yet.
+    taken_to_differ: Vec<units::Deferred>,
+}
+
+impl Checker {
+    pub fn new(program: &Program) -> Self {
+        Checker {
+            progress: vec![Progress::default(); program.definitions.len()],
+            cycles: definitions::Cycles::default(),
+            attempt: Attempt::default(),
+            trails: Trails::default(),
+            findings: program.units.iter().map(|_| Findings::default()).collect(),
+            bindings: vec![None; program.exprs.len()],
+            guards: vec![None; program.guards.len()],
+            imports: FxHashMap::default(),
+            members: FxHashMap::default(),
+            add_categories: FxHashMap::default(),
+            equalities: FxHashMap::default(),
+            categories: FxHashMap::default(),
+            effects: effects::Effects::default(),
+            rechecking: false,
+            observed: Plan::default(),
+            plan: None,
+        }
+    }
+}

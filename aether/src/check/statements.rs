@@ -1,0 +1,180 @@
+//! Rule NFB, for sequences and `where`, and the rules for statements.
+
+use super::identifiers::Use;
+use super::readings::{Reading, Readings, Trail};
+use super::{Checked, Need, Problem};
+use crate::blocks::{BlockId, DefKind, ExprId, ExprKind, List};
+use crate::engine::Engine;
+use crate::names::Name;
+use crate::terms::{Compound, Term, TermId, TermVec};
+
+impl Engine<'_> {
+    fn value_of_block(&mut self, value: ExprId, target: Option<TermId>) -> Checked<Readings> {
+        match target {
+            Some(target) => self.check(value, target),
+            None => self.infer(value),
+        }
+    }
+
+    /// The terms of statements. Each is checked on its own, so one failure does not hide another.
+    fn statement_terms(&mut self, statements: &[ExprId], terms: &mut TermVec) -> Checked<()> {
+        for &statement in statements {
+            match self.program.exprs[statement].kind {
+                ExprKind::Statement(id) => terms.push(self.body(id)?),
+                ExprKind::Define(id) => terms.push(self.term(Term::Define(id))),
+                ExprKind::Sequence { statements, .. } => {
+                    ast_import::with_stack(|| self.statement_terms(&self.program.list(statements), terms))?;
+                }
+                _ => {}
+            }
+        }
+        terms.retain(|term| *term != TermId::NOTHING);
+        Ok(())
+    }
+
+    fn after_statements(
+        &mut self,
+        statements: &[ExprId],
+        value: ExprId,
+        target: Option<TermId>,
+    ) -> Checked<Readings> {
+        let mut terms = TermVec::new();
+        let outcome = self.statement_terms(statements, &mut terms);
+        let readings = self.value_of_block(value, target);
+        // A statement that never ends leaves no value to check, as in `{ never; }`.
+        let mut readings = match (readings, outcome) {
+            (Err(own), Err(earlier)) if earlier.verdict == super::Verdict::Unchecked && !own.definite => {
+                return Err(earlier);
+            }
+            (readings, outcome) => readings.and_then(|readings| outcome.map(|()| readings))?,
+        };
+        if !terms.is_empty() {
+            let statements = self.terms.intern_list(&terms);
+            for reading in &mut readings {
+                reading.term = self.term(Term::Sequence { statements, value: reading.term });
+            }
+        }
+        Ok(readings)
+    }
+
+    pub(super) fn sequence(
+        &mut self,
+        statements: List,
+        value: ExprId,
+        target: Option<TermId>,
+    ) -> Checked<Readings> {
+        self.after_statements(&self.program.list(statements), value, target)
+    }
+
+    pub(super) fn with_locals(
+        &mut self,
+        block: BlockId,
+        body: ExprId,
+        target: Option<TermId>,
+    ) -> Checked<Readings> {
+        let statements: Vec<ExprId> =
+            self.program.blocks[block].statements.iter().map(|statement| statement.expr).collect();
+        let mut readings = self.after_statements(&statements, body, target)?;
+        for reading in &mut readings {
+            reading.term = self.term(Term::Scope { block, body: reading.term });
+        }
+        Ok(readings)
+    }
+
+    /// The forms that are there for their effect, or that jump.
+    pub(super) fn statement(&mut self, kind: ExprKind) -> Checked<Reading> {
+        let (term, ty) = match kind {
+            ExprKind::Define(id) => (Term::Define(id), TermId::NO_VALUE),
+            ExprKind::Statement(id) => return Ok(Reading::new(self.body(id)?, TermId::NO_VALUE)),
+            ExprKind::Assert(test) => (Term::Assert(test), TermId::NO_VALUE),
+            ExprKind::Break => (Term::Break, TermId::EXIT),
+            ExprKind::Iterate => (Term::Iterate, TermId::EXIT),
+            ExprKind::Return { value, result } => {
+                let result = self.body(result)?;
+                let value = self.only_fit(value, result)?;
+                let trail = Trail { plural: false, ..value.trail };
+                return Ok(Reading { term: self.term(Term::Return(value.term)), ty: TermId::EXIT, trail });
+            }
+            ExprKind::Loop { condition, body } => {
+                let test = condition.map_or(Ok(TermId::TRUE), |condition| self.body(condition));
+                let (body, test) = (self.only_reading(body)?.term, test?);
+                let ends = condition.is_some() || self.terms.any(body, |term| term == Term::Break);
+                (Term::Loop { condition: test, body }, if ends { TermId::NO_VALUE } else { TermId::EXIT })
+            }
+            _ => (Term::Never, TermId::EXIT),
+        };
+        Ok(Reading::new(self.term(term), ty))
+    }
+
+    pub(super) fn assignment(&mut self, site: ExprId, target: ExprId, value: ExprId) -> Checked<Readings> {
+        let name = match self.program.exprs[target].kind {
+            ExprKind::Name(name) => name,
+            ExprKind::Apply { callee, arguments } => {
+                return self.update(site, callee, &self.program.list(arguments), value);
+            }
+            _ => return Err(self.unchecked(Problem::unmodelled("this assignment"))),
+        };
+        let targets = self.program.targets(name, target).definitions;
+        let is_variable = |id: &&crate::blocks::DefId| {
+            matches!(self.program.definitions[**id].kind, DefKind::Variable | DefKind::Parameter)
+        };
+        let Some(&variable) = targets.iter().find(is_variable).filter(|_| targets.len() == 1) else {
+            let name = self.program.names.text(name);
+            return Err(self.rejected(Problem::text(
+                "not-variable",
+                format!("`{name}` is assigned, but is not a variable"),
+            )));
+        };
+        let ty = self.type_of_definition(variable)?;
+        let mut readings = self.check(value, ty)?;
+        for reading in &mut readings {
+            reading.term = self.term(Term::Assign { variable, value: reading.term });
+            reading.trail.plural = false;
+        }
+        self.checker.bindings[target] = Some(self.term(Term::Variable(variable)));
+        Ok(readings)
+    }
+
+    /// `r.label := value` updates a record. Any other `a(i) := value` calls `set!`.
+    fn update(
+        &mut self,
+        site: ExprId,
+        whole: ExprId,
+        selectors: &[ExprId],
+        value: ExprId,
+    ) -> Checked<Readings> {
+        let wholes = self.infer(whole)?;
+        let selections = if let &[label] = selectors { self.selections(whole, &wholes, label) } else { None };
+        let Some(selections) = selections else {
+            let setters = self.meanings(site, Name::SET, Use::Implicit)?.0;
+            let operands: Vec<ExprId> = [whole].iter().chain(selectors).chain(&[value]).copied().collect();
+            return self.call_any(site, None, &setters, &operands, Some(Name::SET));
+        };
+        let mut readings = Readings::new();
+        for selection in selections? {
+            let field = selection.fields.fields[selection.index];
+            if selection.kind == Compound::Union {
+                return Err(self.unchecked(Problem::unmodelled("an assignment to a union's field")));
+            }
+            let (record, index) = (selection.whole, selection.index as u32);
+            let ty = self.field_type(record.term, &selection.fields, selection.index);
+            let values = self.check(value, ty)?;
+            readings.extend(self.pairs(&[record], &values, |this, record, value| {
+                let mut reading = Reading::new(
+                    this.term(Term::Update { record: record.term, index, value: value.term }),
+                    ty,
+                );
+                if field.depended_upon {
+                    let message = format!(
+                        "`{}` is assigned, but the type of another field depends on it",
+                        this.program.names.text(field.name)
+                    );
+                    reading = this.doubting(reading, site, Problem::text("not-constant", message));
+                }
+                let seen = this.stock_imports(record.ty, this.program.exprs[site].block);
+                Ok(if seen { reading } else { this.needing(reading, site, Need::Import(record.ty)) })
+            })?);
+        }
+        Ok(readings)
+    }
+}

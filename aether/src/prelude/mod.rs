@@ -1,0 +1,44 @@
+//! What aether knows of libaldor with no Aldor installed.
+//!
+//! `prelude.as` declares the modelled domains and categories; `prelude.ap` is its dump. The library's
+//! other names are only listed, so that a use of one is unchecked while a misspelling is an error.
+
+use ast_import::{Format, Tree};
+
+/// The declarations of the modelled part of the library.
+pub fn declarations() -> Tree {
+    // A test reads the embedded dump. Were it damaged, every library name would be reported as unknown.
+    ast_import::read(include_bytes!("prelude.ap"), Format::Ap).unwrap_or_default()
+}
+
+/// Domains and categories of the library that the prelude does not declare.
+pub const OTHER_TYPES: &str = "Agat AldorLib AldorLibraryInformation Array ArrayException ArrayExceptionType \
+    ArrayType Assert BinaryPowering BinarySearch BooleanFold BoundedFiniteDataStructureType \
+    BoundedFiniteLinearStructureType Builtin Byte C CharSets CommandLine Complex Cross DataStructureType \
+    Directory DispatchVector Dom DomainName DynamicDataStructureType Enumeration ExceptionPackage \
+    FileException FileExceptionType FileNameCategory FiniteLinearStructureType Flags FloatTypeTools FnLStream \
+    Fold Fold2 FoldingTransformationCategory FoldingTransformationCategory2 Foreign ForeignLanguage Fortran \
+    GMPFloat GMPInteger GMPTools GeneralAssert Generator GeneratorException GeneratorExceptionType HashSet \
+    HashTable IntegerTypeTools Iterable Java Join KeyEntry LStream LinearCombinationType LinearStructureType \
+    Lisp List ListException ListExceptionType ListMapper ListType Machine MapperCategory Meet MemoryBlock \
+    PackableType PackedPrimitiveArray Partial PartialFunction Pointer PrimitiveArray PrimitiveArrayType \
+    PrimitiveMemoryBlock RandomNumberGenerator RawRecord Record Ref RuntimeError RuntimeException \
+    RuntimeStorage SExpression SExpressionReader Set SingleFloat SortedAssociationSet SortedList SortedSet \
+    Stream StringBuffer Symbol SymbolTable SyntaxException SyntaxExceptionType TableException \
+    TableExceptionType TableType Timer Trace TrailingArray TypeUtils Union VersionInformationType -> ->*";
+
+/// Exports of the modelled domains, and of records and unions, with a meaning that the prelude leaves out.
+pub const OTHER_EXPORTS: &str = "apply array binaryReader binarySearch binaryWriter case close! data \
+    dispose! explode fileAppend fileBinary fileRead fileText fileWrite findAll free! generator \
+    linearReverseSearch linearSearch nil nil? open options pointer position readUntil! readWhile! remove \
+    resize! set! setPosition! setPositionFromEnd! setRelativePosition! single skipUntil! skipWhile! sort! \
+    textReader textWriter tuple uniqueName";
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn the_embedded_dump_reads() {
+        let tree = super::declarations();
+        assert!(tree.find_symbol(b"AldorInteger").is_some());
+    }
+}

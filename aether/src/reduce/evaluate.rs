@@ -1,0 +1,272 @@
+//! The reduction rules for expressions (section 4.2.3 of the Aldor-- paper).
+
+use super::primitives::Operation;
+use super::value::{Env, Fields, Frame, Neutral, Stuck, Values};
+use super::{Halt, Reduced, Stop, Value, fault};
+use crate::blocks::DefKind;
+use crate::engine::Engine;
+use crate::names::Name;
+use crate::terms::{Term, TermId, TermList};
+use std::rc::Rc;
+
+impl Engine<'_> {
+    /// Reduces `term` to its outermost form.
+    #[inline]
+    pub(super) fn evaluate(&mut self, term: TermId, env: &Env) -> Reduced {
+        let info = &self.terms.info[term];
+        match (&info.value, info.term) {
+            (Value::Unset, Term::Variable(id)) => {
+                let value = self.lookup(id, env)?;
+                self.force(value)
+            }
+            (Value::Unset, _) => self.deeper(|this| this.evaluate_here(term, env)),
+            (value, _) => Ok(value.clone()),
+        }
+    }
+
+    /// The value of an argument or a field: computed now in a running program, and later in a type.
+    #[inline]
+    pub(super) fn delay(&mut self, term: TermId, env: &Env) -> Reduced {
+        let info = &self.terms.info[term];
+        match (&info.value, info.term) {
+            (Value::Unset, Term::Variable(id)) if self.keeps_its_name(id) => {
+                if self.machine.mode.running {
+                    self.lookup(id, env)
+                } else {
+                    Ok(Value::thunk(term, None))
+                }
+            }
+            (Value::Unset, Term::Variable(id)) => self.lookup(id, env),
+            (Value::Unset, _) if self.machine.mode.running && !info.is_type => self.evaluate(term, env),
+            (Value::Unset, _) => {
+                Ok(self.small_arithmetic(term, env).unwrap_or_else(|| Value::thunk(term, env.clone())))
+            }
+            (value, _) => Ok(value.clone()),
+        }
+    }
+
+    /// A top-level constant that is passed on is still shown, and written back, by its name.
+    #[inline]
+    fn keeps_its_name(&self, id: crate::blocks::DefId) -> bool {
+        let definition = &self.program.definitions[id];
+        definition.block <= crate::blocks::BlockId::TOP && definition.kind == DefKind::Constant
+    }
+
+    /// The loop takes tail calls, so that a running program can recurse in constant space.
+    fn evaluate_here(&mut self, mut term: TermId, env: &Env) -> Reduced {
+        let mut owned: Env;
+        let mut env = env;
+        loop {
+            term = match self.terms.get(term) {
+                Term::Apply { callee, arguments } => match self.evaluate(callee, env)? {
+                    Value::Function(lambda, captured) => {
+                        let arguments = self.delay_all(arguments, env)?;
+                        (term, owned) = self.enter(lambda, captured, arguments)?;
+                        env = &owned;
+                        continue;
+                    }
+                    Value::Primitive(primitive, export) => {
+                        return self.call_primitive(primitive, export, arguments, env);
+                    }
+                    callee => {
+                        let arguments = self.delay_all(arguments, env)?;
+                        return self.apply(callee, arguments);
+                    }
+                },
+                Term::If { condition, then, otherwise, .. } => match self.evaluate(condition, env)? {
+                    Value::Boolean(true) => then,
+                    Value::Boolean(false) => otherwise,
+                    condition => return self.branch_on(condition, term, env),
+                },
+                Term::Junction { conjunction, left, right } => match self.evaluate(left, env)? {
+                    Value::Boolean(value) if value == conjunction => right,
+                    settled @ Value::Boolean(_) => return Ok(settled),
+                    left => return self.junction(left, term, env),
+                },
+                Term::Pretend { value, .. } => value,
+                Term::Scope { block, body } => {
+                    owned = Some(self.new_frame(block, env.clone()));
+                    env = &owned;
+                    body
+                }
+                Term::Instance { term, bindings } => {
+                    owned = self.instance_env(term, bindings, env)?;
+                    env = &owned;
+                    term
+                }
+                Term::Sequence { statements, value } => {
+                    if !self.carry_out(statements, env)? {
+                        return self.stuck(Neutral::Suspended { term, env: env.clone() });
+                    }
+                    value
+                }
+                Term::Variable(_) => return self.evaluate(term, env),
+                _ => return self.evaluate_form(term, env),
+            };
+        }
+    }
+
+    #[inline(never)]
+    fn evaluate_form(&mut self, term: TermId, env: &Env) -> Reduced {
+        Ok(match self.terms.get(term) {
+            Term::Type | Term::Category | Term::Exit => Value::Sort(term),
+            Term::Boolean(value) => Value::Boolean(value),
+            Term::Literal(kind, text) => {
+                let value =
+                    super::parse_literal(kind, self.program.names.bytes(text)).map_err(Halt::Fault)?;
+                self.terms.info[term].value = value.clone();
+                value
+            }
+            Term::Quoted(index) => self.force(self.terms.quoted[index as usize].clone())?,
+            Term::Lambda { .. } => Value::Function(term, env.clone()),
+            Term::Map { .. } | Term::Compound(..) => Value::Structure(term, env.clone()),
+            Term::With(_) | Term::ExportsOf(_) => Value::Category(term, env.clone()),
+            Term::Add(block) => self.make_domain(block, env)?,
+            Term::Export { .. } => self.evaluate_export(term, env)?,
+            Term::Has { domain, category } => self.evaluate_has(domain, category, env)?,
+            Term::Spread { callee, values } => {
+                let (callee, values) = (self.evaluate(callee, env)?, self.evaluate(values, env)?);
+                match values {
+                    Value::Record(fields) => self.apply(callee, fields.values.borrow().clone())?,
+                    _ => self.stuck(Neutral::Suspended { term, env: env.clone() })?,
+                }
+            }
+            Term::Construct { .. } if !self.machine.mode.running && self.builds_mutable_record(term) => {
+                Value::Unstable
+            }
+            Term::Construct { ty, fields } => Value::record(self.delay_all(fields, env)?, ty),
+            Term::Values(items) => Value::record(self.delay_all(items, env)?, TermId::NO_VALUE),
+            Term::Inject { ty, index, value } => {
+                Value::Union(index, Fields::new(Values::from_elem(self.delay(value, env)?, 1), ty))
+            }
+            Term::Select { from, index, label } => {
+                let from = self.evaluate(from, env)?;
+                self.select(from, index, label)?
+            }
+            Term::Case { value, index, count } => match self.evaluate(value, env)? {
+                Value::Union(tag, _) => Value::Boolean(tag == index),
+                _ if count == 1 => Value::Boolean(true),
+                union => self.stuck_on(&union.clone(), Neutral::Case { union, index, count })?,
+            },
+            Term::Not(operand) => {
+                let operand = self.evaluate(operand, env)?;
+                self.negate(operand)?
+            }
+            Term::Never if !self.machine.mode.running => self.stuck(Neutral::Never)?,
+            _ if self.machine.mode.running => self.execute(term, env)?,
+            _ => self.stuck(Neutral::Suspended { term, env: env.clone() })?,
+        })
+    }
+
+    #[inline]
+    pub(super) fn delay_all(&mut self, terms: TermList, env: &Env) -> Reduced<Values> {
+        let mut values = Values::new();
+        for index in 0..self.terms.list(terms).len() {
+            values.push(self.delay(self.terms.list(terms)[index], env)?);
+        }
+        Ok(values)
+    }
+
+    /// Rule FCall1: the body of a function, and the frame in which to reduce it.
+    #[inline]
+    fn enter(&mut self, lambda: TermId, captured: Env, arguments: Values) -> Reduced<(TermId, Env)> {
+        let Term::Lambda { binder, body, .. } = self.terms.get(lambda) else {
+            return fault("a value that is no function is applied");
+        };
+        if !self.machine.mode.running {
+            self.spend(1)?;
+            // A tail call counts too: its arguments may keep the caller's frame alive.
+            self.descend()?;
+            if self.options.strong_eval {
+                self.check_arguments(lambda, &captured, &arguments)?;
+            }
+        }
+        Ok((body, Some(Frame::new(binder, captured, arguments))))
+    }
+
+    /// Applies any callable value.
+    pub(super) fn apply(&mut self, callee: Value, arguments: Values) -> Reduced {
+        match callee {
+            Value::Function(lambda, captured) => self.deeper(|this| {
+                let (body, env) = this.enter(lambda, captured, arguments)?;
+                this.evaluate(body, &env)
+            }),
+            Value::Primitive(primitive, export) => self.apply_primitive(primitive, export, arguments),
+            Value::Atom(axiom) if self.machine.mode.running => self.call_axiom(axiom, arguments),
+            Value::Token => Ok(Value::Token),
+            head if head.is_partial() => self.stuck_on(&head.clone(), Neutral::Apply { head, arguments }),
+            _ => fault("a value that is no function is applied"),
+        }
+    }
+
+    pub(super) fn select(&mut self, from: Value, index: u32, label: Name) -> Reduced {
+        if !self.machine.mode.running && self.program.assigned_labels.contains(&label) {
+            return Ok(Value::Unstable);
+        }
+        let field = match &from {
+            Value::Record(fields) => fields.get(index as usize),
+            Value::Union(tag, content) => content.get(0).filter(|_| *tag == index),
+            _ if from.is_partial() => {
+                return self.stuck_on(&from.clone(), Neutral::Select { from, index, label });
+            }
+            _ => None,
+        };
+        match field {
+            Some(field) => self.force(field),
+            None => fault(format!("the value has no `{}`", self.program.names.text(label))),
+        }
+    }
+
+    /// Rule E-Cond3: with an unknown test, neither branch is reduced.
+    #[cold]
+    fn branch_on(&mut self, condition: Value, term: TermId, env: &Env) -> Reduced {
+        self.stuck_on(&condition.clone(), Neutral::Branch { condition, term, env: env.clone() })
+    }
+
+    /// Rule E-Conj with an unknown left operand: the right one may still settle the result.
+    #[cold]
+    fn junction(&mut self, left: Value, term: TermId, env: &Env) -> Reduced {
+        if let Term::Junction { conjunction, right, .. } = self.terms.get(term)
+            && !self.machine.speculating.contains(&term)
+        {
+            self.machine.speculating.push(term);
+            let right = self.evaluate(right, env);
+            self.machine.speculating.pop();
+            match right {
+                Ok(Value::Boolean(value)) if value == conjunction => return Ok(left),
+                Ok(settled @ Value::Boolean(_)) => return Ok(settled),
+                // The left operand may be what keeps the right one from failing.
+                Err(Stop::Failed(halt)) if matches!(*halt, Halt::Fault(_)) => {}
+                Err(stop) => return Err(stop),
+                Ok(_) => {}
+            }
+        }
+        self.branch_on(left, term, env)
+    }
+
+    pub(super) fn negate(&mut self, value: Value) -> Reduced {
+        match (&value, value.neutral()) {
+            (Value::Boolean(value), _) => Ok(Value::Boolean(!value)),
+            (_, Some(Neutral::Not(inner))) => Ok(inner.clone()),
+            (_, Some(Neutral::Positive(number))) => {
+                let complement = self.ring(Operation::Subtract, false, &Value::Integer(1), number)?;
+                self.test_positive(complement)
+            }
+            _ => self.stuck_on(&value.clone(), Neutral::Not(value)),
+        }
+    }
+
+    /// A neutral value, or what the current branch knows it to be.
+    pub(super) fn stuck(&mut self, neutral: Neutral) -> Reduced {
+        self.refine(Value::Neutral(Rc::new(Stuck(neutral))))
+    }
+
+    /// A neutral value that waits for `cause`.
+    pub(super) fn stuck_on(&mut self, cause: &Value, neutral: Neutral) -> Reduced {
+        match cause {
+            Value::Unstable => Ok(Value::Unstable),
+            _ if cause.is_partial() => self.stuck(neutral),
+            _ => fault("a value is used at a type that it does not have"),
+        }
+    }
+}

@@ -1,0 +1,200 @@
+//! Statements, which only a running program carries out.
+
+use super::value::{Env, Frame, Neutral, Values};
+use super::{Halt, Mode, Reduced, Stop, Value, fault};
+use crate::blocks::{BlockId, DefId, DefKind, ExprKind};
+use crate::engine::Engine;
+use crate::terms::{Term, TermId, TermList};
+use std::io::Write;
+use std::rc::Rc;
+
+/// How deeply the calls of a running program may nest.
+pub const RUN_DEPTH: u32 = 4_000_000;
+
+impl<'a> Engine<'a> {
+    /// Interprets the program's top-level statements.
+    pub fn run_program(&mut self, output: &'a mut dyn Write) -> Result<(), Halt> {
+        self.machine.output = Some(output);
+        self.machine.mode = Mode { running: true, steps_left: u64::MAX, depth_left: RUN_DEPTH, ..Mode::IDLE };
+        match self.run_block(BlockId::TOP, &None) {
+            Err(Stop::Failed(halt)) => Err(*halt),
+            _ => Ok(()),
+        }
+    }
+
+    fn run_block(&mut self, block: BlockId, env: &Env) -> Reduced<()> {
+        for index in 0..self.program.blocks[block].statements.len() {
+            self.run_member(self.program.blocks[block].statements[index].expr, env)?;
+        }
+        Ok(())
+    }
+
+    fn run_member(&mut self, expr: crate::blocks::ExprId, env: &Env) -> Reduced<()> {
+        let kind = self.program.exprs[expr].kind;
+        match kind {
+            // The constants of a domain are computed when they are first used.
+            ExprKind::Define(_) if env.is_some() => {}
+            ExprKind::Define(id) => {
+                self.machine.statement = Some(id);
+                self.lookup(id, env)?;
+            }
+            ExprKind::Statement(id) if self.guard_passes(id, env)? => {
+                self.machine.statement = Some(id);
+                let statement = self.body(id)?;
+                self.evaluate(statement, env)?;
+            }
+            ExprKind::Sequence { statements, .. } => {
+                self.program
+                    .list(statements)
+                    .into_iter()
+                    .try_for_each(|inner| self.run_member(inner, env))?;
+            }
+            _ => {}
+        }
+        Ok(())
+    }
+
+    /// Whether the tests around a member of a domain come out in its favour.
+    fn guard_passes(&mut self, id: DefId, env: &Env) -> Reduced<bool> {
+        for (condition, outcome) in self.conditions_of(id)? {
+            if !matches!(self.evaluate(condition, env)?, Value::Boolean(value) if value == outcome) {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
+    /// The domain that an `add` is. One that has state is made once for each set of arguments.
+    pub(super) fn make_domain(&mut self, block: BlockId, env: &Env) -> Reduced {
+        let frame = self.new_frame(block, env.clone());
+        if !self.machine.mode.running || !self.has_state(block) {
+            return Ok(Value::Domain(frame));
+        }
+        let origin = self.read_back(&Value::Domain(Rc::clone(&frame)));
+        if let Some(known) = self.machine.exports.instances.get(&origin) {
+            return Ok(Value::Domain(Rc::clone(known)));
+        }
+        self.machine.exports.instances.insert(origin, Rc::clone(&frame));
+        self.run_block(block, &Some(Rc::clone(&frame)))?;
+        Ok(Value::Domain(frame))
+    }
+
+    fn has_state(&mut self, block: BlockId) -> bool {
+        let block = &self.program.blocks[block];
+        let is_statement = |expr: crate::blocks::ExprId| {
+            matches!(self.program.exprs[expr].kind, ExprKind::Statement(_) | ExprKind::Sequence { .. })
+        };
+        block.statements.iter().any(|statement| is_statement(statement.expr))
+            || block.slots.clone().into_iter().any(|id| {
+                let is_constant = self.program.definitions[id].kind == DefKind::Constant;
+                is_constant && self.body(id).is_ok_and(|body| !self.is_stable(body))
+            })
+    }
+
+    /// Carries out the statements of a sequence. In a type, says whether they can be passed over.
+    pub(super) fn carry_out(&mut self, statements: TermList, env: &Env) -> Reduced<bool> {
+        if !self.machine.mode.running {
+            let harmless = |statement| matches!(self.terms.get(statement), Term::Define(_) | Term::Assert(_));
+            return Ok(self.terms.list(statements).iter().copied().all(harmless));
+        }
+        for index in 0..self.terms.list(statements).len() {
+            self.evaluate(self.terms.list(statements)[index], env)?;
+        }
+        Ok(true)
+    }
+
+    pub(super) fn execute(&mut self, term: TermId, env: &Env) -> Reduced {
+        match self.terms.get(term) {
+            Term::Define(id) => self.lookup(id, env).map(|_| Value::Token),
+            Term::Assign { variable, value } => {
+                let value = self.delay(value, env)?;
+                self.store(variable, env, value.clone());
+                self.force(value)
+            }
+            Term::Update { record, index, value } => {
+                let (record, value) = (self.evaluate(record, env)?, self.evaluate(value, env)?);
+                if let Value::Record(fields) = record
+                    && let Some(field) = fields.values.borrow_mut().get_mut(index as usize)
+                {
+                    *field = value.clone();
+                    return Ok(value);
+                }
+                fault("a value that is no record is updated")
+            }
+            Term::Loop { condition, body } => {
+                while matches!(self.evaluate(condition, env)?, Value::Boolean(true)) {
+                    match self.evaluate(body, env) {
+                        Ok(_) | Err(Stop::Iterate) => {}
+                        Err(Stop::Break) => break,
+                        Err(stop) => return Err(stop),
+                    }
+                }
+                Ok(Value::Token)
+            }
+            Term::Imperative { body, .. } => match self.evaluate(body, env) {
+                Err(Stop::Return) => Ok(std::mem::take(&mut self.machine.returned)),
+                outcome => outcome,
+            },
+            Term::Return(value) => {
+                self.machine.returned = self.evaluate(value, env)?;
+                Err(Stop::Return)
+            }
+            Term::Break => Err(Stop::Break),
+            Term::Iterate => Err(Stop::Iterate),
+            Term::Assert(test) => {
+                let condition = self.body(test)?;
+                if matches!(self.evaluate(condition, env)?, Value::Boolean(true)) {
+                    return Ok(Value::Token);
+                }
+                self.machine.statement = Some(test);
+                fault("an assertion failed")
+            }
+            _ => fault("it reached `never`"),
+        }
+    }
+
+    /// What an axiom is when it runs: a type, an inert proof, or a function that waits to be called.
+    pub(super) fn axiom_value(&mut self, axiom: DefId) -> Reduced {
+        let ty = self.type_of_definition(axiom)?;
+        if self.map_shape(ty)?.is_some() {
+            Ok(Value::Atom(axiom))
+        } else {
+            self.axiom_result(axiom, Value::Atom(axiom))
+        }
+    }
+
+    pub(super) fn call_axiom(&mut self, axiom: DefId, arguments: Values) -> Reduced {
+        let call = Neutral::Apply { head: Value::Atom(axiom), arguments };
+        let call = self.stuck(call)?;
+        self.axiom_result(axiom, call)
+    }
+
+    fn axiom_result(&mut self, axiom: DefId, as_type: Value) -> Reduced {
+        match self.axiom_role(axiom)? {
+            crate::check::AxiomRole::TypeFormer => Ok(as_type),
+            crate::check::AxiomRole::Proof => Ok(Value::Token),
+            crate::check::AxiomRole::Other => {
+                let name = self.program.names.text(self.program.definitions[axiom].name);
+                fault(format!("the axiom `{name}` has no value"))
+            }
+        }
+    }
+
+    /// `--strong-eval-tc`: the arguments of a call in a type are checked against its parameters again.
+    #[cold]
+    pub(super) fn check_arguments(
+        &mut self,
+        lambda: TermId,
+        captured: &Env,
+        arguments: &Values,
+    ) -> Reduced<()> {
+        let Term::Lambda { binder, .. } = self.terms.get(lambda) else { return Ok(()) };
+        let env = Some(Frame::new(binder, captured.clone(), arguments.clone()));
+        for (parameter, argument) in self.parameters_of(binder).into_iter().zip(arguments) {
+            let Some(wanted) = self.known_type(parameter) else { continue };
+            let (wanted, argument) = (self.close(wanted, &env), self.read_back(argument));
+            self.recheck_argument(argument, wanted)?;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,261 @@
+//! What a branch knows from the tests that led to it.
+//!
+//! A context is a chain of tests with their outcomes. A test is evaluated only when a type in its branch
+//! turns out to be neutral, so ordinary code pays nothing. Each new neutral value is then looked up.
+
+use super::polynomial::Polynomial;
+use super::primitives::Operation;
+use super::value::Neutral;
+use super::{Mode, Reduced, Value};
+use crate::engine::Engine;
+use crate::index::enumerator;
+use crate::terms::{Term, TermId};
+use rustc_hash::FxHashMap;
+use std::rc::Rc;
+
+/// The steps that evaluating one test may take. A costlier test teaches nothing.
+const LEARNING_STEPS: u64 = 100_000;
+/// How many `and`s and `or`s one test is taken apart at. A recursive test has no end of them.
+const JUNCTIONS: u32 = 64;
+
+enumerator!(
+    /// A chain of tests with known outcomes.
+    FactsId for Context
+);
+
+impl FactsId {
+    /// Nothing is known.
+    pub const NONE: FactsId = FactsId(0);
+}
+
+pub struct Context {
+    parent: FactsId,
+    test: TermId,
+    outcome: bool,
+    learnt: Option<Rc<[Fact]>>,
+    /// Being learnt or consulted. A fact cannot help to recognise itself.
+    busy: bool,
+    /// Each `D has C` that holds here, from this test and those before it.
+    categories: Rc<[(TermId, TermId)]>,
+}
+
+pub struct Contexts {
+    all: Vec<Context>,
+    ids: FxHashMap<(FactsId, TermId, bool), FactsId>,
+}
+
+impl Contexts {
+    pub fn new() -> Self {
+        let (parent, test) = (FactsId::NONE, TermId::TRUE);
+        let root =
+            Context { parent, test, outcome: true, learnt: None, busy: false, categories: Rc::default() };
+        Contexts { all: vec![root], ids: FxHashMap::default() }
+    }
+}
+
+/// A neutral value, and what it is known to be.
+struct Fact {
+    subject: Value,
+    value: Value,
+}
+
+impl Engine<'_> {
+    /// The context `parent`, in which `test` is also known to be `outcome`.
+    pub fn assume(&mut self, parent: FactsId, test: TermId, outcome: bool) -> FactsId {
+        if let Some(&known) = self.machine.facts.ids.get(&(parent, test, outcome)) {
+            return known;
+        }
+        let mut categories = Rc::clone(&self.machine.facts.all[parent].categories);
+        let mut pending = vec![(test, outcome)];
+        while let Some((test, outcome)) = pending.pop() {
+            match self.terms.get(test) {
+                Term::Has { domain, category } if outcome && self.is_stable(test) => {
+                    categories = categories.iter().copied().chain([(domain, category)]).collect();
+                }
+                Term::Not(inner) => pending.push((inner, !outcome)),
+                Term::Junction { conjunction, left, right } if conjunction == outcome => {
+                    pending.extend([(left, outcome), (right, outcome)]);
+                }
+                _ => {}
+            }
+        }
+        let id = FactsId::at(self.machine.facts.all.len());
+        self.machine.facts.all.push(Context { parent, test, outcome, learnt: None, busy: false, categories });
+        self.machine.facts.ids.insert((parent, test, outcome), id);
+        id
+    }
+
+    /// Each `D has C` that the current branch has tested.
+    pub fn known_categories(&self) -> Rc<[(TermId, TermId)]> {
+        Rc::clone(&self.machine.facts.all[self.machine.mode.facts].categories)
+    }
+
+    /// Whether the current branch has tested exactly `test`, as the stock compiler would notice.
+    pub fn is_assumed(&mut self, test: TermId, outcome: bool) -> bool {
+        let mut id = self.machine.mode.facts;
+        while id != FactsId::NONE {
+            let context = &self.machine.facts.all[id];
+            let (known, same_way) = (context.test, context.outcome == outcome);
+            id = context.parent;
+            if same_way && self.same_written(known, test) {
+                return true;
+            }
+        }
+        false
+    }
+
+    /// A new neutral value, or what the current branch knows it to be.
+    #[inline]
+    pub(super) fn refine(&mut self, neutral: Value) -> Reduced {
+        self.machine.unknowns_met += 1;
+        if self.machine.mode.facts == FactsId::NONE { Ok(neutral) } else { self.consult(neutral) }
+    }
+
+    fn consult(&mut self, neutral: Value) -> Reduced {
+        let mut excluded = Vec::new();
+        let mut next = self.machine.mode.facts;
+        while next != FactsId::NONE {
+            let id = next;
+            next = self.machine.facts.all[id].parent;
+            if std::mem::replace(&mut self.machine.facts.all[id].busy, true) {
+                continue;
+            }
+            let facts = self.learn(id);
+            let found = self.deeper(|this| this.first_that_settles(&facts, &neutral, &mut excluded));
+            self.machine.facts.all[id].busy = false;
+            if let Some(value) = found? {
+                return Ok(value);
+            }
+        }
+        Ok(match neutral.neutral() {
+            Some(Neutral::Case { count, .. }) if excluded.len() + 1 == *count as usize => {
+                Value::Boolean(true)
+            }
+            _ => neutral,
+        })
+    }
+
+    fn first_that_settles(
+        &mut self,
+        facts: &[Fact],
+        query: &Value,
+        excluded: &mut Vec<u32>,
+    ) -> Reduced<Option<Value>> {
+        for Fact { subject, value } in facts {
+            let holds = matches!(value, Value::Boolean(true));
+            let settled = match (subject.neutral(), query.neutral()) {
+                (
+                    Some(Neutral::Case { union, index, .. }),
+                    Some(Neutral::Case { union: asked, index: wanted, .. }),
+                ) => {
+                    let same_union = self.equal(union.clone(), asked.clone())?;
+                    if same_union && !holds && !excluded.contains(index) {
+                        excluded.push(*index);
+                    }
+                    (same_union && (holds || index == wanted))
+                        .then_some(Value::Boolean(holds && index == wanted))
+                }
+                (Some(Neutral::Positive(known)), Some(Neutral::Positive(_) | Neutral::Zero(_, false))) => {
+                    self.bound_settles(known, query)?.map(Value::Boolean)
+                }
+                _ if self.same_neutral(subject, query)? => Some(self.refresh(value)?),
+                _ => None,
+            };
+            if settled.is_some() {
+                return Ok(settled);
+            }
+        }
+        Ok(None)
+    }
+
+    /// What `known > 0` says of a test on a number that differs from it by a constant.
+    fn bound_settles(&mut self, known: &Value, query: &Value) -> Reduced<Option<bool>> {
+        let (asked, is_zero_test) = match query.neutral() {
+            Some(Neutral::Positive(asked)) => (asked, false),
+            Some(Neutral::Zero(asked, _)) => (asked, true),
+            _ => return Ok(None),
+        };
+        let known = self.refresh(known)?;
+        // With `known >= 1`: `asked >= above + 1`, and `asked <= below - 1`.
+        let above = self.ring(Operation::Subtract, false, asked, &known)?.to_big();
+        let below = self.ring(Operation::Add, false, asked, &known)?.to_big();
+        Ok(match (above, below) {
+            (Some(above), _) if above >= 0.into() => Some(!is_zero_test),
+            (_, Some(below)) if below <= i32::from(!is_zero_test).into() => Some(false),
+            _ => None,
+        })
+    }
+
+    /// A value that was computed in an outer context, with what the current one knows of its unknowns.
+    pub(super) fn refresh(&mut self, value: &Value) -> Reduced {
+        match value {
+            Value::Polynomial(polynomial) => {
+                let atoms: Vec<Value> =
+                    polynomial.atoms.iter().map(|atom| self.refresh(atom)).collect::<Reduced<_>>()?;
+                self.polynomial_at(polynomial, &atoms)
+            }
+            Value::Atom(_) | Value::Neutral(_) => self.refine(value.clone()),
+            _ => Ok(value.clone()),
+        }
+    }
+
+    fn learn(&mut self, id: FactsId) -> Rc<[Fact]> {
+        let Context { parent, test, outcome, ref learnt, .. } = self.machine.facts.all[id];
+        if let Some(facts) = learnt {
+            return Rc::clone(facts);
+        }
+        let (outer, gaps, blind) =
+            (self.machine.mode, self.machine.gaps_met, self.checker.attempt.blind.clone());
+        self.machine.mode = Mode { facts: parent, steps_left: LEARNING_STEPS, ..outer };
+        let mut facts = Vec::new();
+        let mut junctions = JUNCTIONS;
+        // A test that fails or diverges is the running program's business.
+        let _ = self
+            .evaluate(test, &None)
+            .and_then(|test| self.take_apart(test, outcome, &mut facts, &mut junctions));
+        self.machine.mode = outer;
+        let facts: Rc<[Fact]> = facts.into();
+        if gaps == self.machine.gaps_met {
+            self.machine.facts.all[id].learnt = Some(Rc::clone(&facts));
+        } else if facts.is_empty() {
+            self.checker.attempt.blind = blind;
+        }
+        facts
+    }
+
+    fn take_apart(
+        &mut self,
+        test: Value,
+        outcome: bool,
+        facts: &mut Vec<Fact>,
+        junctions: &mut u32,
+    ) -> Reduced<()> {
+        match test.neutral() {
+            Some(Neutral::Not(inner)) => return self.take_apart(inner.clone(), !outcome, facts, junctions),
+            Some(Neutral::Positive(_)) if !outcome => {
+                let complement = self.negate(test)?;
+                return self.take_apart(complement, true, facts, junctions);
+            }
+            Some(Neutral::Zero(number, machine)) if outcome => {
+                let equation = Polynomial::of(number, *machine).and_then(|number| number.solve());
+                facts.extend(equation.map(|(subject, value)| Fact { subject, value }));
+            }
+            Some(Neutral::Branch { condition, term, env }) => {
+                if let Term::Junction { conjunction, right, .. } = self.terms.get(*term)
+                    && conjunction == outcome
+                    && *junctions > 0
+                {
+                    *junctions -= 1;
+                    self.take_apart(condition.clone(), outcome, facts, junctions)?;
+                    let right = self.evaluate(right, env)?;
+                    self.take_apart(right, outcome, facts, junctions)?;
+                }
+            }
+            _ => {}
+        }
+        if matches!(test, Value::Atom(_) | Value::Neutral(_)) {
+            facts.push(Fact { subject: test, value: Value::Boolean(outcome) });
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,42 @@
+//! The values of literals.
+
+use super::Value;
+use super::polynomial::wrap;
+use crate::terms::LiteralType;
+use num_bigint::BigInt;
+
+/// The value of a literal as it was typed, or why it has none.
+pub fn parse_literal(kind: LiteralType, text: &[u8]) -> Result<Value, String> {
+    let unreadable =
+        || format!("`{}` is not a literal that the library reads", String::from_utf8_lossy(text));
+    match kind {
+        LiteralType::String | LiteralType::Literal => Ok(Value::text(text.to_vec())),
+        LiteralType::Float => {
+            let number = std::str::from_utf8(text).ok().and_then(|text| text.parse().ok());
+            number.map(Value::Float).ok_or_else(unreadable)
+        }
+        LiteralType::Integer => parse_integer(text).map(Value::integer).ok_or_else(unreadable),
+        LiteralType::Machine => {
+            parse_integer(text).map(|number| Value::Machine(wrap(&number))).ok_or_else(unreadable)
+        }
+    }
+}
+
+fn parse_integer(text: &[u8]) -> Option<BigInt> {
+    let Some(mark) = text.iter().position(|&byte| byte == b'r') else { return BigInt::parse_bytes(text, 10) };
+    let radix: u32 = std::str::from_utf8(&text[..mark]).ok()?.parse().ok()?;
+    (2..=36).contains(&radix).then(|| BigInt::parse_bytes(&text[mark + 1..], radix))?
+}
+
+#[cfg(test)]
+mod tests {
+    use super::parse_integer;
+
+    #[test]
+    fn integers_are_read_in_their_radix() {
+        assert_eq!(parse_integer(b"16rFF"), Some(255.into()));
+        assert_eq!(parse_integer(b"007"), Some(7.into()));
+        assert_eq!(parse_integer(b"2r12"), None);
+        assert_eq!(parse_integer(b"99r1"), None);
+    }
+}

@@ -1,0 +1,235 @@
+//! Reduction: one evaluator, for types and for running programs.
+//!
+//! In a type it is lazy, has no effects, and stops at neutral values. In a running program it is strict
+//! and carries statements out.
+
+mod arithmetic;
+mod equality;
+mod evaluate;
+mod execute;
+mod exports;
+mod facts;
+mod literals;
+mod lookup;
+mod polynomial;
+mod primitives;
+mod printing;
+mod read_back;
+mod value;
+
+pub use arithmetic::INTEGER_BITS;
+pub use execute::RUN_DEPTH;
+pub use facts::FactsId;
+pub use literals::parse_literal;
+pub use polynomial::POLYNOMIAL_TERMS;
+pub use primitives::has_effects;
+pub use value::Value;
+
+use crate::blocks::DefId;
+use crate::check::{Checked, Failure, Problem};
+use crate::engine::Engine;
+use crate::terms::TermId;
+use rustc_hash::FxHashMap;
+use std::io::{self, Write};
+use value::Env;
+
+/// The outcome of a reduction.
+pub type Reduced<T = Value> = Result<T, Stop>;
+
+/// Why a reduction gave no value.
+pub enum Stop {
+    /// A `return`, whose value is in [`Machine::returned`].
+    Return,
+    Break,
+    Iterate,
+    Failed(Box<Halt>),
+}
+
+/// What ends a reduction for good.
+pub enum Halt {
+    Limit(Limit),
+    /// The operation has no value, as with a division by zero.
+    Fault(String),
+    /// A rule of the checker failed on the way.
+    Check(Failure),
+    Output(io::Error),
+}
+
+impl From<Halt> for Stop {
+    #[cold]
+    fn from(halt: Halt) -> Stop {
+        Stop::Failed(Box::new(halt))
+    }
+}
+
+impl From<Failure> for Stop {
+    fn from(failure: Failure) -> Stop {
+        Halt::Check(failure).into()
+    }
+}
+
+#[cold]
+fn fault<T>(message: impl Into<String>) -> Reduced<T> {
+    Err(Halt::Fault(message.into()).into())
+}
+
+/// The limits on reduction.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Limit {
+    Depth,
+    Steps,
+    RecursiveTypes,
+    IntegerSize,
+    PolynomialSize,
+}
+
+/// How much of the budget is used, and under which assumptions reduction goes on.
+#[derive(Clone, Copy)]
+pub struct Mode {
+    /// Carrying a program out, as opposed to reducing a type.
+    pub running: bool,
+    pub facts: FactsId,
+    steps_left: u64,
+    depth_left: u32,
+    /// Inside a reduction that the checker started, whose budget a nested request shares.
+    nested: bool,
+}
+
+impl Mode {
+    /// The mode between reductions.
+    pub const IDLE: Mode =
+        Mode { running: false, facts: FactsId::NONE, steps_left: 0, depth_left: 0, nested: false };
+}
+
+/// The evaluator's state.
+pub struct Machine<'a> {
+    pub mode: Mode,
+    /// Counts the neutral values met. A result that met none holds in every branch.
+    unknowns_met: u64,
+    /// Counts the definitions met that are unchecked, or not checked yet. A result that met one is not kept.
+    pub gaps_met: u64,
+    fresh_variables: u32,
+    facts: facts::Contexts,
+    comparisons: equality::Comparisons,
+    /// The `and` and `or` terms whose right side is being tried although the left is unknown.
+    speculating: Vec<TermId>,
+    /// The values of constants outside every frame, for types.
+    constants: Vec<Value>,
+    /// The values of a running program's top-level names.
+    globals: Vec<Value>,
+    exports: exports::Found,
+    shapes: FxHashMap<(TermId, FactsId), Checked<TermId>>,
+    returned: Value,
+    /// The statement that a running program has reached.
+    pub statement: Option<DefId>,
+    output: Option<&'a mut dyn Write>,
+}
+
+impl Machine<'_> {
+    pub fn new() -> Self {
+        Machine {
+            mode: Mode::IDLE,
+            unknowns_met: 0,
+            gaps_met: 0,
+            fresh_variables: 0,
+            facts: facts::Contexts::new(),
+            comparisons: equality::Comparisons::default(),
+            speculating: Vec::new(),
+            constants: Vec::new(),
+            globals: Vec::new(),
+            exports: exports::Found::default(),
+            shapes: FxHashMap::default(),
+            returned: Value::Unset,
+            statement: None,
+            output: None,
+        }
+    }
+
+    /// The counts of unknowns and gaps. What another definition's check meets is no concern of this reduction.
+    pub fn counts(&self) -> (u64, u64) {
+        (self.unknowns_met, self.gaps_met)
+    }
+
+    pub fn restore_counts(&mut self, counts: (u64, u64)) {
+        (self.unknowns_met, self.gaps_met) = counts;
+    }
+}
+
+impl Engine<'_> {
+    /// Runs a reduction of types for the checker, with a budget of its own unless it is part of another.
+    pub fn reducing<T>(&mut self, work: impl FnOnce(&mut Self) -> Reduced<T>) -> Checked<T> {
+        let outer = self.machine.mode;
+        if !outer.nested {
+            let (steps_left, depth_left) = (self.options.max_eval_steps, self.options.max_eval_depth);
+            self.machine.mode =
+                Mode { running: false, steps_left, depth_left, nested: true, facts: outer.facts };
+        }
+        let comparisons = std::mem::take(&mut self.machine.comparisons);
+        let result = work(self);
+        self.machine.comparisons = comparisons;
+        let steps_left = if outer.nested { self.machine.mode.steps_left } else { outer.steps_left };
+        self.machine.mode = Mode { steps_left, ..outer };
+        result.map_err(|stop| self.failure_of(stop))
+    }
+
+    fn failure_of(&mut self, stop: Stop) -> Failure {
+        let problem = match stop {
+            Stop::Failed(halt) => match *halt {
+                Halt::Check(failure) => return failure,
+                Halt::Limit(limit) => Problem::Limit(limit),
+                Halt::Fault(message) => {
+                    Problem::text("no-value", format!("this type has no value: {message}"))
+                }
+                Halt::Output(error) => Problem::text("no-value", error.to_string()),
+            },
+            Stop::Return | Stop::Break | Stop::Iterate => {
+                Problem::text("no-value", "a jump leaves this type")
+            }
+        };
+        self.definite(problem)
+    }
+
+    /// Charges `steps` to the budget.
+    #[inline]
+    fn spend(&mut self, steps: u64) -> Reduced<()> {
+        let left = self.machine.mode.steps_left.checked_sub(steps);
+        self.machine.mode.steps_left = left.ok_or(Halt::Limit(Limit::Steps))?;
+        Ok(())
+    }
+
+    /// Goes one level deeper. The caller restores the depth.
+    #[inline]
+    fn descend(&mut self) -> Reduced<()> {
+        let left = self.machine.mode.depth_left.checked_sub(1);
+        self.machine.mode.depth_left = left.ok_or(Halt::Limit(Limit::Depth))?;
+        Ok(())
+    }
+
+    /// Runs one level of a recursion whose depth the program decides.
+    #[inline]
+    fn deeper<T>(&mut self, work: impl FnOnce(&mut Self) -> Reduced<T>) -> Reduced<T> {
+        let depth_left = self.machine.mode.depth_left;
+        self.descend()?;
+        let result = ast_import::with_stack(|| work(self));
+        self.machine.mode.depth_left = depth_left;
+        result
+    }
+
+    /// Whether two types or values are equal after evaluation, in the current branch.
+    pub fn equivalent(&mut self, left: TermId, right: TermId) -> Checked<bool> {
+        self.reducing(|this| {
+            let (left, right) = (this.evaluate(left, &None)?, this.evaluate(right, &None)?);
+            this.equal(left, right)
+        })
+    }
+
+    /// The value of a Boolean term in the current branch, if it has one.
+    pub fn decide(&mut self, condition: TermId) -> Checked<Option<bool>> {
+        self.reducing(|this| {
+            Ok(match this.evaluate(condition, &Env::None)? {
+                Value::Boolean(outcome) => Some(outcome),
+                _ => None,
+            })
+        })
+    }
+}

@@ -1,0 +1,106 @@
+//! Gives bodies to axioms, and takes them from the type functions that the optimiser fails on.
+
+use super::Rewriter;
+use super::express::Writing;
+use crate::blocks::{DefId, DefKind, ExprId, ExprKind};
+use crate::check::AxiomRole;
+use crate::engine::Engine;
+use crate::names::Name;
+use crate::terms::{Term, TermId};
+use ast_import::{NodeId, Tag};
+use pretend_export::Edit;
+
+impl Engine<'_> {
+    /// Each use of an axiom whose own declaration is verified.
+    fn axiom_uses(&self) -> impl Iterator<Item = (ExprId, DefId)> + '_ {
+        (0..self.program.exprs.len()).map(ExprId::at).filter_map(|site| {
+            let Term::Variable(id) = self.terms.get(self.checker.bindings[site]?) else { return None };
+            let definition = &self.program.definitions[id];
+            (definition.kind == DefKind::Axiom && self.checker.findings[definition.unit].is_verified())
+                .then_some((site, id))
+        })
+    }
+
+    /// The stock compiler takes an axiom for a variable, and no variable may stand in a type.
+    pub(super) fn needs_axiom_bodies(&self) -> bool {
+        self.axiom_uses().any(|(site, _)| self.program.exprs[site].in_type && self.is_verified(site))
+    }
+}
+
+impl Rewriter<'_, '_> {
+    pub(super) fn define_axioms(&mut self) {
+        let mut axioms: Vec<DefId> = self.engine.axiom_uses().map(|(_, axiom)| axiom).collect();
+        axioms.sort_unstable();
+        axioms.dedup();
+        for axiom in axioms {
+            let definition = &self.engine.program.definitions[axiom];
+            let (name, statement, position) = (definition.name, definition.statement, definition.position);
+            let (Some(site), Some(ty), Ok(role)) =
+                (definition.ty, self.engine.known_type(axiom), self.engine.axiom_role(axiom))
+            else {
+                continue;
+            };
+            let defined = self.writing_at(site, ty, |this, writing| {
+                let is_function = matches!(this.engine.terms.get(ty), Term::Map { .. });
+                let declared = (!is_function).then(|| this.express(ty, writing));
+                let body = this.axiom_body(ty, role, false, writing);
+                this.definition(name, declared, body)
+            });
+            let absent = self.absent();
+            self.edits.extend([(statement, Edit::InsertBefore(defined)), (statement, Edit::Replace(absent))]);
+            let change = format!("give {} a body", self.engine.program.names.text(name));
+            self.summarize(position, change, "the stock compiler has no axioms");
+        }
+    }
+
+    fn axiom_body(
+        &mut self,
+        ty: TermId,
+        role: AxiomRole,
+        in_function: bool,
+        writing: &mut Writing,
+    ) -> NodeId {
+        let shape = self.engine.shape(ty).unwrap_or(ty);
+        let value = match (self.engine.terms.get(shape), role) {
+            (Term::Map { .. }, _) => self.function(shape, writing, &mut |this, _, result, writing| {
+                this.axiom_body(result, role, true, writing)
+            }),
+            (Term::Category, _) => self.empty(Tag::With),
+            (_, AxiomRole::TypeFormer) => self.empty(Tag::Add),
+            // A constant is computed at once, so `never` there would stop a program that does not use it.
+            (_, AxiomRole::Other) if in_function => return self.node(Tag::Never, &[]),
+            _ => self.identifier(Name::TRUE),
+        };
+        let fits = matches!(self.engine.terms.get(ty), Term::Map { .. } | Term::Type | Term::Category);
+        if fits { value } else { self.wrap(Tag::PretendTo, value, ty, writing) }
+    }
+
+    /// Every use of such a type is by a proved `pretend`, so when the program runs it is only a name.
+    pub(super) fn empty_type_functions(&mut self) {
+        let mut functions: Vec<DefId> =
+            self.engine.checker.observed.called_in_signatures.iter().copied().collect();
+        functions.sort_unstable();
+        for function in functions {
+            let (program, mut innermost) = (&self.engine.program, None);
+            let definition = &program.definitions[function];
+            let mut value =
+                definition.value.filter(|_| self.engine.checker.findings[definition.unit].is_verified());
+            while let Some(ExprKind::Lambda(lambda)) = value.map(|value| program.exprs[value].kind) {
+                (innermost, value) = (Some(lambda), Some(lambda.body));
+            }
+            let gives_type = |result: Option<DefId>| {
+                result.and_then(|result| self.engine.known_body(result)) == Some(TermId::TYPE)
+            };
+            let Some(lambda) = innermost.filter(|lambda| gives_type(lambda.result)) else { continue };
+            let (body, position) = (program.blocks[lambda.locals].node, definition.position);
+            let change = format!("give {} an empty add", program.names.text(definition.name));
+            let empty = self.empty(Tag::Add);
+            self.edits.push((body, Edit::Replace(empty)));
+            self.summarize(
+                position,
+                change,
+                "the optimiser fails on a signature that calls any other type function",
+            );
+        }
+    }
+}

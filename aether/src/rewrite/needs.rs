@@ -1,0 +1,238 @@
+//! The edit for each rewriting that the checker asked for, and its reason.
+
+use super::Rewriter;
+use crate::blocks::{BlockId, BlockKind, DefId, ExprId, ExprKind};
+use crate::check::Need;
+use crate::names::Name;
+use crate::terms::{Term, TermId};
+use ast_import::{NodeId, Tag};
+use pretend_export::Edit;
+use rustc_hash::FxHashSet;
+
+impl Rewriter<'_, '_> {
+    pub(super) fn meet_needs(&mut self) {
+        let (mut needs, mut seen) = (Vec::new(), FxHashSet::default());
+        for findings in self
+            .engine
+            .units()
+            .map(|unit| &self.engine.checker.findings[unit])
+            .filter(|own| own.is_verified())
+        {
+            let inside = |add: BlockId| ExprId(self.engine.program.blocks[add].exprs.end.saturating_sub(1));
+            needs.extend(findings.domain_needs.iter().map(|&(add, need)| (inside(add), need)));
+            needs.extend(&findings.needs);
+        }
+        for (site, need) in needs {
+            let once_only = matches!(need, Need::Synthesize(_));
+            if seen.insert((Some(site).filter(|_| !once_only), need)) {
+                self.meet(site, need);
+            }
+        }
+    }
+
+    fn edit_at(&mut self, site: ExprId, edit: Edit, change: String, reason: impl Into<String>) {
+        let expr = self.engine.program.exprs[site];
+        self.edits.push((expr.node, edit));
+        self.summarize(expr.position, change, reason);
+    }
+
+    fn meet(&mut self, site: ExprId, need: Need) {
+        let node = self.engine.program.exprs[site].node;
+        match need {
+            Need::Pretend { from, to, restrict } => {
+                if restrict {
+                    let from = self.for_stock(from, site);
+                    self.edits.push((node, Edit::Restrict(from)));
+                }
+                let (target, [from, to]) =
+                    (self.for_stock(to, site), [from, to].map(|ty| self.engine.show(ty)));
+                self.edit_at(
+                    site,
+                    Edit::Pretend(target),
+                    format!("pretend {to}"),
+                    format!("`{from}` is `{to}` only after evaluation"),
+                );
+            }
+            Need::Choose(ty) | Need::Widen(ty) => {
+                let reason = match need {
+                    Need::Choose(_) => "the stock compiler cannot tell which meaning fits",
+                    _ => "the stock compiler finds no common category for the branches",
+                };
+                let (target, ty) = (self.for_stock(ty, site), self.engine.show(ty));
+                self.edit_at(site, Edit::Restrict(target), format!("@ {ty}"), reason);
+            }
+            Need::Qualify { name, domain, assume } => self.qualify(site, name, domain, assume),
+            Need::Import(domain) => {
+                self.import(site, domain);
+            }
+            Need::Inherited { with, name } => self.inherit(site, with, name),
+            Need::Replace(ty) => {
+                let (written, ty) = (self.for_stock(ty, site), self.engine.show(ty));
+                if written != node {
+                    self.edit_at(
+                        site,
+                        Edit::Replace(written),
+                        format!("write {ty}"),
+                        "the compiled program needs this type as it evaluates",
+                    );
+                }
+            }
+            Need::ExplicitField { record, label } => {
+                let Some(&whole) = self.tree.children(node).first() else { return };
+                let (apply, record) = (self.identifier(Name::APPLY), self.for_stock(record, site));
+                let children = [self.node(Tag::Qualify, &[apply, record]), whole, self.selector(label)];
+                let (call, label) =
+                    (self.node(Tag::Apply, &children), self.engine.program.names.text(label).into_owned());
+                let reason = format!("a type reads `{label}`, and no import can stand in a type");
+                self.edit_at(site, Edit::Replace(call), format!("read {label} by apply"), reason);
+            }
+            Need::Synthesize(add) => self.declare_exports(site, add),
+            Need::Bridge { definition, signature } => self.bridge(site, definition, signature),
+            Need::Rewrite => {}
+        }
+    }
+
+    fn qualify(&mut self, site: ExprId, name: Name, domain: TermId, assume: Option<TermId>) {
+        let mut origin = self.for_stock(domain, site);
+        let mut reason = "the stock compiler does not see which domain this is from";
+        if let Some(ty) = assume {
+            let (export, ty, base) = (self.identifier(name), self.for_stock(ty, site), self.absent());
+            let declaration = self.node(Tag::Declare, &[export, ty]);
+            let category = self.node(Tag::With, &[base, declaration]);
+            origin = self.node(Tag::PretendTo, &[origin, category]);
+            reason = "the domain has this export only by evaluation";
+        }
+        let bare = self.identifier(name);
+        let qualified = self.node(Tag::Qualify, &[bare, origin]);
+        let domain = self.engine.show(domain);
+        let change = format!("write {}${domain}", self.engine.program.names.text(name));
+        self.edit_at(site, Edit::Replace(qualified), change, reason);
+    }
+
+    /// Makes the exports of `domain` visible at `site`. Says whether they were already.
+    pub(super) fn import(&mut self, site: ExprId, domain: TermId) -> bool {
+        let own_block = self.engine.program.exprs[site].block;
+        if self.engine.stock_imports(domain, own_block) {
+            return true;
+        }
+        let program = &self.engine.program;
+        if self.imported.iter().any(|&(block, known)| known == domain && program.encloses(block, own_block)) {
+            return false;
+        }
+        let place = program.enclosing(own_block).find_map(|block| {
+            let statements = &program.blocks[block].statements;
+            let later = statements.partition_point(|statement| statement.exprs.end <= site.0);
+            match (statements.get(later), statements.last(), program.blocks[block].kind) {
+                (Some(statement), ..) if statement.exprs.contains(&site.0) => {
+                    Some((block, statement.node, true))
+                }
+                (_, Some(last), BlockKind::Where) => Some((block, last.node, false)),
+                (_, _, BlockKind::Body) => Some((block, program.blocks[block].node, true)),
+                _ => None,
+            }
+        });
+        let Some((block, statement, before)) = place else { return false };
+        self.imported.push((block, domain));
+        let children = [self.absent(), self.for_stock(domain, site)];
+        let import = self.node(Tag::Import, &children);
+        self.edits
+            .push((statement, if before { Edit::InsertBefore(import) } else { Edit::InsertAfter(import) }));
+        let change = format!("import from {}", self.engine.show(domain));
+        self.summarize(
+            self.engine.program.exprs[site].position,
+            change,
+            "its operations are used, and the program names it only indirectly",
+        );
+        false
+    }
+
+    /// A signature that uses a parent's export needs `import from %`.
+    fn inherit(&mut self, site: ExprId, with: BlockId, name: Name) {
+        if matches!(self.engine.program.exprs[site].kind, ExprKind::Qualify { .. }) {
+            let (bare, text) = (self.identifier(name), self.engine.program.names.text(name).into_owned());
+            self.edit_at(
+                site,
+                Edit::Replace(bare),
+                format!("write {text}"),
+                "a category cannot qualify a name",
+            );
+        }
+        let own = self.engine.term(Term::Variable(self.engine.program.blocks[with].slots[0]));
+        let Some(&body) = self.tree.children(self.engine.program.blocks[with].node).get(1) else { return };
+        if !self.imported.contains(&(with, own)) {
+            self.imported.push((with, own));
+            let first =
+                self.tree.children(body).first().copied().filter(|_| self.tree.tag(body) == Tag::Sequence);
+            let children = [self.absent(), self.identifier(Name::SELF)];
+            let import = self.node(Tag::Import, &children);
+            self.edits.push((first.unwrap_or(body), Edit::InsertBefore(import)));
+            self.summarize(
+                self.engine.program.exprs[site].position,
+                "import from %".into(),
+                "a signature uses an export of a parent category",
+            );
+        }
+    }
+
+    /// Writes the `with` of an `add` whose declared type is only `Type`.
+    fn declare_exports(&mut self, used_at: ExprId, add: BlockId) {
+        let program = &self.engine.program;
+        let owner = program.blocks[add].owner.map(|owner| &program.definitions[owner]);
+        let (mut ty, mut value) = (owner.and_then(|owner| owner.ty), owner.and_then(|owner| owner.value));
+        while let Some(kind) = value.map(|value| program.exprs[value].kind) {
+            match kind {
+                ExprKind::Lambda(lambda) => {
+                    (ty, value) = (
+                        lambda.result.and_then(|result| program.definitions[result].value),
+                        Some(lambda.body),
+                    )
+                }
+                ExprKind::Sequence { value: inner, .. } | ExprKind::Where { body: inner, .. } => {
+                    value = Some(inner)
+                }
+                _ => break,
+            }
+        }
+        let is_direct =
+            value.is_some_and(|value| matches!(program.exprs[value].kind, ExprKind::Add(own) if own == add));
+        let exports = self.engine.term(Term::ExportsOf(add));
+        let Some(site) = ty.filter(|_| is_direct) else { return self.cannot_write(used_at, exports) };
+        let (written, shown) = (self.for_stock(exports, site), self.engine.show(exports));
+        self.edit_at(
+            site,
+            Edit::Replace(written),
+            format!("write {shown}"),
+            "the exports of this `add` are used, and `Type` declares none",
+        );
+    }
+
+    /// The definition keeps its own signature under a new name, and the export calls it.
+    fn bridge(&mut self, site: ExprId, definition: DefId, signature: TermId) {
+        let own = &self.engine.program.definitions[definition];
+        let (name, statement, position, site) =
+            (own.name, own.statement, own.position, own.value.unwrap_or(site));
+        let inner = self.rename(definition, "its signature meets its category only after evaluation");
+        let bridge = self.writing_at(site, signature, |this, writing| {
+            let pretended = this.wrap(Tag::PretendTo, inner, signature, writing);
+            let mut call = |this: &mut Self, parameters: &[TermId], _, writing: &mut _| {
+                let arguments: Vec<NodeId> =
+                    parameters.iter().map(|&parameter| this.express(parameter, writing)).collect();
+                this.call(pretended, arguments)
+            };
+            match this.engine.terms.get(signature) {
+                Term::Map { .. } => {
+                    let function = this.function(signature, writing, &mut call);
+                    this.definition(name, None, function)
+                }
+                _ => {
+                    let ty = this.express(signature, writing);
+                    this.definition(name, Some(ty), pretended)
+                }
+            }
+        });
+        self.edits.push((statement, Edit::InsertAfter(bridge)));
+        let signature = self.engine.show(signature);
+        let change = format!("define {}: {signature}", self.engine.program.names.text(name));
+        self.summarize(position, change, "the stock compiler finds an export by its signature as written");
+    }
+}

@@ -1,0 +1,167 @@
+//! Definitions see each other in any order, but the compiled program runs them in turn. This finds the
+//! ones that must move up.
+
+use super::Rewriter;
+use crate::blocks::{BlockId, BlockKind, DefId, DefKind, ExprId, ExprKind, GuardId};
+use crate::engine::Engine;
+use crate::terms::Term;
+use ast_import::{NodeId, with_stack};
+use pretend_export::Edit;
+use rustc_hash::FxHashSet;
+use std::ops::Range;
+
+/// The definitions to move.
+#[derive(Default)]
+pub struct Schedule {
+    /// Each definition, its statement, and the statement that it must come before.
+    moves: Vec<(DefId, NodeId, NodeId)>,
+    /// The stock compiler fails on the program as it is ordered, or on an axiom that it runs.
+    pub is_needed: bool,
+}
+
+/// The ordering of one block's statements.
+struct Ordering<'s> {
+    block: BlockId,
+    /// Also order what only signatures mention.
+    thorough: bool,
+    placed: Vec<bool>,
+    /// The definitions whose bodies have been followed.
+    followed: FxHashSet<DefId>,
+    schedule: &'s mut Schedule,
+}
+
+impl Engine<'_> {
+    fn referent(&self, site: ExprId) -> Option<DefId> {
+        let Term::Variable(id) = self.terms.get(self.checker.bindings[site]?) else { return None };
+        matches!(self.program.definitions[id].kind, DefKind::Constant | DefKind::Axiom).then_some(id)
+    }
+
+    pub(super) fn schedule(&mut self, thorough: bool) -> Schedule {
+        let mut blocks: Vec<BlockId> = (0..self.program.exprs.len())
+            .map(ExprId::at)
+            .filter_map(|site| {
+                let definition = &self.program.definitions[self.referent(site)?];
+                (site.0 < definition.exprs.start || definition.kind == DefKind::Axiom)
+                    .then_some(definition.block)
+            })
+            .filter(|&block| block != BlockId::LIBRARY)
+            .collect();
+        blocks.sort_unstable();
+        blocks.dedup();
+        let mut schedule = Schedule::default();
+        for block in blocks {
+            let placed = vec![false; self.program.blocks[block].statements.len()];
+            let mut ordering =
+                Ordering { block, thorough, placed, followed: FxHashSet::default(), schedule: &mut schedule };
+            for index in 0..ordering.placed.len() {
+                self.place(index, &mut ordering);
+            }
+        }
+        schedule
+    }
+
+    /// Puts a statement in its place, after all that it needs.
+    fn place(&mut self, index: usize, ordering: &mut Ordering) {
+        if std::mem::replace(&mut ordering.placed[index], true) {
+            return;
+        }
+        let statement = self.program.blocks[ordering.block].statements[index].clone();
+        let is_function = matches!(self.program.exprs[statement.expr].kind, ExprKind::Define(id) if self.is_function_definition(id));
+        if self.is_verified(statement.expr) && (!is_function || ordering.thorough) {
+            with_stack(|| self.follow(statement.exprs, ordering.block, !is_function, index, ordering));
+        }
+    }
+
+    /// Goes through what the expressions of a definition in `home` use, on behalf of the statement `user`.
+    fn follow(&mut self, exprs: Range<u32>, home: BlockId, runs: bool, user: usize, ordering: &mut Ordering) {
+        for site in exprs.map(ExprId) {
+            let Some(meaning) = self.checker.bindings[site] else { continue };
+            let (program, expr) = (&self.program, self.program.exprs[site]);
+            let inside = |kinds: &[BlockKind]| {
+                program
+                    .enclosing(expr.block)
+                    .take_while(|&block| block != home)
+                    .any(|block| kinds.contains(&program.blocks[block].kind))
+            };
+            // A domain is built when it is first used.
+            let is_lazy = inside(&[BlockKind::Add, BlockKind::With]);
+            if is_lazy || (!runs && (!ordering.thorough || inside(&[BlockKind::Body]))) {
+                continue;
+            }
+            let is_run = runs && !expr.in_type;
+            let is_sure = runs && !(expr.in_type && inside(&[BlockKind::Body]));
+            let mut used: Vec<DefId> = self.referent(site).into_iter().collect();
+            if let Term::Export { domain, name, .. } = self.terms.get(meaning)
+                && self.library_head(domain).is_none()
+                && is_run
+            {
+                used.extend(self.implementations(name));
+            }
+            for id in used {
+                self.require(id, site, is_sure, user, ordering);
+                let definition = &self.program.definitions[id];
+                ordering.schedule.is_needed |=
+                    is_run && definition.kind == DefKind::Axiom && ordering.block == BlockId::TOP;
+                if is_run && !self.program.is_library(id) && ordering.followed.insert(id) {
+                    let (exprs, home) = (definition.exprs.clone(), definition.block);
+                    with_stack(|| self.follow(exprs, home, true, user, ordering));
+                }
+            }
+        }
+    }
+
+    /// Moves `id` up before `user`, if it comes later.
+    fn require(&mut self, id: DefId, site: ExprId, at_run_time: bool, user: usize, ordering: &mut Ordering) {
+        let (definition, block) = (&self.program.definitions[id], &self.program.blocks[ordering.block]);
+        let index =
+            block.statements.partition_point(|statement| statement.exprs.end <= definition.exprs.start);
+        if definition.block != ordering.block || ordering.placed.get(index) != Some(&false) {
+            return;
+        }
+        let (own, other) = (&block.statements[index], &block.statements[user]);
+        let (statement, before, in_type) = (own.node, other.node, self.program.exprs[site].in_type);
+        let same_branch = definition.guard == GuardId::NONE
+            || self
+                .program
+                .guard_chain(self.program.exprs[other.expr].guard)
+                .any(|guard| guard == definition.guard);
+        let is_own_statement = matches!(
+            self.program.exprs[own.expr].kind,
+            ExprKind::Define(_) | ExprKind::Values(_) | ExprKind::Sequence { .. }
+        );
+        // The stock compiler defines a function's local functions first, and a domain's constants on demand.
+        let is_needed = at_run_time
+            && match (block.kind, self.is_function_definition(id)) {
+                (BlockKind::Body | BlockKind::Where, is_function) => !is_function,
+                (BlockKind::Add | BlockKind::Defaults, is_function) => is_function && !in_type,
+                _ => true,
+            };
+        if !(self.is_verified(own.expr)
+            && same_branch
+            && is_own_statement
+            && (is_needed || ordering.thorough))
+        {
+            return;
+        }
+        if self.known_body(id).is_some_and(|body| !self.is_stable(body)) {
+            if is_needed && !ordering.thorough {
+                self.doubt_early_use(id, site);
+            }
+            return;
+        }
+        ordering.schedule.is_needed |= is_needed;
+        ordering.schedule.moves.push((id, statement, before));
+        self.place(index, ordering);
+    }
+}
+
+impl Rewriter<'_, '_> {
+    pub(super) fn reorder(&mut self) {
+        for (id, statement, before) in self.engine.schedule(true).moves {
+            self.edits.push((statement, Edit::MoveBefore(before)));
+            let definition = &self.engine.program.definitions[id];
+            let change = format!("move {} up", self.engine.program.names.text(definition.name));
+            self.summarize(definition.position, change, "it is used above its definition");
+        }
+    }
+}

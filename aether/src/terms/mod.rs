@@ -1,0 +1,386 @@
+//! Terms: expressions in which every name has its one meaning.
+//!
+//! A term is a type or a value as it is written, which is how the stock compiler sees it. Terms are
+//! hash-consed, so most comparisons end at an index, and only the rest go on to evaluation.
+
+mod substitute;
+mod typing;
+mod written;
+
+use crate::blocks::{BlockId, DefId};
+use crate::index::enumerator;
+use crate::names::Name;
+use crate::reduce::Value;
+use indexmap::IndexSet;
+use rustc_hash::{FxBuildHasher, FxHashMap};
+use smallvec::{SmallVec, smallvec};
+use std::rc::Rc;
+
+enumerator!(
+    /// An interned term.
+    TermId for TermInfo
+);
+
+impl TermId {
+    pub const TYPE: TermId = TermId(0);
+    pub const CATEGORY: TermId = TermId(1);
+    pub const EXIT: TermId = TermId(2);
+    pub const FALSE: TermId = TermId(3);
+    pub const TRUE: TermId = TermId(4);
+    /// The type `()`. As a target it discards any value.
+    pub const NO_VALUE: TermId = TermId(5);
+    /// The value `()`.
+    pub const NOTHING: TermId = TermId(6);
+}
+
+/// An interned list of terms.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct TermList(u32);
+
+/// An interned [`Telescope`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct TelescopeId(u32);
+
+/// An interned list of [`Binding`]s.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct BindingsId(u32);
+
+/// A parameter, and the term that stands for it.
+pub type Binding = (DefId, TermId);
+
+/// A short list of terms.
+pub type TermVec = SmallVec<[TermId; 8]>;
+
+/// Parameters or fields, whose types may depend on one another.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Telescope {
+    /// The block whose definitions the types refer to, if any is referred to.
+    pub binder: Option<BlockId>,
+    pub fields: SmallVec<[Field; 4]>,
+}
+
+/// One parameter or field.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Field {
+    pub name: Name,
+    pub ty: TermId,
+    pub default: Option<TermId>,
+    /// Some other type of the telescope, or the result type, mentions it.
+    pub depended_upon: bool,
+}
+
+/// The types that are a list of fields.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Compound {
+    Record,
+    Union,
+    Cross,
+    /// Several values, or none.
+    Multiple,
+}
+
+/// The library types whose literals aether reads itself.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum LiteralType {
+    Integer,
+    Machine,
+    Float,
+    String,
+    /// The text of a literal, as a domain's own `integer`, `float` or `string` receives it.
+    Literal,
+}
+
+/// The forms of term.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Term {
+    Type,
+    Category,
+    Exit,
+    Never,
+    Boolean(bool),
+    Literal(LiteralType, Name),
+    Variable(DefId),
+    /// An export of a domain, identified by its name and its type.
+    Export {
+        domain: TermId,
+        name: Name,
+        ty: TermId,
+    },
+    Apply {
+        callee: TermId,
+        arguments: TermList,
+    },
+    /// A call whose arguments are the values of one expression.
+    Spread {
+        callee: TermId,
+        values: TermId,
+    },
+    Lambda {
+        binder: BlockId,
+        signature: TermId,
+        body: TermId,
+    },
+    Map {
+        parameters: TelescopeId,
+        result: TermId,
+    },
+    Compound(Compound, TelescopeId),
+    /// A record.
+    Construct {
+        ty: TermId,
+        fields: TermList,
+    },
+    /// Several values, a `Cross` or a `Tuple`.
+    Values(TermList),
+    /// A union value.
+    Inject {
+        ty: TermId,
+        index: u32,
+        value: TermId,
+    },
+    /// A field of a record or a union, or one of several values.
+    Select {
+        from: TermId,
+        index: u32,
+        label: Name,
+    },
+    Case {
+        value: TermId,
+        index: u32,
+        count: u32,
+    },
+    If {
+        condition: TermId,
+        then: TermId,
+        otherwise: TermId,
+        ty: TermId,
+    },
+    Junction {
+        conjunction: bool,
+        left: TermId,
+        right: TermId,
+    },
+    Not(TermId),
+    Has {
+        domain: TermId,
+        category: TermId,
+    },
+    Pretend {
+        value: TermId,
+        ty: TermId,
+    },
+    With(BlockId),
+    Add(BlockId),
+    /// The category of everything that an `add` defines.
+    ExportsOf(BlockId),
+    /// A term that refers to a block, together with values for the parameters around that block.
+    Instance {
+        term: TermId,
+        bindings: BindingsId,
+    },
+    /// `body`, with a fresh set of the block's locals.
+    Scope {
+        block: BlockId,
+        body: TermId,
+    },
+    /// The body of a function that has variables or loops. It never reduces in a type.
+    Imperative {
+        parameters: BlockId,
+        body: TermId,
+    },
+    Sequence {
+        statements: TermList,
+        value: TermId,
+    },
+    Define(DefId),
+    Assign {
+        variable: DefId,
+        value: TermId,
+    },
+    Update {
+        record: TermId,
+        index: u32,
+        value: TermId,
+    },
+    Loop {
+        condition: TermId,
+        body: TermId,
+    },
+    Return(TermId),
+    Break,
+    Iterate,
+    /// An assertion, by its test.
+    Assert(DefId),
+    /// A run-time value that has no written form.
+    Quoted(u32),
+}
+
+impl Term {
+    /// The subterms, apart from those in telescopes and bindings.
+    fn parts(&mut self) -> (SmallVec<[&mut TermId; 4]>, Option<&mut TermList>) {
+        match self {
+            Term::Apply { callee: one, arguments: list }
+            | Term::Construct { ty: one, fields: list }
+            | Term::Sequence { value: one, statements: list } => (smallvec![one], Some(list)),
+            Term::Values(list) => (smallvec![], Some(list)),
+            Term::Export { domain: a, ty: b, .. }
+            | Term::Spread { callee: a, values: b }
+            | Term::Lambda { signature: a, body: b, .. }
+            | Term::Inject { ty: a, value: b, .. }
+            | Term::Junction { left: a, right: b, .. }
+            | Term::Has { domain: a, category: b }
+            | Term::Pretend { value: a, ty: b }
+            | Term::Update { record: a, value: b, .. }
+            | Term::Loop { condition: a, body: b } => (smallvec![a, b], None),
+            Term::Map { result: a, .. }
+            | Term::Select { from: a, .. }
+            | Term::Case { value: a, .. }
+            | Term::Not(a)
+            | Term::Instance { term: a, .. }
+            | Term::Scope { body: a, .. }
+            | Term::Imperative { body: a, .. }
+            | Term::Assign { value: a, .. }
+            | Term::Return(a) => (smallvec![a], None),
+            Term::If { condition, then, otherwise, ty } => (smallvec![condition, then, otherwise, ty], None),
+            _ => (smallvec![], None),
+        }
+    }
+}
+
+/// What is remembered about a term.
+pub struct TermInfo {
+    pub term: Term,
+    /// A bit for each local block that the term may refer to, folded to 64. Zero for a closed term.
+    pub blocks: u64,
+    /// The number of nodes as a tree, saturating.
+    pub size: u32,
+    /// Known to be a type or a category. A running program computes those only on demand.
+    pub is_type: bool,
+    /// The value, for a literal or a closed export of the library.
+    pub value: Value,
+}
+
+/// The arena of terms.
+#[derive(Default)]
+pub struct Terms {
+    pub info: Vec<TermInfo>,
+    ids: FxHashMap<Term, TermId>,
+    lists: IndexSet<SmallVec<[TermId; 4]>, FxBuildHasher>,
+    telescopes: IndexSet<Rc<Telescope>, FxBuildHasher>,
+    bindings: IndexSet<Rc<[Binding]>, FxBuildHasher>,
+    /// The results of substituting under binders, so that equal requests give the same term.
+    rebound: FxHashMap<(TermId, BindingsId), TermId>,
+    pub quoted: Vec<Value>,
+}
+
+impl Terms {
+    pub fn new() -> Self {
+        let mut terms = Terms::default();
+        let no_fields = terms.intern_telescope(Telescope { binder: None, fields: SmallVec::new() });
+        let no_values = terms.intern_list(&[]);
+        for term in [
+            Term::Type,
+            Term::Category,
+            Term::Exit,
+            Term::Boolean(false),
+            Term::Boolean(true),
+            Term::Compound(Compound::Multiple, no_fields),
+            Term::Values(no_values),
+        ] {
+            terms.intern(term, 0);
+        }
+        terms
+    }
+
+    #[inline]
+    pub fn get(&self, id: TermId) -> Term {
+        self.info[id].term
+    }
+
+    /// Interns `term`, which itself refers to the blocks in `own_blocks`.
+    fn intern(&mut self, term: Term, own_blocks: u64) -> TermId {
+        if let Some(&id) = self.ids.get(&term) {
+            return id;
+        }
+        let (mut blocks, mut size) = (own_blocks, 1u32);
+        for child in self.children_of(term) {
+            blocks |= self.info[child].blocks;
+            size = size.saturating_add(self.info[child].size);
+        }
+        let id = TermId::at(self.info.len());
+        self.info.push(TermInfo { term, blocks, size, is_type: false, value: Value::Unset });
+        self.ids.insert(term, id);
+        id
+    }
+
+    /// Every subterm that `id` has directly.
+    pub fn children(&self, id: TermId) -> TermVec {
+        self.children_of(self.get(id))
+    }
+
+    fn children_of(&self, mut term: Term) -> TermVec {
+        let mut children = TermVec::new();
+        match term {
+            Term::Map { parameters: fields, .. } | Term::Compound(_, fields) => {
+                for field in &self.telescopes[fields.0 as usize].fields {
+                    children.push(field.ty);
+                    children.extend(field.default);
+                }
+            }
+            Term::Instance { bindings, .. } => {
+                children.extend(self.bindings(bindings).iter().map(|pair| pair.1))
+            }
+            _ => {}
+        }
+        let (parts, list) = term.parts();
+        children.extend(parts.into_iter().map(|part| *part));
+        children.extend_from_slice(list.map_or(&[], |list| self.list(*list)));
+        children
+    }
+
+    /// Whether `test` holds of `id` or of any term inside it.
+    pub fn any(&self, id: TermId, mut test: impl FnMut(Term) -> bool) -> bool {
+        let mut seen = rustc_hash::FxHashSet::default();
+        let mut pending: TermVec = smallvec![id];
+        while let Some(id) = pending.pop() {
+            if self.info[id].size < 8 || seen.insert(id) {
+                if test(self.get(id)) {
+                    return true;
+                }
+                pending.extend(self.children(id));
+            }
+        }
+        false
+    }
+
+    #[inline]
+    pub fn list(&self, list: TermList) -> &[TermId] {
+        &self.lists[list.0 as usize]
+    }
+
+    pub fn list_vec(&self, list: TermList) -> TermVec {
+        TermVec::from_slice(self.list(list))
+    }
+
+    pub fn intern_list(&mut self, items: &[TermId]) -> TermList {
+        TermList(self.lists.insert_full(SmallVec::from_slice(items)).0 as u32)
+    }
+
+    pub fn telescope(&self, id: TelescopeId) -> Rc<Telescope> {
+        Rc::clone(&self.telescopes[id.0 as usize])
+    }
+
+    pub fn intern_telescope(&mut self, telescope: Telescope) -> TelescopeId {
+        let known = self.telescopes.get_index_of(&telescope);
+        TelescopeId(known.unwrap_or_else(|| self.telescopes.insert_full(Rc::new(telescope)).0) as u32)
+    }
+
+    pub fn bindings(&self, id: BindingsId) -> Rc<[Binding]> {
+        Rc::clone(&self.bindings[id.0 as usize])
+    }
+
+    pub fn intern_bindings(&mut self, bindings: &[Binding]) -> BindingsId {
+        let known = self.bindings.get_index_of(bindings);
+        BindingsId(known.unwrap_or_else(|| self.bindings.insert_full(bindings.into()).0) as u32)
+    }
+}
