@@ -54,6 +54,8 @@ impl Decorator<'_> {
         let tree = self.tree;
         match (tree.tag(node), tree.children(node)) {
             (Tag::Nothing, _) => {}
+            // The compiler moves conditional parents from the body to the base.
+            (Tag::If | Tag::Sequence, _) => self.signatures(node),
             (Tag::Apply, &[callee, ref parents @ ..]) if self.name(callee) == Name::JOIN => {
                 self.at(self.place, |this| parents.iter().for_each(|&parent| this.parent_category(parent)));
             }

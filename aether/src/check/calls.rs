@@ -178,7 +178,8 @@ impl Engine<'_> {
         let Some((parameters, result, shape)) = self.map_shape(callee.ty)? else {
             return Err(self.rejected(Problem::NotCallable(vec![callee.ty])));
         };
-        if let Some(callee_site) = callee_site.filter(|_| shape != callee.ty) {
+        let written = callee.ty;
+        if let Some(callee_site) = callee_site.filter(|_| shape != written) {
             callee = self.pretending(callee_site, callee, shape);
         }
         let ways = match (self.arrange(&parameters, arguments), &parameters.fields[..], arguments) {
@@ -201,11 +202,40 @@ impl Engine<'_> {
             _ => return Err(self.rejected(Problem::Arity { callee: callee.ty, given: arguments.len() })),
         };
         for way in ways {
+            let mut callee = callee;
+            if let Some(callee_site) = callee_site
+                .filter(|_| shape == written && self.stock_captures(shape, &parameters, &way.terms))
+            {
+                callee = self.pretending(callee_site, callee, shape);
+            }
             let term = self.apply_term(callee.term, &way.terms);
             let ty = self.instantiate(result, parameters.binder, &way.terms);
             readings.push(Reading { term, ty, trail: self.join(callee.trail, way.trail) });
         }
         Ok(())
+    }
+
+    /// The stock compiler takes a variable in a function's type for the parameter of the same name. Under a
+    /// `pretend` the parameter gets a new name.
+    fn stock_captures(&self, map: TermId, parameters: &Telescope, arguments: &[TermId]) -> bool {
+        let Some(binder) = parameters.binder else { return false };
+        let definitions = &self.program.definitions;
+        let captures = |id: DefId, (field, &argument): (&crate::terms::Field, &TermId)| {
+            field.depended_upon
+                && field.name == definitions[id].name
+                && self.terms.get(argument) != Term::Variable(id)
+        };
+        let site = self.checker.attempt.site.map_or(binder, |site| self.program.exprs[site].block);
+        self.terms.any(map, |term| match term {
+            Term::Variable(id)
+                if definitions[id].block != binder
+                    && definitions[id].kind == crate::blocks::DefKind::Parameter =>
+            {
+                self.program.encloses(definitions[id].block, site)
+                    && parameters.fields.iter().zip(arguments).any(|pair| captures(id, pair))
+            }
+            _ => false,
+        })
     }
 
     fn takes_several(&mut self, ty: TermId) -> Checked<bool> {

@@ -139,6 +139,9 @@ impl Engine<'_> {
             return Err(self.definite(Problem::text("circular", "a category extends itself without end")));
         }
         let lineage = &Lineage { generation: lineage.generation + 1, ..lineage.clone() };
+        if let Some(named) = self.named_category(category) {
+            return ast_import::with_stack(|| self.open_category(named, lineage, members));
+        }
         let (inner, bindings) = self.split_instance(category);
         let (block, mut bindings) = match self.terms.get(inner) {
             Term::Type => return Ok(()),
@@ -146,8 +149,7 @@ impl Engine<'_> {
             _ if !self.is_category(category) => return Ok(()),
             _ => match self.category_behind(category)? {
                 Some((Term::With(block) | Term::ExportsOf(block), bindings)) => {
-                    let written = self.head(category).is_some_and(|head| self.names_category(head));
-                    members.computed |= !written;
+                    members.computed = true;
                     (block, bindings)
                 }
                 _ => {
@@ -178,22 +180,25 @@ impl Engine<'_> {
         ast_import::with_stack(|| self.open_block(block, bindings.into(), &lineage, members))
     }
 
-    /// Whether a definition is a category as the stock compiler knows them, or another name for one.
-    fn names_category(&mut self, mut id: DefId) -> bool {
-        for _ in 0..GENERATIONS {
-            let Ok(mut body) = self.body(id) else { return true };
-            while let Term::Lambda { body: inner, .. } | Term::Scope { body: inner, .. } =
-                self.terms.get(body)
-            {
-                body = inner;
-            }
-            match (self.terms.get(body), self.head(body)) {
-                (Term::With(_), _) => return true,
-                (_, Some(next)) if self.program.definitions[next].kind == DefKind::Constant => id = next,
-                _ => break,
-            }
+    /// What a name for a category stands for, at its arguments as they are written. Gives nothing for a
+    /// category that takes any other computation, which the stock compiler cannot do.
+    fn named_category(&mut self, category: TermId) -> Option<TermId> {
+        let (mut head, mut calls) = (category, Vec::new());
+        while let Term::Apply { callee, arguments } = self.terms.get(head) {
+            calls.push(arguments);
+            head = callee;
         }
-        false
+        let Term::Variable(id) = self.terms.get(head) else { return None };
+        let mut body =
+            (self.program.definitions[id].kind == DefKind::Constant).then(|| self.body(id).ok())??;
+        let mut bindings = Vec::new();
+        while let Some(arguments) = calls.pop() {
+            let Term::Lambda { binder, body: inner, .. } = self.terms.get(body) else { return None };
+            bindings.extend(self.bind(Some(binder), self.terms.list(arguments)));
+            body = inner;
+        }
+        matches!(self.terms.get(body), Term::With(_) | Term::Variable(_) | Term::Apply { .. })
+            .then(|| self.substitute(body, &bindings))
     }
 
     fn open_block(

@@ -75,6 +75,13 @@ impl Engine<'_> {
         if let (Term::Map { .. }, Term::Map { .. }, false) = (maps.0, maps.1, from == to) {
             return with_stack(|| self.map_agreement(from, to));
         }
+        if let (Term::Compound(Compound::Multiple, have), Term::Compound(Compound::Multiple, want), false) =
+            (maps.0, maps.1, from == to)
+        {
+            return with_stack(|| {
+                self.values_agreement(&self.terms.telescope(have), &self.terms.telescope(want))
+            });
+        }
         if let Some(how) = self.equality(from, to)? {
             // The stock compiler does not look through a name for a function type.
             let hidden_map = matches!(maps.1, Term::Map { .. }) && !matches!(maps.0, Term::Map { .. });

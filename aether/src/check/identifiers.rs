@@ -149,10 +149,25 @@ impl Engine<'_> {
             }
             _ => {}
         }
+        if self.checker.plan.is_some()
+            && usage == Use::Written
+            && self.uses_inherited_names(meaning.identity.1)
+        {
+            reading = self.pretending(site, reading, ty);
+        }
         match meaning.inherited_by {
             Some(with) => self.needing(reading, site, Need::Inherited { with, name }),
             None => reading,
         }
+    }
+
+    /// Whether a signature mentions an export of a parent category. The stock compiler does not take that
+    /// for the same export anywhere else.
+    fn uses_inherited_names(&self, declaration: DefId) -> bool {
+        let with = self.program.definitions[declaration].block;
+        let own = self.program.blocks[with].slots.first().map(|&own| Term::Variable(own));
+        let is_inherited = |term| matches!(term, Term::Export { domain, name, .. } if Some(self.terms.get(domain)) == own && self.program.table(with, name).is_empty());
+        self.known_type(declaration).is_some_and(|ty| self.terms.any(ty, is_inherited))
     }
 
     /// A literal means each domain's `integer`, `float` or `string` at its text.

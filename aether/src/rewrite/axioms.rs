@@ -62,9 +62,11 @@ impl Rewriter<'_, '_> {
     ) -> NodeId {
         let shape = self.engine.shape(ty).unwrap_or(ty);
         let value = match (self.engine.terms.get(shape), role) {
-            (Term::Map { .. }, _) => self.function(shape, writing, &mut |this, _, result, writing| {
-                this.axiom_body(result, role, true, writing)
-            }),
+            (Term::Map { .. }, _) => {
+                self.function(shape, TermId::TRUE, writing, &mut |this, _, result, writing| {
+                    this.axiom_body(result, role, true, writing)
+                })
+            }
             (Term::Category, _) => self.empty(Tag::With),
             (_, AxiomRole::TypeFormer) => self.empty(Tag::Add),
             // A constant is computed at once, so `never` there would stop a program that does not use it.

@@ -2,7 +2,7 @@
 
 use super::Rewriter;
 use super::express::Writing;
-use crate::blocks::ExprId;
+use crate::blocks::{BlockId, DefId, ExprId};
 use crate::names::Name;
 use crate::terms::{Compound, Telescope, Term, TermId, TermVec};
 use ast_import::{NodeId, Tag};
@@ -18,7 +18,7 @@ impl Rewriter<'_, '_> {
         writing: &mut Writing,
     ) -> NodeId {
         let outer = writing.bound.len();
-        let (declarations, variables) = self.declarations(parameters, false, false, writing);
+        let (declarations, variables) = self.declarations(parameters, &[result], false, false, writing);
         let result = self.engine.instantiate(result, parameters.binder, &variables);
         let from = if let [only] = declarations[..] { only } else { self.node(Tag::Comma, &declarations) };
         let (arrow, to) = (self.identifier(Name::ARROW), self.express(result, writing));
@@ -33,7 +33,7 @@ impl Rewriter<'_, '_> {
         writing: &mut Writing,
     ) -> NodeId {
         let (outer, labelled) = (writing.bound.len(), matches!(kind, Compound::Record | Compound::Union));
-        let (declarations, _) = self.declarations(fields, labelled, false, writing);
+        let (declarations, _) = self.declarations(fields, &[], labelled, false, writing);
         writing.bound.truncate(outer);
         let constructor = self.identifier(match kind {
             Compound::Record => Name::RECORD,
@@ -44,10 +44,11 @@ impl Rewriter<'_, '_> {
         self.call(constructor, declarations)
     }
 
-    /// Opens a telescope. A binder gets a new name if its own is taken.
+    /// Opens a telescope. A binder gets a new name if its own is taken there or in `scope`.
     fn declarations(
         &mut self,
         fields: &Telescope,
+        scope: &[TermId],
         labelled: bool,
         all_named: bool,
         writing: &mut Writing,
@@ -56,8 +57,27 @@ impl Rewriter<'_, '_> {
         let mut names = Vec::new();
         for (field, &variable) in fields.fields.iter().zip(&variables) {
             let is_taken = |this: &Self, site: ExprId| {
-                writing.bound.iter().any(|bound| bound.1 == field.name)
-                    || !this.engine.program.targets(field.name, site).definitions.is_empty()
+                let program = &this.engine.program;
+                let in_signature = writing.bound.iter().any(|bound| bound.1 == Name::SELF);
+                let is_local = |id: &DefId| program.definitions[*id].block > BlockId::TOP;
+                let means_other = |term| match term {
+                    Term::Variable(id) => {
+                        program.definitions[id].name == field.name
+                            && program.encloses(program.definitions[id].block, program.exprs[site].block)
+                            && Some(program.definitions[id].block) != fields.binder
+                    }
+                    Term::Export { name, .. } => name == field.name,
+                    _ => false,
+                };
+                // An export's parameters must keep the names that its definition has, if they can.
+                (!in_signature && program.targets(field.name, site).definitions.iter().any(is_local))
+                    || writing.bound.iter().any(|bound| bound.1 == field.name)
+                    || fields
+                        .fields
+                        .iter()
+                        .map(|field| &field.ty)
+                        .chain(scope)
+                        .any(|&ty| this.engine.terms.any(ty, means_other))
             };
             let is_needed = field.depended_upon || all_named || field.default.is_some();
             let name = match writing.site {
@@ -91,13 +111,19 @@ impl Rewriter<'_, '_> {
         (declarations, variables)
     }
 
-    /// A function of type `signature`.
-    pub(super) fn function(&mut self, signature: TermId, writing: &mut Writing, body: Body<Self>) -> NodeId {
+    /// A function of type `signature`, whose parameters must not hide the names in `uses`.
+    pub(super) fn function(
+        &mut self,
+        signature: TermId,
+        uses: TermId,
+        writing: &mut Writing,
+        body: Body<Self>,
+    ) -> NodeId {
         let Term::Map { parameters, result } = self.engine.terms.get(signature) else {
             return self.unwritable(writing);
         };
         let (parameters, outer) = (self.engine.terms.telescope(parameters), writing.bound.len());
-        let (declarations, variables) = self.declarations(&parameters, false, true, writing);
+        let (declarations, variables) = self.declarations(&parameters, &[result, uses], false, true, writing);
         let result = self.engine.instantiate(result, parameters.binder, &variables);
         let children = [
             self.node(Tag::Comma, &declarations),

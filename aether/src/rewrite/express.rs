@@ -113,7 +113,7 @@ impl Rewriter<'_, '_> {
                 self.call(callee, [values])
             }
             Term::Lambda { binder, signature, body } => {
-                self.function(signature, writing, &mut |this, arguments, result, writing| {
+                self.function(signature, body, writing, &mut |this, arguments, result, writing| {
                     let body = this.engine.instantiate(body, Some(binder), arguments);
                     this.express_as(body, result, writing)
                 })

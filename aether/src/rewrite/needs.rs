@@ -50,7 +50,10 @@ impl Rewriter<'_, '_> {
                     site,
                     Edit::Pretend(target),
                     format!("pretend {to}"),
-                    format!("`{from}` is `{to}` only after evaluation"),
+                    match from == to {
+                        true => "the stock compiler confuses a name in this type with another".into(),
+                        false => format!("`{from}` is `{to}` only after evaluation"),
+                    },
                 );
             }
             Need::Choose(ty) | Need::Widen(ty) => {
@@ -221,7 +224,7 @@ impl Rewriter<'_, '_> {
             };
             match this.engine.terms.get(signature) {
                 Term::Map { .. } => {
-                    let function = this.function(signature, writing, &mut call);
+                    let function = this.function(signature, signature, writing, &mut call);
                     this.definition(name, None, function)
                 }
                 _ => {
