@@ -2,7 +2,9 @@
 #![cfg(test)]
 #![cfg(unix)]
 
+mod checking;
 mod input;
+mod messages;
 mod output;
 #[path = "../support/mod.rs"]
 mod support;

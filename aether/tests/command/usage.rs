@@ -28,6 +28,15 @@ fn the_manual_names_every_option() {
 }
 
 #[test]
+fn the_manual_gives_the_default_limits() {
+    let manual = fs::read_to_string(project().join("docs/command.md")).unwrap();
+    let defaults = aether::Options::default();
+    assert_contains(&manual, &format!("`--max-eval-depth=N` | {} |", defaults.max_eval_depth));
+    assert_contains(&manual, &format!("`--max-ade-depth=N` | {} |", defaults.max_ade_depth));
+    assert_contains(&manual, &format!("`--max-eval-steps=N` | {} |", defaults.max_eval_steps));
+}
+
+#[test]
 fn the_version_is_the_packages() {
     let printed = sandbox().run("aether --version").exits(0).stdout;
     assert_eq!(printed, format!("aether {}\n", env!("CARGO_PKG_VERSION")));

@@ -1,0 +1,126 @@
+//! Each program under `fixtures/`, against its snapshots and against the stock compiler.
+
+use crate::support::{Outcome, Sandbox, entries, project};
+use crate::{needing_compiler, trial};
+use libtest_mimic::Trial;
+use snapbox::{Data, assert_data_eq};
+use std::fs;
+
+/// `-Mno-source`, because a message about an include that is not at hand would be fatal.
+const ALDOR: &str = "aldor -Mno-warnings -Mno-source -lAldorLib=aldor";
+
+#[derive(Clone, Copy, PartialEq)]
+enum Verdict {
+    Accepted,
+    Unchecked,
+    Rejected,
+}
+
+#[derive(Clone)]
+struct Fixture {
+    /// Its path from the root of the checkout, without an extension.
+    stem: String,
+    verdict: Verdict,
+}
+
+/// The tests of every fixture.
+pub fn trials() -> Vec<Trial> {
+    let groups =
+        [("accepted", Verdict::Accepted), ("unchecked", Verdict::Unchecked), ("rejected", Verdict::Rejected)];
+    let mut trials = Vec::new();
+    for (folder, verdict) in groups {
+        for source in entries(&project().join("fixtures").join(folder)) {
+            if source.extension().is_some_and(|extension| extension == "as") {
+                let stem = format!("fixtures/{folder}/{}", source.file_stem().unwrap().display());
+                trials.extend(Fixture { stem, verdict }.trials());
+            }
+        }
+    }
+    trials
+}
+
+impl Fixture {
+    fn trials(&self) -> Vec<Trial> {
+        let test = |name: &str, body: fn(&Fixture, &Sandbox)| {
+            let fixture = self.clone();
+            trial(format!("{}::{name}", self.stem), move || body(&fixture, &Sandbox::new()))
+        };
+        let mut trials = vec![
+            test("check", Self::check),
+            test("haskell_form", Self::haskell_form),
+            test("options_keep_the_verdict", Self::options_keep_the_verdict),
+            needing_compiler(test("dump_is_fresh", Self::dump_is_fresh)),
+        ];
+        if self.verdict == Verdict::Accepted {
+            trials.push(test("run", Self::run));
+        }
+        if self.verdict != Verdict::Rejected {
+            trials.push(test("edits", Self::edits));
+            trials.push(needing_compiler(test("edited_only_if_refused", Self::edited_only_if_refused)));
+        }
+        trials
+    }
+
+    fn aether(&self, sandbox: &Sandbox, arguments: &str) -> Outcome {
+        let status = if self.verdict == Verdict::Rejected { 1 } else { 0 };
+        sandbox.run(&format!("aether {arguments} {}.ap", self.stem)).exits(status)
+    }
+
+    fn snapshot(&self, extension: &str) -> Data {
+        Data::read_from(&project().join(&self.stem).with_extension(extension), None).raw()
+    }
+
+    fn expected_output(&self) -> String {
+        fs::read_to_string(project().join(&self.stem).with_extension("out")).unwrap()
+    }
+
+    fn check(&self, sandbox: &Sandbox) {
+        assert_data_eq!(self.aether(sandbox, "check").stderr, self.snapshot("check"));
+        let strict_status = if self.verdict == Verdict::Accepted { 0 } else { 1 };
+        sandbox.run(&format!("aether check --strict {}.ap", self.stem)).exits(strict_status);
+    }
+
+    fn haskell_form(&self, sandbox: &Sandbox) {
+        let stem = &self.stem;
+        let haskell =
+            sandbox.run(&format!("aether convert {stem}.ap -o {stem}.hs && aether check {stem}.hs"));
+        let stock = self.aether(sandbox, "check");
+        assert_eq!((haskell.status, haskell.stderr.replace(".hs:", ".ap:")), (stock.status, stock.stderr));
+    }
+
+    fn options_keep_the_verdict(&self, sandbox: &Sandbox) {
+        let counts = |option| {
+            let printed = self.aether(sandbox, &format!("check --message-format=json {option}")).stdout;
+            printed.lines().last().unwrap().to_owned()
+        };
+        let usual = counts("");
+        assert_eq!(counts("--no-eval-cache"), usual);
+        assert_eq!(counts("--strong-eval-tc"), usual);
+    }
+
+    fn run(&self, sandbox: &Sandbox) {
+        let outcome = self.aether(sandbox, "run");
+        assert_eq!((outcome.stdout, outcome.stderr), (self.expected_output(), String::new()));
+    }
+
+    fn edits(&self, sandbox: &Sandbox) {
+        assert_data_eq!(self.aether(sandbox, "show edits").stdout, self.snapshot("edits"));
+    }
+
+    fn dump_is_fresh(&self, sandbox: &Sandbox) {
+        let dump = format!("{}.ap", self.stem);
+        let committed = sandbox.read(&dump);
+        fs::remove_file(sandbox.path(&dump)).unwrap();
+        let script = project().join("scripts/refresh-dumps");
+        Outcome::of(sandbox.command(script).arg(format!("{}.as", self.stem))).exits(0);
+        assert!(sandbox.read(&dump) == committed, "{dump} is stale: run scripts/refresh-dumps");
+    }
+
+    fn edited_only_if_refused(&self, sandbox: &Sandbox) {
+        self.aether(sandbox, "export -o exported.ap");
+        self.aether(sandbox, "convert -o converted.ap");
+        let stock = sandbox.run(&format!("{ALDOR} -Ginterp converted.ap"));
+        let unchanged = sandbox.read("exported.ap") == sandbox.read("converted.ap");
+        assert_eq!(unchanged, stock.status == Some(0), "{stock:?}");
+    }
+}

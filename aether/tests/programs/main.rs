@@ -1,0 +1,31 @@
+//! Tests that are found at run time: one set for each fixture, and one test for each documented example.
+//!
+//! Those that need the Aldor compiler are ignored when `aldor` is not on `PATH`.
+#![cfg(test)]
+
+mod examples;
+mod fixtures;
+#[path = "../support/mod.rs"]
+mod support;
+
+use libtest_mimic::{Arguments, Trial};
+use std::env;
+use std::process::ExitCode;
+
+fn main() -> ExitCode {
+    let trials = fixtures::trials().into_iter().chain(examples::trials()).collect();
+    libtest_mimic::run(&Arguments::from_args(), trials).exit_code()
+}
+
+/// A test that fails by panicking, like any other.
+fn trial(name: String, test: impl FnOnce() + Send + 'static) -> Trial {
+    Trial::test(name, || {
+        test();
+        Ok(())
+    })
+}
+
+fn needing_compiler(trial: Trial) -> Trial {
+    let folders = env::var_os("PATH").unwrap_or_default();
+    trial.with_ignored_flag(!env::split_paths(&folders).any(|folder| folder.join("aldor").is_file()))
+}
