@@ -1,0 +1,132 @@
+//! The typing rules, one family to a file under `fixtures/rules`.
+//!
+//! A line that ends in `--! CODE` must get exactly one error, of that code. No other line may get any.
+
+use aether::{Diagnostic, Options, Report};
+use ast_import::Format;
+use std::fs;
+use std::path::{Path, PathBuf};
+
+/// Lines with the codes of their messages, in order of line.
+type Marks = Vec<(u32, String)>;
+
+fn folder() -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("../fixtures/rules")
+}
+
+fn numbered_lines(family: &str) -> Vec<(u32, String)> {
+    let source = fs::read_to_string(folder().join(format!("{family}.as"))).unwrap();
+    (1..).zip(source.lines().map(str::to_owned)).collect()
+}
+
+fn marked(family: &str) -> Marks {
+    numbered_lines(family)
+        .iter()
+        .filter_map(|(line, text)| Some((*line, text.split_once("--! ")?.1.to_owned())))
+        .collect()
+}
+
+fn reported(diagnostics: &[Diagnostic]) -> Marks {
+    let mut marks: Marks = diagnostics
+        .iter()
+        .map(|diagnostic| (diagnostic.position.unwrap().line, diagnostic.code.to_owned()))
+        .collect();
+    marks.sort();
+    marks
+}
+
+/// Checks a family strictly, unless `adjust` says otherwise.
+fn check(family: &str, adjust: impl FnOnce(&mut Options)) -> Report {
+    let dump = fs::read(folder().join(format!("{family}.ap"))).unwrap();
+    let mut options = Options::default();
+    options.strict = true;
+    adjust(&mut options);
+    aether::check(&ast_import::read(&dump, Format::Ap).unwrap(), &options)
+}
+
+fn assert_errors_as_marked(family: &str, adjust: impl FnOnce(&mut Options)) {
+    let report = check(family, |options| {
+        // A diverging type takes seconds to reach the default depth in a debug build.
+        options.max_eval_depth = 10_000;
+        adjust(options);
+    });
+    let (expected, found) = (marked(family), reported(&report.errors));
+    let missing: Vec<_> = expected.iter().filter(|mark| !found.contains(mark)).collect();
+    let unexpected: Vec<_> = found.iter().filter(|mark| !expected.contains(mark)).collect();
+    assert!(
+        found == expected,
+        "{family}.as: missing {missing:?}, unexpected {unexpected:?}, found {found:?}"
+    );
+}
+
+macro_rules! families {
+    ($($family:ident),* $(,)?) => {
+        const FAMILIES: &[&str] = &[$(stringify!($family)),*];
+        $(mod $family {
+            use super::assert_errors_as_marked;
+
+            #[test]
+            fn as_marked() {
+                assert_errors_as_marked(stringify!($family), |_| ());
+            }
+
+            #[test]
+            fn without_the_cache() {
+                assert_errors_as_marked(stringify!($family), |options| options.eval_cache = false);
+            }
+
+            #[test]
+            fn with_strong_evaluation() {
+                assert_errors_as_marked(stringify!($family), |options| options.strong_eval = true);
+            }
+        })*
+    };
+}
+
+families! {
+    blocks, branches, calls, conditionals, conversions, costs, domains, equality, integers, limits,
+    mutation, overloading, records, verdicts,
+}
+
+#[test]
+fn every_file_belongs_to_a_listed_family() {
+    for entry in fs::read_dir(folder()).unwrap() {
+        let path = entry.unwrap().path();
+        let family = path.file_stem().unwrap().to_str().unwrap();
+        assert!(FAMILIES.contains(&family), "{} is not tested", path.display());
+    }
+}
+
+/// Asserts that the lowered limit refuses only the line of `costs.as` that names `flag`, and says so.
+fn assert_limit(flag: &str, lower: impl FnOnce(&mut Options)) {
+    let (line, _) = numbered_lines("costs").into_iter().find(|(_, text)| text.ends_with(flag)).unwrap();
+    let errors = check("costs", lower).errors;
+    assert_eq!(reported(&errors), [(line, "limit".to_owned())]);
+    assert!(errors[0].message.contains(flag), "{}", errors[0].message);
+}
+
+#[test]
+fn evaluation_depth_is_limited() {
+    assert_limit("--max-eval-depth", |options| options.max_eval_depth = 500);
+}
+
+#[test]
+fn evaluation_steps_are_limited() {
+    assert_limit("--max-eval-steps", |options| options.max_eval_steps = 50_000);
+}
+
+#[test]
+fn comparison_depth_is_limited() {
+    assert_limit("--max-ade-depth", |options| options.max_ade_depth = 10);
+}
+
+#[test]
+fn a_lenient_check_counts_unchecked_units_and_trusts_pretend() {
+    let with_code = |code: &str| -> Marks {
+        marked("verdicts").into_iter().filter(|(_, marked)| marked == code).collect()
+    };
+    let report = check("verdicts", |options| options.strict = false);
+    assert_eq!(reported(&report.errors), with_code("type-mismatch"));
+    assert_eq!(reported(&report.unchecked_reasons), with_code("unchecked"));
+    assert_eq!((report.verified, report.unchecked, report.rejected), (10, 2, 2));
+}
