@@ -2,6 +2,8 @@
 //!
 //! A line that ends in `--! CODE` must get exactly one error, of that code. No other line may get any.
 
+#![cfg(test)]
+
 use aether::{Diagnostic, Options, Report};
 use ast_import::Format;
 use std::fs;
