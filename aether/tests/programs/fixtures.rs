@@ -57,6 +57,8 @@ impl Fixture {
         if self.verdict != Verdict::Rejected {
             trials.push(test("edits", Self::edits));
             trials.push(needing_compiler(test("edited_only_if_refused", Self::edited_only_if_refused)));
+            trials.push(needing_compiler(test("export_interpreted", Self::export_interpreted)));
+            trials.push(needing_compiler(test("export_native", Self::export_native)));
         }
         trials
     }
@@ -122,5 +124,17 @@ impl Fixture {
         let stock = sandbox.run(&format!("{ALDOR} -Ginterp converted.ap"));
         let unchanged = sandbox.read("exported.ap") == sandbox.read("converted.ap");
         assert_eq!(unchanged, stock.status == Some(0), "{stock:?}");
+    }
+
+    fn export_interpreted(&self, sandbox: &Sandbox) {
+        self.aether(sandbox, "export -o exported.ap");
+        let printed = sandbox.run(&format!("{ALDOR} -Ginterp exported.ap")).exits(0).stdout;
+        assert_eq!(printed, self.expected_output());
+    }
+
+    fn export_native(&self, sandbox: &Sandbox) {
+        self.aether(sandbox, "export -o exported.ap");
+        sandbox.run(&format!("{ALDOR} -Q2 -Fx=native exported.ap")).exits(0);
+        assert_eq!(sandbox.run("./native").exits(0).stdout, self.expected_output());
     }
 }
