@@ -42,6 +42,7 @@ known_names! {
     MACHINE_INTEGER = "MachineInteger",
     MINUS = "-",
     ONE = "1",
+    POINTER = "Pointer",
     RECORD = "Record",
     RECORD_CONSTRUCTOR = "record",
     REP = "Rep",

@@ -15,6 +15,10 @@ pub enum Edit {
     Pretend(NodeId),
     /// `node @ T`.
     Restrict(NodeId),
+    /// `node where context`.
+    Where(NodeId),
+    /// `((): T +-> node)()`.
+    Delay(NodeId),
     /// Other syntax in place of the node, which must not contain the node itself.
     Replace(NodeId),
     /// A statement before the node.
@@ -111,6 +115,17 @@ impl Rewriter<'_> {
             let (tag, ty) = match edit {
                 Edit::Pretend(ty) => (Tag::PretendTo, ty),
                 Edit::Restrict(ty) => (Tag::RestrictTo, ty),
+                Edit::Where(context) => {
+                    let context = self.rewritten(context);
+                    result = self.tree.add(Tag::Where, &[context, result], self.tree.position(node));
+                    continue;
+                }
+                Edit::Delay(ty) => {
+                    let (none, ty) = (self.tree.add(Tag::Comma, &[], None), self.rewritten(ty));
+                    let function = self.tree.add(Tag::Lambda, &[none, ty, result], None);
+                    result = self.tree.add(Tag::Apply, &[function], self.tree.position(node));
+                    continue;
+                }
                 Edit::Replace(other) => {
                     result = self.rewritten(other);
                     continue;

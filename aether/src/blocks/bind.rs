@@ -30,7 +30,7 @@ impl Program {
                     (BlockKind::Parameters, _) => !definition.exprs.contains(&site.0),
                     // These are reached through the import of `%`, so that they bind late.
                     (BlockKind::Branches, _) | (_, DefKind::Signature) => false,
-                    _ => true,
+                    _ => definition.enclosure.is_none() || self.is_in_reach(id, site),
                 };
                 if visible {
                     targets.definitions.push(id);
@@ -45,6 +45,23 @@ impl Program {
             }
         }
         targets
+    }
+
+    /// A constant in another's braces is seen from outside them, unless the site has one of its own.
+    fn is_in_reach(&self, id: DefId, site: ExprId) -> bool {
+        let around_site = |id: DefId| {
+            self.definitions[id].enclosure.is_some_and(|host| self.definitions[host].exprs.contains(&site.0))
+        };
+        around_site(id)
+            || !self
+                .table(self.definitions[id].block, self.definitions[id].name)
+                .iter()
+                .any(|&other| around_site(other))
+    }
+
+    /// Whether two constants stand in the braces of two different definitions.
+    pub fn in_separate_braces(&self, one: DefId, other: DefId) -> bool {
+        matches!((self.definitions[one].enclosure, self.definitions[other].enclosure), (Some(a), Some(b)) if a != b)
     }
 
     fn sees_prelude_from(&self, site: ExprId) -> bool {

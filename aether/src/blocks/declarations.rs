@@ -131,7 +131,12 @@ impl Decorator<'_> {
             self.program.exported_names.insert(name);
         }
         self.program.units[self.place.unit].name.get_or_insert(name);
+        let enclosure = self.place.host.filter(|&host| {
+            let host = &self.program.definitions[host];
+            host.block == self.place.block && host.kind == DefKind::Constant
+        });
         let definition = &mut self.program.definitions[id];
+        definition.enclosure = enclosure;
         (definition.declared, definition.local) = (ty.is_some(), local);
         (id, ty)
     }

@@ -162,6 +162,7 @@ impl Decorator<'_> {
                     let kind = ExprKind::Keyword { name: self.name(name), value: self.operand(value) };
                     self.add(kind, node)
                 }
+                (Tag::Declare, _) => self.add(ExprKind::Unmodelled("a declaration among arguments"), node),
                 _ => self.operand(node),
             })
             .collect();

@@ -40,7 +40,9 @@ impl Decorator<'_> {
                 ExprKind::Map { parameters, result }
             }
             (Name::RECORD, fields) => {
-                ExprKind::Record(self.telescope(BlockKind::Fields, node, fields, false))
+                let fields = self.telescope(BlockKind::Fields, node, fields, false);
+                self.program.blocks[fields].is_record = true;
+                ExprKind::Record(fields)
             }
             (Name::CROSS, fields) => ExprKind::Cross(self.telescope(BlockKind::Fields, node, fields, false)),
             (Name::UNION, fields) => {
@@ -81,6 +83,7 @@ impl Decorator<'_> {
     pub fn lambda(&mut self, node: NodeId, parameters: NodeId, result: NodeId, body: NodeId) -> ExprKind {
         let parameters = self.telescope(BlockKind::Parameters, node, &self.items(parameters), true);
         let curried = pretend_export::restates_header(self.tree, result, body);
+        let names_results = self.items(result).iter().any(|&item| self.tree.tag(item) == Tag::Declare);
         let header = Place { block: parameters, in_loop: false, result: None, ..self.place };
         let result = (!curried && !self.is_absent(result))
             .then(|| self.at(header, |this| this.type_definition(result)));
@@ -89,6 +92,9 @@ impl Decorator<'_> {
             _ => body,
         };
         let locals = self.program.add_block(BlockKind::Body, Some(parameters), statements);
+        if names_results {
+            self.program.blocks[locals].open = Some("named results");
+        }
         if let Some(result) = result {
             let import = Import { from: ImportSource::ValueOf(result), only: None, explicit: false };
             self.program.blocks[locals].imports.push(import);

@@ -131,6 +131,7 @@ impl Program {
             parents: Vec::new(),
             cascades: Vec::new(),
             defaults: None,
+            is_record: false,
             owner: None,
             host: None,
             open: None,
@@ -202,6 +203,8 @@ pub struct Block {
     /// The domains of `export from`.
     pub cascades: Vec<DefId>,
     pub defaults: Option<BlockId>,
+    /// The fields are those of a record, as opposed to several values.
+    pub is_record: bool,
     /// The definition that names this `add` or `with`.
     pub owner: Option<DefId>,
     /// The definition in whose value or type this `add` stands.
@@ -284,6 +287,8 @@ pub struct Definition {
     pub fitted_by: Option<ExprId>,
     /// The expressions inside it.
     pub exprs: Range<u32>,
+    /// The definition of the same block in whose braces it stands. Braces open no block in Aldor.
+    pub enclosure: Option<DefId>,
     /// Written with a type. The stock compiler sees through a constant that has none.
     pub declared: bool,
     /// Marked `local`, so not exported.
@@ -308,6 +313,7 @@ impl Definition {
             value: None,
             fitted_by: None,
             exprs: 0..0,
+            enclosure: None,
             declared: false,
             local: false,
             assigned: false,

@@ -150,7 +150,7 @@ impl Engine<'_> {
         if let (Some(name), []) = (name, callees) {
             return self.rejected(Problem::UnknownName(name));
         }
-        let mut types = Vec::new();
+        let mut types: Vec<Vec<TermId>> = Vec::new();
         for &argument in arguments {
             let argument = if let ExprKind::Keyword { value, .. } = self.program.exprs[argument].kind {
                 value
@@ -162,6 +162,12 @@ impl Engine<'_> {
                 Err(failure) if failures.iter().any(|other| other.is(&failure)) => return failure,
                 Err(_) => types.push(Vec::new()),
             }
+        }
+        let is_union = |ty: &TermId| matches!(self.compound_shape(*ty), Ok(Some((Compound::Union, ..))));
+        if types.iter().flatten().copied().collect::<Vec<TermId>>().iter().any(is_union)
+            && name.is_some_and(|name| self.program.names.bytes(name) == b"<<")
+        {
+            return self.unchecked(Problem::unmodelled("the printing of a union"));
         }
         let candidates = callees.iter().map(|callee| (callee.term, callee.ty)).collect();
         self.rejected(Problem::NoOverload { name, candidates, arguments: types })
@@ -178,6 +184,7 @@ impl Engine<'_> {
         let Some((parameters, result, shape)) = self.map_shape(callee.ty)? else {
             return Err(self.rejected(Problem::NotCallable(vec![callee.ty])));
         };
+        callee = self.with_keywords_visible(callee, arguments);
         let written = callee.ty;
         if let Some(callee_site) = callee_site.filter(|_| shape != written) {
             callee = self.pretending(callee_site, callee, shape);
@@ -201,12 +208,21 @@ impl Engine<'_> {
             }
             _ => return Err(self.rejected(Problem::Arity { callee: callee.ty, given: arguments.len() })),
         };
+        let is_dependent_lambda = parameters.binder.is_some()
+            && callee_site
+                .is_some_and(|callee| matches!(self.program.exprs[callee].kind, ExprKind::Lambda(_)));
         for way in ways {
             let mut callee = callee;
-            if let Some(callee_site) = callee_site
-                .filter(|_| shape == written && self.stock_captures(shape, &parameters, &way.terms))
-            {
+            if let Some(callee_site) = callee_site.filter(|_| {
+                shape == written
+                    && (is_dependent_lambda || self.stock_captures(shape, &parameters, &way.terms))
+            }) {
                 callee = self.pretending(callee_site, callee, shape);
+            }
+            if let Some((callee_site, erased)) =
+                callee_site.zip(self.erased_callee(&parameters, result, &way))
+            {
+                callee = self.pretending(callee_site, callee, erased);
             }
             let term = self.apply_term(callee.term, &way.terms);
             let ty = self.instantiate(result, parameters.binder, &way.terms);

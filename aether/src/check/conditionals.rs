@@ -95,6 +95,9 @@ impl Engine<'_> {
         match (self.terms.get(left), self.terms.get(right)) {
             (Term::Compound(kind, _), Term::Compound(other, _)) => kind == other,
             (Term::Compound(..), _) | (_, Term::Compound(..)) => false,
+            _ if self.library_head(left).is_some() && self.library_head(right).is_some() => {
+                self.head(left) == self.head(right)
+            }
             _ => [(left, ours, theirs), (right, theirs, ours)].into_iter().any(|(domain, own, other)| {
                 matches!(self.agreement(Some(domain), own, other), Ok(Some(Agreement::Written)))
             }),

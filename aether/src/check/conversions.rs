@@ -206,6 +206,8 @@ impl Engine<'_> {
         let is_type = self.holds_types(target);
         self.terms.info[reading.term].is_type |= is_type;
         let fitted = match how {
+            // What the stock compiler sees may or may not be erased, depending on where the value comes from.
+            Agreement::Written if self.reads_union(target) => self.pretending(site, reading, target),
             Agreement::Written => reading,
             Agreement::Unstable => self.doubting(reading, site, Problem::Unstable(target)),
             Agreement::Evaluated if self.is_category(target) => self.present_domain(site, reading, target)?,
@@ -323,15 +325,21 @@ impl Engine<'_> {
         if self.options.strict
             && self.agreement(Some(value.term), from, to)?.is_none_or(|how| how == Agreement::Unstable)
         {
-            let ultimate = [self.ultimate_representation(from)?, self.ultimate_representation(to)?];
-            if !self.same_type(ultimate[0], ultimate[1])? {
-                let failure = self.rejected(Problem::Representations { from, to, ultimate });
-                let certain = self.checker.attempt.blind.is_none();
-                return Err(failure.changed(|details| details.definite = certain));
-            }
+            self.same_representation(from, to)?;
         }
         let term = self.term(Term::Pretend { value: value.term, ty: to });
         Ok(Reading { term, ty: to, trail: self.join(value.trail, ty.trail) })
+    }
+
+    pub(super) fn same_representation(&mut self, from: TermId, to: TermId) -> Checked<()> {
+        let ultimate = [self.ultimate_representation(from)?, self.ultimate_representation(to)?];
+        if self.same_type(ultimate[0], ultimate[1])? {
+            return Ok(());
+        }
+        let certain = self.checker.attempt.blind.is_none();
+        Err(self
+            .rejected(Problem::Representations { from, to, ultimate })
+            .changed(|details| details.definite = certain))
     }
 
     /// What is left of a type when every `Rep` at its head is opened.
@@ -362,10 +370,8 @@ impl Engine<'_> {
         // The types compared here were checked as they were written, so their own calls are not checked again.
         self.checker.rechecking = true;
         let outcome = self.type_of(argument).and_then(|found| {
-            let agrees = self.agreement(Some(argument), found, wanted)?.is_some() || {
-                let ultimate = [self.ultimate_representation(found)?, self.ultimate_representation(wanted)?];
-                self.same_type(ultimate[0], ultimate[1])?
-            };
+            let agrees = self.agreement(Some(argument), found, wanted)?.is_some()
+                || self.same_representation(found, wanted).is_ok();
             if agrees {
                 Ok(())
             } else {

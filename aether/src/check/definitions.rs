@@ -5,7 +5,7 @@
 //! stands only until the definition that was left out is settled.
 
 use super::readings::Reading;
-use super::{Attempt, Checked, Failure, Problem, Verdict};
+use super::{Attempt, Checked, Failure, Need, Problem, Verdict};
 use crate::blocks::{BlockId, BlockKind, DefId, DefKind, Definition, ExprId, ExprKind, GuardId, UnitId};
 use crate::engine::Engine;
 use crate::names::Name;
@@ -279,9 +279,19 @@ impl Engine<'_> {
             }
             (_, Some(_)) => {
                 let ty = self.type_of_definition(id)?;
-                self.only_fit(value, ty)?
+                let reading = self.only_fit(value, ty)?;
+                match self.trips_optimiser(id, reading) {
+                    true => self.needing(reading, value, Need::Delay(ty)),
+                    false => reading,
+                }
             }
-            (_, None) => self.only_reading(value)?,
+            (_, None) => {
+                let reading = self.only_reading(value)?;
+                match self.program.definitions[id].declared && self.stock_cannot_restate(reading.ty) {
+                    true => self.needing(reading, value, Need::Undeclare(id)),
+                    false => reading,
+                }
+            }
         };
         self.terms.info[reading.term].is_type |= self.holds_types(reading.ty);
         self.checker.progress[id].inferred = Some(reading.ty);

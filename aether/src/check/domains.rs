@@ -2,9 +2,10 @@
 
 use super::categories::{Member, Members};
 use super::failure::Missing;
+use super::readings::Reading;
 use super::satisfaction::Agreement;
 use super::{Checked, Need, Problem};
-use crate::blocks::{BlockId, BlockKind, DefId};
+use crate::blocks::{BlockId, BlockKind, DefId, DefKind};
 use crate::engine::Engine;
 use crate::terms::{Term, TermId};
 use std::rc::Rc;
@@ -81,12 +82,16 @@ impl Engine<'_> {
         let mut missing: Vec<Missing> = Vec::new();
         for member in &wanted.exports {
             let ty = self.member_type(member)?;
+            if self.checker.plan.is_some() {
+                let called = self.type_functions_in(ty);
+                self.checker.observed.called_in_signatures.extend(called);
+            }
             if self.all_hold(&member.conditions)? == Some(false) {
                 continue;
             }
             let supplied = self.assuming(&member.conditions, |this| {
                 Ok(this.defines(add, member, ty, &mut needs)?
-                    || this.any_supplies(inherited.named(member.name), ty)?
+                    || this.inherits(add, &inherited, member, ty)?
                     || this.any_supplies(
                         wanted.defaults.iter().filter(|default| default.name == member.name),
                         ty,
@@ -104,6 +109,15 @@ impl Engine<'_> {
         if missing.is_empty() {
             return Ok(needs);
         }
+        let has_conditional_default = |missing: &Missing| {
+            let name = self.program.definitions[missing.declaration].name;
+            wanted.defaults.iter().any(|default| default.name == name && !default.conditions.is_empty())
+        };
+        if !self.options.strict && missing.iter().all(has_conditional_default) {
+            return Err(
+                self.unchecked(Problem::unmodelled("an export that only a conditional default supplies"))
+            );
+        }
         inherited.unknown.iter().for_each(|failure| self.note_gap(failure.clone()));
         if missing.iter().all(|missing| self.program.is_library(missing.declaration))
             && self.has_unmodelled_defaults(&wanted)
@@ -111,6 +125,17 @@ impl Engine<'_> {
             return Err(self.unchecked(Problem::unmodelled("a default of this library category")));
         }
         Err(self.rejected(Problem::MissingExports(missing)))
+    }
+
+    /// Whether a constant of a domain, in a program that is changed anyway, calls a function outside it.
+    pub(super) fn trips_optimiser(&mut self, id: DefId, value: Reading) -> bool {
+        let block = self.program.definitions[id].block;
+        let calls_outside = |term| matches!(term, Term::Apply { callee, .. } if self.head(callee).is_some_and(|head| self.program.definitions[head].block == BlockId::TOP));
+        self.checker.plan.is_some()
+            && self.program.blocks[block].kind == BlockKind::Add
+            && !matches!(self.terms.get(value.term), Term::Lambda { .. })
+            && self.terms.any(value.term, calls_outside)
+            && !self.holds_types(value.ty)
     }
 
     /// The prelude declares the categories of numbers without their defaults.
@@ -153,7 +178,40 @@ impl Engine<'_> {
             let value = self.term(Term::Variable(definition));
             return Ok(self.agreement(Some(value), ty, wanted)?.map(|_| Agreement::Written));
         }
-        self.equality(ty, wanted)
+        // In a signature the stock compiler does not take the domain's name for its `%`.
+        let mentions_self = |ty| {
+            self.terms.any(ty, |term| matches!(term, Term::Variable(id) if self.program.definitions[id].kind == DefKind::SelfDomain))
+        };
+        let least = if mentions_self(ty) == mentions_self(wanted) || !mentions_self(wanted) {
+            Agreement::Written
+        } else {
+            Agreement::Evaluated
+        };
+        Ok(self.equality(ty, wanted)?.map(|how| how.max(least)))
+    }
+
+    /// The parent's definition serves only if its type still means the same: it must not mention an export
+    /// that this `add` replaces, nor work on another representation.
+    fn inherits(
+        &mut self,
+        add: BlockId,
+        inherited: &Members,
+        member: &Member,
+        wanted: TermId,
+    ) -> Checked<bool> {
+        let own = self.own_domain(add);
+        let is_replaced = |term| matches!(term, Term::Export { domain, name, .. } if domain == own && !self.program.table(add, name).is_empty());
+        if self.terms.any(wanted, is_replaced) || !self.any_supplies(inherited.named(member.name), wanted)? {
+            return Ok(false);
+        }
+        if let (true, Some(&parent)) = (
+            self.options.strict && self.terms.any(wanted, |term| term == self.terms.get(own)),
+            self.program.blocks[add].parents.first(),
+        ) {
+            let parent = self.body(parent)?;
+            self.same_representation(parent, own)?;
+        }
+        Ok(true)
     }
 
     fn any_supplies<'m>(

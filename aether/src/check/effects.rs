@@ -24,6 +24,8 @@ pub struct Effects {
     implementations: Option<FxHashMap<Name, Vec<DefId>>>,
     /// The parameters that a type relies on to have no effects.
     relied_on: FxHashSet<DefId>,
+    /// Those of them that a type is known to call, or to call a part of.
+    called: FxHashSet<DefId>,
     /// Each argument that may be a function, with the parameter that receives it.
     pub passed: Vec<(ExprId, DefId, TermId)>,
 }
@@ -74,6 +76,18 @@ impl Engine<'_> {
             self.checker.effects.stable.insert(id, stable);
         }
         stable
+    }
+
+    pub fn note_called_in_type(&mut self, parameter: DefId) {
+        if self.checker.effects.called.insert(parameter) {
+            self.checker.effects.relied_on.insert(parameter);
+        }
+    }
+
+    /// Whether a constant is a string that the program may change in place.
+    pub fn is_changing_string(&self, id: DefId) -> bool {
+        self.program.updates_strings
+            && self.known_type(id).is_some_and(|ty| self.library_head(ty) == Some(Name::STRING))
     }
 
     pub fn builds_mutable_record(&self, term: TermId) -> bool {
@@ -266,7 +280,9 @@ impl Engine<'_> {
                         .and_then(|ty| this.map_shape(ty))
                         .is_ok_and(|map| map.is_some());
                     this.checker.attempt.blind = None;
-                    if is_function && this.reaches_effect(argument) {
+                    if (is_function || this.checker.effects.called.contains(&parameter))
+                        && this.reaches_effect(argument)
+                    {
                         let name = this.program.names.text(this.program.definitions[parameter].name);
                         let message =
                             format!("a function with effects is passed for `{name}`, which a type calls");

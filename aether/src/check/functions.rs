@@ -4,6 +4,7 @@ use super::readings::Reading;
 use super::{Checked, Need, Problem};
 use crate::blocks::{BlockId, DefKind, ExprId, ExprKind, Lambda};
 use crate::engine::Engine;
+use crate::names::Name;
 use crate::terms::{Compound, Field, Telescope, TelescopeId, Term, TermId};
 use smallvec::SmallVec;
 
@@ -72,6 +73,20 @@ impl Engine<'_> {
         })
     }
 
+    /// Whether the result type mentions a parameter whose category is a bare `with` that uses its `%`.
+    pub(super) fn stock_cannot_restate(&mut self, signature: TermId) -> bool {
+        let Term::Map { parameters, result } = self.terms.get(signature) else { return false };
+        let parameters = self.terms.telescope(parameters);
+        let Some(binder) = parameters.binder.filter(|_| !matches!(self.terms.get(result), Term::With(_)))
+        else {
+            return false;
+        };
+        parameters.fields.iter().zip(&self.program.blocks[binder].slots).any(|(field, &parameter)| {
+            matches!(self.terms.get(field.ty), Term::With(with) if self.program.blocks[with].parents.is_empty() && self.program.block_mentions(with, Name::SELF))
+                && self.terms.any(result, |term| term == Term::Variable(parameter))
+        })
+    }
+
     /// A type as the export must write it.
     ///
     /// A compiled domain finds its exports by hashes of their types, and the optimiser fails on a type
@@ -80,6 +95,9 @@ impl Engine<'_> {
         let expr = self.program.exprs[site];
         let Some(plan) = &self.checker.plan else { return reading };
         let signatures_differ = plan.signatures_differ;
+        if self.erases_written(site, reading.term) {
+            return self.needing(reading, site, Need::EraseType);
+        }
         let has_parts_of_its_own = matches!(
             expr.kind,
             ExprKind::Map { .. }
@@ -95,11 +113,13 @@ impl Engine<'_> {
         let is_category = self.is_category(reading.term);
         let computes = !self.type_functions_in(reading.term).is_empty()
             || matches!(self.terms.get(reading.term), Term::If { .. });
-        if !(is_category || (expr.in_signature && (computes || signatures_differ))) {
+        // A type with definitions of its own cannot be written a second time.
+        let has_locals = matches!(expr.kind, ExprKind::Where { .. } | ExprKind::Sequence { .. });
+        if !(is_category || has_locals || (expr.in_signature && (computes || signatures_differ))) {
             return reading;
         }
         let normal = self.at_site(site, |this| match this.shape(reading.term) {
-            Ok(shape) if is_category && computes && this.head(shape).is_none() => shape,
+            Ok(shape) if has_locals || (is_category && computes && this.head(shape).is_none()) => shape,
             _ => this.normal_form(reading.term),
         });
         if expr.in_signature {
@@ -113,7 +133,7 @@ impl Engine<'_> {
     }
 
     /// The functions that `ty` calls which give a type without being an `add` or a `with`.
-    fn type_functions_in(&mut self, ty: TermId) -> Vec<crate::blocks::DefId> {
+    pub(super) fn type_functions_in(&mut self, ty: TermId) -> Vec<crate::blocks::DefId> {
         let mut heads = Vec::new();
         self.terms.any(ty, |term| {
             if let Term::Apply { callee, .. } = term {

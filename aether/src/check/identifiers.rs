@@ -38,6 +38,9 @@ impl Engine<'_> {
             if usage == Use::Implicit && self.program.definitions[id].kind == DefKind::Unmodelled {
                 continue;
             }
+            if self.is_announcement(id) {
+                continue;
+            }
             match self.definition_reading(site, id) {
                 Ok(reading) => readings.extend(reading),
                 Err(failure) if failure.definite && failure.verdict == Verdict::Rejected => {
@@ -57,6 +60,18 @@ impl Engine<'_> {
             }
         }
         Ok((readings, skipped))
+    }
+
+    /// Whether a declaration with no body only announces a definition in its block.
+    pub(super) fn is_announcement(&mut self, id: DefId) -> bool {
+        let declaration = &self.program.definitions[id];
+        let namesakes = self.program.table(declaration.block, declaration.name);
+        declaration.kind == DefKind::Axiom
+            && namesakes.len() > 1
+            && namesakes.to_vec().into_iter().any(|other| {
+                self.program.definitions[other].kind == DefKind::Constant
+                    && matches!((self.type_of_definition(id), self.type_of_definition(other)), (Ok(a), Ok(b)) if self.same_written(a, b))
+            })
     }
 
     /// How many meanings `name` has at `site`, before types narrow them.

@@ -417,7 +417,7 @@ impl Engine<'_> {
     }
 
     /// The records and unions whose operations the stock compiler sees in `block`.
-    pub(super) fn imported_compounds(&mut self, block: BlockId) -> Vec<TermId> {
+    pub fn imported_compounds(&mut self, block: BlockId) -> Vec<TermId> {
         let mut compounds = Vec::new();
         for block in self.importing_blocks(block, None) {
             compounds.extend(self.settled_imports(block).into_iter().flat_map(|imports| &imports.compounds));

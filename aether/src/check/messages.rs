@@ -271,18 +271,17 @@ impl Engine<'_> {
             }
             Problem::MissingExports(missing) => self.missing_exports(missing),
             Problem::Representations { from, to, ultimate } => {
-                let message = format!(
-                    "`{}` cannot pretend to be `{}`: their representations differ",
-                    self.show(*from),
-                    self.show(*to)
-                );
+                let message =
+                    format!("`{}` and `{}` have different representations", self.show(*from), self.show(*to));
                 let mut draft = Draft::new("bad-pretend", message);
                 for (ty, representation) in [from, to].into_iter().zip(ultimate) {
                     let representation = self.evaluated_for_display(*representation);
-                    draft.note(
-                        format!("`{}` is ultimately `{}`", self.show(*ty), self.show(representation)),
-                        None,
-                    );
+                    if representation != *ty {
+                        draft.note(
+                            format!("`{}` is ultimately `{}`", self.show(*ty), self.show(representation)),
+                            None,
+                        );
+                    }
                 }
                 draft
             }

@@ -12,6 +12,7 @@ mod conversions;
 mod definitions;
 mod domains;
 mod effects;
+mod erasure;
 mod expressions;
 mod failure;
 mod functions;

@@ -73,6 +73,18 @@ pub enum Need {
         record: TermId,
         label: Name,
     },
+    /// Give a parameter or a variable another name, because it hides a label.
+    Rename(DefId),
+    /// Leave out the declared type of a function, which only restates its header.
+    Undeclare(DefId),
+    /// `pretend Pointer`, for the value of an erased field.
+    Erase {
+        from: TermId,
+    },
+    /// `Pointer` in place of a written type.
+    EraseType,
+    /// Compute a domain's constant, of this type, in a function of its own.
+    Delay(TermId),
     /// Declare the exports of an `add` whose type is `Type`.
     Synthesize(BlockId),
     /// Export a definition once more, at the signature that its category has.

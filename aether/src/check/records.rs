@@ -2,7 +2,7 @@
 
 use super::readings::{Reading, Readings, Step, Trail};
 use super::{Checked, Need, Problem};
-use crate::blocks::{DefId, ExprId, ExprKind, List};
+use crate::blocks::{BlockKind, DefId, ExprId, ExprKind, List};
 use crate::engine::Engine;
 use crate::names::Name;
 use crate::terms::{Compound, Field, Telescope, Term, TermId, TermVec};
@@ -112,6 +112,7 @@ impl Engine<'_> {
         };
         let finish = |this: &mut Self, mut reading: Reading| {
             reading.trail = this.step(reading.trail.choosing(site, name), Step::Bind(site, reading.term));
+            let reading = this.with_keywords_visible(reading, arguments);
             let mut reading = this.with_operations_of(callee, name, reading, ty);
             reading.trail.plural = true;
             reading
@@ -125,8 +126,16 @@ impl Engine<'_> {
         };
         let ways = self.check_fields(fields, &arranged)?;
         let build = |way: super::calls::Arguments| {
-            let fields = self.terms.intern_list(&way.terms);
-            Reading { term: self.term(Term::Construct { ty, fields }), ty, trail: way.trail }
+            let values = self.terms.intern_list(&way.terms);
+            let mut reading =
+                Reading { term: self.term(Term::Construct { ty, fields: values }), ty, trail: way.trail };
+            for (field, site) in fields.fields.iter().zip(&arranged) {
+                if let Some(site) = site.filter(|_| self.is_erased_field(fields, field)) {
+                    let from = self.instantiate(field.ty, fields.binder, &way.terms);
+                    reading = self.needing(reading, site, Need::Erase { from });
+                }
+            }
+            reading
         };
         Ok(ways.into_iter().map(build).collect())
     }
@@ -170,14 +179,33 @@ impl Engine<'_> {
         if self.stock_imports(ty, self.program.exprs[operator].block) {
             return reading;
         }
-        // No import can stand in a signature.
-        let need = match self.program.exprs[operator] {
-            crate::blocks::Expr { in_type: true, kind: ExprKind::Name(own), .. } if own == name => {
+        // No import can stand in a signature, and the imports of two unions can get in each other's way.
+        let expr = self.program.exprs[operator];
+        let need = match (expr.kind, self.terms.get(ty)) {
+            (ExprKind::Name(_), Term::Compound(kind, _)) if expr.in_type || kind == Compound::Union => {
                 Need::Qualify { name, domain: ty, assume: None }
             }
             _ => Need::Import(ty),
         };
         self.needing(reading, operator, need)
+    }
+
+    /// To the stock compiler a label is a name, which a parameter or a variable hides.
+    fn with_label_visible(&mut self, reading: Reading, site: ExprId, label: Name) -> Reading {
+        let targets = self.program.targets(label, site);
+        let hides =
+            targets.hidden_from.is_some_and(|block| self.program.blocks[block].kind != BlockKind::Fields);
+        match targets.definitions.last() {
+            Some(&hider) if hides => self.needing(reading, site, Need::Rename(hider)),
+            _ => reading,
+        }
+    }
+
+    pub(super) fn with_keywords_visible(&mut self, reading: Reading, arguments: &[ExprId]) -> Reading {
+        arguments.iter().fold(reading, |reading, &argument| match self.program.exprs[argument].kind {
+            ExprKind::Keyword { name, .. } => self.with_label_visible(reading, argument, name),
+            _ => reading,
+        })
     }
 
     /// The readings of `whole` that have a field `label`. Gives nothing if none is a record or a union.
@@ -187,7 +215,8 @@ impl Engine<'_> {
         readings: &[Reading],
         label: ExprId,
     ) -> Option<Checked<Vec<Selection>>> {
-        let ExprKind::Name(label) = self.program.exprs[label].kind else { return None };
+        let ExprKind::Name(name) = self.program.exprs[label].kind else { return None };
+        let (site, label) = (label, name);
         let (mut found, mut without) = (Vec::new(), None);
         for &reading in readings {
             let (kind, fields, shape) = match self.compound_shape(reading.ty) {
@@ -196,12 +225,16 @@ impl Engine<'_> {
                 Err(failure) => return Some(Err(failure)),
             };
             let Some(index) = fields.fields.iter().position(|field| field.name == label) else {
+                if fields.fields.iter().any(|field| field.name == Name::ANONYMOUS) {
+                    return Some(Err(self.unchecked(Problem::unmodelled("a field that has no label"))));
+                }
                 without = Some(reading.ty);
                 continue;
             };
             let seen = self.unabbreviated(reading.ty) == shape;
             let whole =
                 if seen { Reading { ty: shape, ..reading } } else { self.pretending(whole, reading, shape) };
+            let whole = self.with_label_visible(whole, site, label);
             found.push(Selection { whole, kind, fields, index });
         }
         match (found.is_empty(), without) {
@@ -235,14 +268,14 @@ impl Engine<'_> {
             self.note_labels_in_type(term);
         }
         reading = match &self.checker.plan {
-            Some(plan) if plan.labels_in_types.contains(&label) => {
+            Some(plan) if kind == Compound::Record && plan.labels_in_types.contains(&label) => {
                 self.needing(reading, site, Need::ExplicitField { record: whole.ty, label })
             }
             _ => self.with_operations_of(site, Name::APPLY, reading, whole.ty),
         };
         if ty != declared {
             self.note_labels_in_type(ty);
-            // The stock compiler leaves the other fields' names in the type of a dependent field.
+            // The export has `Pointer` for the type of a dependent field.
             if self.checker.plan.is_some() {
                 reading = self.pretending(site, Reading { ty: declared, ..reading }, ty);
             }
@@ -285,8 +318,7 @@ impl Engine<'_> {
             return Ok(None);
         };
         selections.retain(|selection| selection.kind == Compound::Union);
-        let operator =
-            if let ExprKind::Apply { callee, .. } = self.program.exprs[site].kind { callee } else { site };
+
         let mut tests = Readings::new();
         for Selection { whole, fields, index, .. } in selections {
             let term = self.term(Term::Case {
@@ -296,7 +328,7 @@ impl Engine<'_> {
             });
             let test =
                 Reading { term, ty: self.boolean_type(), trail: Trail { plural: false, ..whole.trail } };
-            tests.push(self.with_operations_of(operator, Name::CASE, test, whole.ty));
+            tests.push(self.with_operations_of(site, Name::CASE, test, whole.ty));
         }
         Ok((!tests.is_empty()).then_some(tests))
     }

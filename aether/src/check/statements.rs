@@ -158,12 +158,15 @@ impl Engine<'_> {
             }
             let (record, index) = (selection.whole, selection.index as u32);
             let ty = self.field_type(record.term, &selection.fields, selection.index);
-            let values = self.check(value, ty)?;
+            let (value_site, values) = (value, self.check(value, ty)?);
             readings.extend(self.pairs(&[record], &values, |this, record, value| {
                 let mut reading = Reading::new(
                     this.term(Term::Update { record: record.term, index, value: value.term }),
                     ty,
                 );
+                if this.is_erased_field(&selection.fields, &field) {
+                    reading = this.erasing(value_site, reading);
+                }
                 if field.depended_upon {
                     let message = format!(
                         "`{}` is assigned, but the type of another field depends on it",

@@ -130,7 +130,8 @@ impl Engine<'_> {
         let [one, other] = [earlier, later].map(|id| &self.program.definitions[id]);
         let constants = [one, other].iter().all(|own| matches!(own.kind, DefKind::Constant | DefKind::Axiom));
         // Definitions in different branches never meet.
-        let meet = one.guard == other.guard;
+        let meet = one.guard == other.guard && !self.program.in_separate_braces(earlier, later);
+        let meet = meet && !self.is_announcement(earlier) && !self.is_announcement(later);
         match (self.known_type(earlier), self.known_type(later)) {
             (Some(left), Some(right)) if constants && meet => self.same_type(left, right).unwrap_or(false),
             _ => false,

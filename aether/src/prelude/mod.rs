@@ -28,7 +28,7 @@ pub const OTHER_TYPES: &str = "Agat AldorLib AldorLibraryInformation Array Array
     TableExceptionType TableType Timer Trace TrailingArray TypeUtils Union VersionInformationType -> ->*";
 
 /// Exports of the modelled domains, and of records and unions, with a meaning that the prelude leaves out.
-pub const OTHER_EXPORTS: &str = "apply array binaryReader binarySearch binaryWriter case close! data \
+pub const OTHER_EXPORTS: &str = "apply array binaryReader binarySearch binaryWriter close! data \
     dispose! explode fileAppend fileBinary fileRead fileText fileWrite findAll free! generator \
     linearReverseSearch linearSearch nil nil? open options pointer position readUntil! readWhile! remove \
     resize! set! setPosition! setPositionFromEnd! setRelativePosition! single skipUntil! skipWhile! sort! \

@@ -188,8 +188,8 @@ impl Engine<'_> {
         };
         self.charge_for(numbers.iter().map(BigInt::bits).sum())?;
         let operation = primitive.operation;
-        let narrow =
-            operation == ToMachine || (operation == Modulo && matches!(operands, [_, Value::Machine(_)]));
+        let narrow = matches!(operation, ToMachine | BitLength)
+            || (operation == Modulo && matches!(operands, [_, Value::Machine(_)]));
         let machine = narrow || primitive.carrier == Carrier::Machine;
         let value =
             |number: BigInt| if machine { Value::Machine(wrap(&number)) } else { Value::integer(number) };
@@ -220,6 +220,21 @@ impl Engine<'_> {
                 self.charge_for(count.saturating_mul(a.bits()))?;
                 self.spend(count.saturating_mul(count / 256))?;
                 (1..=count).map(BigInt::from).product()
+            }
+            // The library's results for negative numbers depend on their representation.
+            (Shift, [a, b]) if !a.is_negative() => {
+                match b.to_i32().filter(|places| !machine || places.abs() < 64) {
+                    Some(places @ 0..) => {
+                        self.charge_for(places.unsigned_abs().into())?;
+                        a << places
+                    }
+                    Some(places) => a >> places.unsigned_abs(),
+                    None => return Ok(None),
+                }
+            }
+            (BitLength, [a]) if !a.is_zero() => a.bits().into(),
+            (Bit, [a, b]) if !a.is_negative() => {
+                return Ok(b.to_u64().map(|place| Value::Boolean(a.bit(place))));
             }
             (Negate, [a]) => -a,
             (Next, [a]) => a + 1,

@@ -10,11 +10,16 @@ use super::{Halt, Limit, Reduced, Value};
 use crate::blocks::DefId;
 use crate::engine::Engine;
 use crate::terms::{Compound, Term, TermId};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use std::rc::Rc;
 
 /// How often one pair of stuck branches may be opened inside itself. Going on would need induction.
 const BRANCH_REPEATS: usize = 3;
+
+/// How many pairs of types one comparison opens before it starts to remember them.
+const SHALLOW_STRUCTURES: u64 = 64;
+/// What comparing the fields or the arguments of two types is charged, in steps.
+const STRUCTURE_STEPS: u64 = 8;
 
 /// A term with its environment.
 type Closure = (TermId, Env);
@@ -26,6 +31,9 @@ pub struct Comparisons {
     assumed: Vec<(Closure, Closure)>,
     assumptions_used: u64,
     branches: Vec<(TermId, TermId)>,
+    structures_opened: u64,
+    /// The pairs of types found equal with no assumption.
+    structures: FxHashSet<(TermId, TermId, super::FactsId)>,
     /// Outcomes for pairs of arguments. The thunks are held so that their addresses stay theirs.
     arguments: FxHashMap<(*const Thunk, *const Thunk, super::FactsId), (bool, [Value; 2])>,
 }
@@ -152,6 +160,7 @@ impl Engine<'_> {
         if same_env(left, right) {
             return Ok(true);
         }
+        self.spend(STRUCTURE_STEPS)?;
         let mut parameters: Vec<DefId> =
             frames(left).chain(frames(right)).flat_map(|frame| self.parameters_of(frame.block)).collect();
         parameters.sort_unstable();
@@ -185,6 +194,27 @@ impl Engine<'_> {
         if self.same_closure(left, right)? {
             return Ok(true);
         }
+        // Deep down, a pair is looked up by its written form: types that branch meet it again and again.
+        let is_deep = self.machine.comparisons.structures_opened > SHALLOW_STRUCTURES;
+        let key = is_deep
+            .then(|| (self.close(left.0, left.1), self.close(right.0, right.1), self.machine.mode.facts));
+        if key.is_some_and(|key| self.machine.comparisons.structures.contains(&key)) {
+            return Ok(true);
+        }
+        self.spend(STRUCTURE_STEPS)?;
+        self.machine.comparisons.structures_opened += 1;
+        let used = self.machine.comparisons.assumptions_used;
+        let same = match self.terms.get(left.0) {
+            Term::Map { .. } => self.same_fields(left, right)?,
+            _ => self.same_recursive_type(left, right)?,
+        };
+        if same && used == self.machine.comparisons.assumptions_used {
+            self.machine.comparisons.structures.extend(key);
+        }
+        Ok(same)
+    }
+
+    fn same_recursive_type(&mut self, left: (TermId, &Env), right: (TermId, &Env)) -> Reduced<bool> {
         // While an assumption is being matched it is set aside, and so are those made after it.
         for index in (0..self.machine.comparisons.assumed.len()).rev() {
             let (a, b) = &self.machine.comparisons.assumed[index];

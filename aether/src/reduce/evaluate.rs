@@ -3,7 +3,7 @@
 use super::primitives::Operation;
 use super::value::{Env, Fields, Frame, Neutral, Stuck, Values};
 use super::{Halt, Reduced, Stop, Value, fault};
-use crate::blocks::DefKind;
+use crate::blocks::{BlockId, DefId, DefKind};
 use crate::engine::Engine;
 use crate::names::Name;
 use crate::terms::{Term, TermId, TermList};
@@ -19,9 +19,13 @@ impl Engine<'_> {
                 let value = self.lookup(id, env)?;
                 self.force(value)
             }
-            (Value::Unset, _) => self.deeper(|this| this.evaluate_here(term, env)),
+            (Value::Unset, _) => self.evaluate_deeper(term, env),
             (value, _) => Ok(value.clone()),
         }
+    }
+
+    pub(super) fn evaluate_deeper(&mut self, term: TermId, env: &Env) -> Reduced {
+        self.deeper(|this| this.evaluate_here(term, env))
     }
 
     /// The value of an argument or a field: computed now in a running program, and later in a type.
@@ -29,12 +33,8 @@ impl Engine<'_> {
     pub(super) fn delay(&mut self, term: TermId, env: &Env) -> Reduced {
         let info = &self.terms.info[term];
         match (&info.value, info.term) {
-            (Value::Unset, Term::Variable(id)) if self.keeps_its_name(id) => {
-                if self.machine.mode.running {
-                    self.lookup(id, env)
-                } else {
-                    Ok(Value::thunk(term, None))
-                }
+            (Value::Unset, Term::Variable(id)) if self.keeps_its_name(id, env) => {
+                if self.machine.mode.running { self.lookup(id, env) } else { Ok(Value::thunk(term, None)) }
             }
             (Value::Unset, Term::Variable(id)) => self.lookup(id, env),
             (Value::Unset, _) if self.machine.mode.running && !info.is_type => self.evaluate(term, env),
@@ -45,11 +45,15 @@ impl Engine<'_> {
         }
     }
 
-    /// A top-level constant that is passed on is still shown, and written back, by its name.
+    /// A top-level constant or a `%` that is passed on is still shown, and written back, by its name.
     #[inline]
-    fn keeps_its_name(&self, id: crate::blocks::DefId) -> bool {
+    fn keeps_its_name(&self, id: DefId, env: &Env) -> bool {
         let definition = &self.program.definitions[id];
-        definition.block <= crate::blocks::BlockId::TOP && definition.kind == DefKind::Constant
+        match definition.kind {
+            DefKind::Constant => definition.block <= BlockId::TOP,
+            DefKind::SelfDomain => env.is_none(),
+            _ => false,
+        }
     }
 
     /// The loop takes tail calls, so that a running program can recurse in constant space.
@@ -194,7 +198,12 @@ impl Engine<'_> {
             Value::Primitive(primitive, export) => self.apply_primitive(primitive, export, arguments),
             Value::Atom(axiom) if self.machine.mode.running => self.call_axiom(axiom, arguments),
             Value::Token => Ok(Value::Token),
-            head if head.is_partial() => self.stuck_on(&head.clone(), Neutral::Apply { head, arguments }),
+            head if head.is_partial() => {
+                if let Some(parameter) = head.root() {
+                    self.note_called_in_type(parameter);
+                }
+                self.stuck_on(&head.clone(), Neutral::Apply { head, arguments })
+            }
             _ => fault("a value that is no function is applied"),
         }
     }

@@ -53,6 +53,9 @@ impl Engine<'_> {
                 None => {
                     let (domain, ty) = (self.read_back(&domain), self.close(ty, env));
                     let export = self.term(Term::Export { domain, name, ty });
+                    if !matches!(self.terms.get(export), Term::Export { .. }) {
+                        return self.evaluate(export, &None);
+                    }
                     match self.implementation(export, frame)? {
                         Implementation::Primitive(Primitive::COMPILED)
                             if !matches!(self.terms.get(ty), Term::Map { .. }) =>
@@ -81,6 +84,9 @@ impl Engine<'_> {
                 "the domain has no export `{}` of the type wanted",
                 self.program.names.text(name)
             ));
+        }
+        if matches!(self.terms.get(ty), Term::Map { .. }) && self.reaches_effect(term) {
+            return Ok(Value::Unstable);
         }
         let ty = Value::thunk(ty, env.clone());
         match domain {

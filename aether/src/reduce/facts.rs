@@ -65,22 +65,31 @@ impl Engine<'_> {
         if let Some(&known) = self.machine.facts.ids.get(&(parent, test, outcome)) {
             return known;
         }
-        let mut categories = Rc::clone(&self.machine.facts.all[parent].categories);
-        let mut pending = vec![(test, outcome)];
-        while let Some((test, outcome)) = pending.pop() {
-            match self.terms.get(test) {
-                Term::Has { domain, category } if outcome && self.is_stable(test) => {
-                    categories = categories.iter().copied().chain([(domain, category)]).collect();
-                }
-                Term::Not(inner) => pending.push((inner, !outcome)),
-                Term::Junction { conjunction, left, right } if conjunction == outcome => {
-                    pending.extend([(left, outcome), (right, outcome)]);
-                }
-                _ => {}
+        // The parts of a test are learnt in turn, so that each knows the ones before it.
+        let outer = ast_import::with_stack(|| match self.terms.get(test) {
+            Term::Not(inner) => self.assume(parent, inner, !outcome),
+            Term::Junction { conjunction, left, right } if conjunction == outcome => {
+                let after_left = self.assume(parent, left, outcome);
+                self.assume(after_left, right, outcome)
             }
+            _ => parent,
+        });
+        let mut categories = Rc::clone(&self.machine.facts.all[outer].categories);
+        if let Term::Has { domain, category } = self.terms.get(test)
+            && outcome
+            && self.is_stable(test)
+        {
+            categories = categories.iter().copied().chain([(domain, category)]).collect();
         }
         let id = FactsId::at(self.machine.facts.all.len());
-        self.machine.facts.all.push(Context { parent, test, outcome, learnt: None, busy: false, categories });
+        self.machine.facts.all.push(Context {
+            parent: outer,
+            test,
+            outcome,
+            learnt: None,
+            busy: false,
+            categories,
+        });
         self.machine.facts.ids.insert((parent, test, outcome), id);
         id
     }

@@ -132,7 +132,7 @@ impl Engine<'_> {
         match self.terms.get(body) {
             Term::Lambda { .. } => Ok(Value::Function(body, env.clone())),
             _ if running => self.delay(body, env),
-            _ if self.is_stable(body) => Ok(Value::thunk(body, env.clone())),
+            _ if self.is_stable(body) && !self.is_changing_string(id) => Ok(Value::thunk(body, env.clone())),
             // Its value was computed once, by an effect, and is the same wherever the name is used.
             _ => self.opaque(id, env),
         }
@@ -166,7 +166,7 @@ impl Engine<'_> {
             _ => {}
         }
         let (unknowns, gaps) = (self.machine.unknowns_met, self.machine.gaps_met);
-        let value = self.evaluate(thunk.term, &thunk.env)?;
+        let value = self.evaluate_deeper(thunk.term, &thunk.env)?;
         let is_constant = thunk.env.is_none();
         if gaps == self.machine.gaps_met
             && (self.options.eval_cache || !is_constant || self.machine.mode.running)

@@ -76,6 +76,9 @@ operations! {
     Gcd: b"gcd" / 2 for Integer | Machine;
     Lcm: b"lcm" / 2 for Integer | Machine;
     Factorial: b"factorial" / 1 for Integer | Machine;
+    Shift: b"shift" / 2 for Integer | Machine;
+    BitLength: b"length" / 1 for Integer;
+    Bit: b"bit?" / 2 for Integer | Machine;
     Next: b"next" / 1 for Integer | Machine;
     Previous: b"prev" / 1 for Integer | Machine;
     Even: b"even?" / 1 for Integer | Machine;

@@ -16,6 +16,10 @@ pub fn printed(value: &Value) -> Option<Vec<u8>> {
 
 /// The library scales a number to one digit before the point, and peels up to 17 more off in floating
 /// point. The same roundings are made here, so that both print the same digits.
+#[expect(
+    clippy::approx_constant,
+    reason = "the digits depend on the library's own rounding of these constants"
+)]
 fn float(number: f64) -> String {
     if number == 0.0 {
         return "0".into();

@@ -101,6 +101,20 @@ impl Value {
         )
     }
 
+    /// The unknown that a neutral function is, or is a field or a result of.
+    pub fn root(&self) -> Option<DefId> {
+        let mut value = self;
+        loop {
+            match (value, value.neutral()) {
+                (Value::Atom(id), _) => return Some(*id),
+                (_, Some(Neutral::Select { from: inner, .. } | Neutral::Apply { head: inner, .. })) => {
+                    value = inner
+                }
+                _ => return None,
+            }
+        }
+    }
+
     pub fn neutral(&self) -> Option<&Neutral> {
         match self {
             Value::Neutral(stuck) => Some(&stuck.0),

@@ -20,11 +20,6 @@ impl Engine<'_> {
                 .then_some((site, id))
         })
     }
-
-    /// The stock compiler takes an axiom for a variable, and no variable may stand in a type.
-    pub(super) fn needs_axiom_bodies(&self) -> bool {
-        self.axiom_uses().any(|(site, _)| self.program.exprs[site].in_type && self.is_verified(site))
-    }
 }
 
 impl Rewriter<'_, '_> {

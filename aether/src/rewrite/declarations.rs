@@ -21,7 +21,7 @@ impl Rewriter<'_, '_> {
         let (declarations, variables) = self.declarations(parameters, &[result], false, false, writing);
         let result = self.engine.instantiate(result, parameters.binder, &variables);
         let from = if let [only] = declarations[..] { only } else { self.node(Tag::Comma, &declarations) };
-        let (arrow, to) = (self.identifier(Name::ARROW), self.express(result, writing));
+        let (arrow, to) = (self.identifier(Name::ARROW), self.express_type(result, writing));
         writing.bound.truncate(outer);
         self.call(arrow, [from, to])
     }
@@ -96,7 +96,9 @@ impl Rewriter<'_, '_> {
         let mut declarations = Vec::new();
         for (field, name) in fields.fields.iter().zip(names) {
             let ty = self.engine.instantiate(field.ty, fields.binder, &variables);
-            let mut node = self.express(ty, writing);
+            let is_erased = labelled && writing.site.is_some() && self.engine.is_erased_field(fields, field);
+            let mut node =
+                if is_erased { self.identifier(Name::POINTER) } else { self.express_type(ty, writing) };
             if name != Name::ANONYMOUS {
                 let name = self.identifier(name);
                 node = self.node(Tag::Declare, &[name, node]);
@@ -127,7 +129,7 @@ impl Rewriter<'_, '_> {
         let result = self.engine.instantiate(result, parameters.binder, &variables);
         let children = [
             self.node(Tag::Comma, &declarations),
-            self.express(result, writing),
+            self.express_type(result, writing),
             body(self, &variables, result, writing),
         ];
         writing.bound.truncate(outer);

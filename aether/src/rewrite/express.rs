@@ -38,7 +38,15 @@ impl Rewriter<'_, '_> {
 
     /// Syntax that means `term` at `site`.
     pub(super) fn for_stock(&mut self, term: TermId, site: ExprId) -> NodeId {
-        self.writing_at(site, term, |this, writing| this.express(term, writing))
+        self.writing_at(site, term, |this, writing| this.express_type(term, writing))
+    }
+
+    pub(super) fn express_type(&mut self, ty: TermId, writing: &mut Writing) -> NodeId {
+        if writing.site.is_some() && self.engine.is_erased(ty) {
+            self.identifier(Name::POINTER)
+        } else {
+            self.express(ty, writing)
+        }
     }
 
     pub(super) fn writing_at(
@@ -85,7 +93,7 @@ impl Rewriter<'_, '_> {
     }
 
     pub(super) fn wrap(&mut self, tag: Tag, node: NodeId, ty: TermId, writing: &mut Writing) -> NodeId {
-        let ty = self.express(ty, writing);
+        let ty = self.express_type(ty, writing);
         self.node(tag, &[node, ty])
     }
 
@@ -370,7 +378,14 @@ impl Rewriter<'_, '_> {
         let field = |index: u32| fields.fields.get(index as usize).copied();
         let (name, arguments) = match term {
             Term::Construct { fields: values, .. } => {
-                (Name::BRACKET, self.arguments(Some(&fields), &self.engine.terms.list_vec(values), writing))
+                let mut values = self.arguments(Some(&fields), &self.engine.terms.list_vec(values), writing);
+                for (value, field) in values.iter_mut().zip(&fields.fields) {
+                    if writing.site.is_some() && self.engine.is_erased_field(&fields, field) {
+                        let pointer = self.identifier(Name::POINTER);
+                        *value = self.node(Tag::PretendTo, &[*value, pointer]);
+                    }
+                }
+                (Name::BRACKET, values)
             }
             Term::Inject { index, value, .. } => {
                 let Field { name, ty, .. } = field(index)?;
@@ -388,6 +403,7 @@ impl Rewriter<'_, '_> {
                 if kind != Compound::Multiple =>
             {
                 let (whole, label) = (self.express_as(whole, shape, writing), field(index)?.name);
+
                 let label =
                     if writing.site.is_some() { self.selector(label) } else { self.identifier(label) };
                 (if matches!(term, Term::Case { .. }) { Name::CASE } else { Name::APPLY }, vec![whole, label])
@@ -398,7 +414,14 @@ impl Rewriter<'_, '_> {
         if writing.site.is_some() {
             operator = self.wrap(Tag::Qualify, operator, shape, writing);
         }
-        Some(self.call(operator, arguments))
+        let call = self.call(operator, arguments);
+        Some(match term {
+            Term::Select { index, .. } if self.engine.is_erased_field(&fields, &field(index)?) => {
+                let ty = self.engine.type_of(id).ok()?;
+                self.wrap(Tag::PretendTo, call, ty, writing)
+            }
+            _ => call,
+        })
     }
 
     /// `label$'label'`: the selector of a field, with no import.

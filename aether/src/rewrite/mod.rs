@@ -46,10 +46,7 @@ impl<'a> Engine<'a> {
         let in_units = findings
             .filter(|own| own.is_verified())
             .any(|own| !own.needs.is_empty() || !own.domain_needs.is_empty());
-        in_units
-            || schedule.is_needed
-            || self.needs_axiom_bodies()
-            || self.shadowing_constants().iter().any(|clash| clash.1)
+        in_units || schedule.is_needed || self.shadowing_constants().iter().any(|clash| clash.1)
     }
 
     pub fn rewrite(&mut self, tree: &Tree) -> Rewritten {

@@ -9,33 +9,46 @@ use ast_import::NodeId;
 use pretend_export::Edit;
 
 impl Engine<'_> {
-    /// The local constants that share a name with something outside, and whether that is sure to be refused.
+    /// The constants whose name the stock compiler finds twice, and whether it is sure to refuse that.
     pub(super) fn shadowing_constants(&mut self) -> Vec<(DefId, bool)> {
         let mut clashes = Vec::new();
-        for block in self.program.written_blocks.clone().map(BlockId) {
-            if !matches!(self.program.blocks[block].kind, BlockKind::Body | BlockKind::Where) {
-                continue;
-            }
+        for block in [BlockId::TOP].into_iter().chain(self.program.written_blocks.clone().map(BlockId)) {
             for id in self.program.blocks[block].slots.clone() {
-                let (program, local) = (&self.program, &self.program.definitions[id]);
-                if local.kind != DefKind::Constant || !self.checker.findings[local.unit].is_verified() {
-                    continue;
-                }
-                let mut outer =
-                    program.enclosing(block).skip(1).flat_map(|outer| program.table(outer, local.name));
-                let Some(&outer) =
-                    outer.find(|&&outer| program.definitions[outer].kind != DefKind::Signature)
-                else {
-                    continue;
-                };
-                let is_variable =
-                    matches!(program.definitions[outer].kind, DefKind::Parameter | DefKind::Variable);
-                if is_variable || self.known_type(id).is_some_and(|ty| ty == crate::terms::TermId::TYPE) {
-                    clashes.push((id, is_variable));
+                let definition = &self.program.definitions[id];
+                if matches!(definition.kind, DefKind::Constant | DefKind::Axiom)
+                    && self.checker.findings[definition.unit].is_verified()
+                {
+                    clashes.extend(self.name_clash(id).map(|is_sure| (id, is_sure)));
                 }
             }
         }
         clashes
+    }
+
+    fn name_clash(&mut self, id: DefId) -> Option<bool> {
+        let (program, own) = (&self.program, &self.program.definitions[id]);
+        let mut earlier = program.table(own.block, own.name).iter().take_while(|&&other| other != id);
+        if own.enclosure.is_some()
+            && earlier.any(|&other| {
+                program.in_separate_braces(other, id) && self.known_type(other) == self.known_type(id)
+            })
+        {
+            return Some(true);
+        }
+        if !matches!(program.blocks[own.block].kind, BlockKind::Top | BlockKind::Body | BlockKind::Where) {
+            return None;
+        }
+        let outer = program.enclosing(own.block).skip(1).flat_map(|outer| program.table(outer, own.name));
+        let outer =
+            outer.map(|&outer| program.definitions[outer].kind).find(|&kind| kind != DefKind::Signature)?;
+        if matches!(outer, DefKind::Parameter | DefKind::Variable) {
+            return Some(true);
+        }
+        // A library's own source defines the library's names, so this alone is no reason for a change.
+        let all_verified =
+            own.block != BlockId::TOP || self.units().all(|unit| self.checker.findings[unit].is_verified());
+        let ty = self.known_type(id)?;
+        (all_verified && self.yields_types(ty)).then_some(false)
     }
 }
 
@@ -88,7 +101,7 @@ impl Rewriter<'_, '_> {
 
     pub(super) fn rename_shadowing_constants(&mut self) {
         for (id, _) in self.engine.shadowing_constants() {
-            self.rename(id, "the stock compiler does not let it share its name with an outer one");
+            self.rename(id, "the stock compiler would find its name twice");
         }
     }
 

@@ -4,7 +4,7 @@ use super::Rewriter;
 use crate::blocks::{BlockId, BlockKind, DefId, ExprId, ExprKind};
 use crate::check::Need;
 use crate::names::Name;
-use crate::terms::{Term, TermId};
+use crate::terms::{Compound, Term, TermId};
 use ast_import::{NodeId, Tag};
 use pretend_export::Edit;
 use rustc_hash::FxHashSet;
@@ -52,7 +52,7 @@ impl Rewriter<'_, '_> {
                     format!("pretend {to}"),
                     match from == to {
                         true => "the stock compiler confuses a name in this type with another".into(),
-                        false => format!("`{from}` is `{to}` only after evaluation"),
+                        false => format!("`{from}` is `{to}` only by evaluation here"),
                     },
                 );
             }
@@ -65,6 +65,19 @@ impl Rewriter<'_, '_> {
                 self.edit_at(site, Edit::Restrict(target), format!("@ {ty}"), reason);
             }
             Need::Qualify { name, domain, assume } => self.qualify(site, name, domain, assume),
+            Need::Import(union) if self.meets_other_union(site, union) => {
+                let children = [self.absent(), self.for_stock(union, site)];
+                let (import, change) = (
+                    self.node(Tag::Import, &children),
+                    format!("where import from {}", self.engine.show(union)),
+                );
+                self.edit_at(
+                    site,
+                    Edit::Where(import),
+                    change,
+                    "imported beside another union with these labels, its fields are not found",
+                );
+            }
             Need::Import(domain) => {
                 self.import(site, domain);
             }
@@ -89,10 +102,68 @@ impl Rewriter<'_, '_> {
                 let reason = format!("a type reads `{label}`, and no import can stand in a type");
                 self.edit_at(site, Edit::Replace(call), format!("read {label} by apply"), reason);
             }
+            Need::Rename(hider) => {
+                self.rename(hider, "it hides the label of a field");
+            }
+            Need::Undeclare(function) => {
+                let definition = &self.engine.program.definitions[function];
+                let (name, position) = (definition.node, definition.position);
+                let change =
+                    format!("write {} == (...) +-> ...", self.engine.program.names.text(definition.name));
+                self.edits.extend(
+                    self.tree
+                        .children(definition.statement)
+                        .first()
+                        .map(|&declaration| (declaration, Edit::Replace(name))),
+                );
+                self.summarize(
+                    position,
+                    change,
+                    "the stock compiler takes two copies of a parameter's `with` for two categories",
+                );
+            }
+            Need::Erase { from } => {
+                let (from, pointer) = (self.for_stock(from, site), self.identifier(Name::POINTER));
+                self.edits.push((node, Edit::Restrict(from)));
+                self.edit_at(
+                    site,
+                    Edit::Pretend(pointer),
+                    "pretend Pointer".into(),
+                    "the field that takes it is erased",
+                );
+            }
+            Need::EraseType => {
+                let pointer = self.identifier(Name::POINTER);
+                let reason = "the stock compiler crashes on a type that depends on a field";
+                self.edit_at(site, Edit::Replace(pointer), "write Pointer".into(), reason);
+            }
+            Need::Delay(ty) => {
+                let (ty, reason) = (
+                    self.for_stock(ty, site),
+                    "the optimiser fails on a domain's constant that calls an outer function",
+                );
+                self.edit_at(site, Edit::Delay(ty), "compute it in a function".into(), reason);
+            }
             Need::Synthesize(add) => self.declare_exports(site, add),
             Need::Bridge { definition, signature } => self.bridge(site, definition, signature),
             Need::Rewrite => {}
         }
+    }
+
+    /// Whether `ty` is a union, and another with one of its labels is imported at `site`.
+    fn meets_other_union(&mut self, site: ExprId, ty: TermId) -> bool {
+        let block = self.engine.program.exprs[site].block;
+        let mut others = self.engine.imported_compounds(block);
+        others.extend(
+            self.imported.iter().filter(|own| self.engine.program.encloses(own.0, block)).map(|own| own.1),
+        );
+        let labels = |ty| match self.engine.terms.get(ty) {
+            Term::Compound(Compound::Union, fields) => {
+                self.engine.terms.telescope(fields).fields.iter().map(|field| field.name).collect()
+            }
+            _ => Vec::new(),
+        };
+        !others.contains(&ty) && others.into_iter().flat_map(labels).any(|label| labels(ty).contains(&label))
     }
 
     fn qualify(&mut self, site: ExprId, name: Name, domain: TermId, assume: Option<TermId>) {
@@ -138,8 +209,10 @@ impl Rewriter<'_, '_> {
         self.imported.push((block, domain));
         let children = [self.absent(), self.for_stock(domain, site)];
         let import = self.node(Tag::Import, &children);
-        self.edits
-            .push((statement, if before { Edit::InsertBefore(import) } else { Edit::InsertAfter(import) }));
+        self.edits.push(match self.wraps_body(block, domain) {
+            true => (self.engine.program.blocks[block].node, Edit::Where(import)),
+            false => (statement, if before { Edit::InsertBefore(import) } else { Edit::InsertAfter(import) }),
+        });
         let change = format!("import from {}", self.engine.show(domain));
         self.summarize(
             self.engine.program.exprs[site].position,
@@ -147,6 +220,20 @@ impl Rewriter<'_, '_> {
             "its operations are used, and the program names it only indirectly",
         );
         false
+    }
+
+    /// The stock compiler may type a function's tests before its imports, so a union is imported around the
+    /// body, unless that would take the body's own names out of reach.
+    fn wraps_body(&self, block: BlockId, domain: TermId) -> bool {
+        let (program, terms) = (&self.engine.program, &self.engine.terms);
+        let mut own = program.enclosing(block).take(2).flat_map(|block| &program.blocks[block].slots);
+        program.blocks[block].kind == BlockKind::Body
+            && matches!(terms.get(domain), Term::Compound(Compound::Union, _))
+            && !own.any(|&id| program.definitions[id].assigned)
+            && !terms.any(
+                domain,
+                |term| matches!(term, Term::Variable(id) if program.definitions[id].block == block),
+            )
     }
 
     /// A signature that uses a parent's export needs `import from %`.

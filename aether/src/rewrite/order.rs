@@ -4,7 +4,7 @@
 use super::Rewriter;
 use crate::blocks::{BlockId, BlockKind, DefId, DefKind, ExprId, ExprKind, GuardId};
 use crate::engine::Engine;
-use crate::terms::Term;
+use crate::terms::{Term, TermId};
 use ast_import::{NodeId, with_stack};
 use pretend_export::Edit;
 use rustc_hash::FxHashSet;
@@ -15,7 +15,7 @@ use std::ops::Range;
 pub struct Schedule {
     /// Each definition, its statement, and the statement that it must come before.
     moves: Vec<(DefId, NodeId, NodeId)>,
-    /// The stock compiler fails on the program as it is ordered, or on an axiom that it runs.
+    /// The stock compiler fails on the program as it is ordered, or on an axiom that it calls.
     pub is_needed: bool,
 }
 
@@ -27,6 +27,7 @@ struct Ordering<'s> {
     placed: Vec<bool>,
     /// The definitions whose bodies have been followed.
     followed: FxHashSet<DefId>,
+    followed_lazily: FxHashSet<DefId>,
     schedule: &'s mut Schedule,
 }
 
@@ -51,8 +52,14 @@ impl Engine<'_> {
         let mut schedule = Schedule::default();
         for block in blocks {
             let placed = vec![false; self.program.blocks[block].statements.len()];
-            let mut ordering =
-                Ordering { block, thorough, placed, followed: FxHashSet::default(), schedule: &mut schedule };
+            let mut ordering = Ordering {
+                block,
+                thorough,
+                placed,
+                followed: FxHashSet::default(),
+                followed_lazily: FxHashSet::default(),
+                schedule: &mut schedule,
+            };
             for index in 0..ordering.placed.len() {
                 self.place(index, &mut ordering);
             }
@@ -85,11 +92,23 @@ impl Engine<'_> {
             };
             // A domain is built when it is first used.
             let is_lazy = inside(&[BlockKind::Add, BlockKind::With]);
+            if is_lazy && ordering.thorough && expr.in_type {
+                self.follow_lazily(site, user, ordering);
+                continue;
+            }
             if is_lazy || (!runs && (!ordering.thorough || inside(&[BlockKind::Body]))) {
                 continue;
             }
             let is_run = runs && !expr.in_type;
-            let is_sure = runs && !(expr.in_type && inside(&[BlockKind::Body]));
+            // It puts off the types of fields and parameters too.
+            let is_sure = runs
+                && !(expr.in_type
+                    && inside(&[
+                        BlockKind::Body,
+                        BlockKind::Fields,
+                        BlockKind::Branches,
+                        BlockKind::Parameters,
+                    ]));
             let mut used: Vec<DefId> = self.referent(site).into_iter().collect();
             if let Term::Export { domain, name, .. } = self.terms.get(meaning)
                 && self.library_head(domain).is_none()
@@ -99,12 +118,34 @@ impl Engine<'_> {
             }
             for id in used {
                 self.require(id, site, is_sure, user, ordering);
+                if is_run
+                    && self.program.definitions[id].kind == DefKind::Axiom
+                    && ordering.block == BlockId::TOP
+                {
+                    ordering.schedule.is_needed |=
+                        self.known_type(id).is_some_and(|ty| matches!(self.map_shape(ty), Ok(Some(_))));
+                }
                 let definition = &self.program.definitions[id];
-                ordering.schedule.is_needed |=
-                    is_run && definition.kind == DefKind::Axiom && ordering.block == BlockId::TOP;
                 if is_run && !self.program.is_library(id) && ordering.followed.insert(id) {
                     let (exprs, home) = (definition.exprs.clone(), definition.block);
                     with_stack(|| self.follow(exprs, home, true, user, ordering));
+                }
+            }
+        }
+    }
+
+    /// A domain is built late, but the type constants that it and the domains it uses mention must be there.
+    fn follow_lazily(&mut self, site: ExprId, user: usize, ordering: &mut Ordering) {
+        let Some(id) = self.referent(site).filter(|&id| self.program.definitions[id].block == ordering.block)
+        else {
+            return;
+        };
+        if self.known_type(id) == Some(TermId::TYPE) {
+            self.require(id, site, false, user, ordering);
+        } else if ordering.followed_lazily.insert(id) {
+            for inner in self.program.definitions[id].exprs.clone().map(ExprId) {
+                if self.program.exprs[inner].in_type {
+                    with_stack(|| self.follow_lazily(inner, user, ordering));
                 }
             }
         }
@@ -129,12 +170,13 @@ impl Engine<'_> {
             self.program.exprs[own.expr].kind,
             ExprKind::Define(_) | ExprKind::Values(_) | ExprKind::Sequence { .. }
         );
-        // The stock compiler defines a function's local functions first, and a domain's constants on demand.
+        // Below the top level, the stock compiler defines a block's functions before anything else.
         let is_needed = at_run_time
             && match (block.kind, self.is_function_definition(id)) {
-                (BlockKind::Body | BlockKind::Where, is_function) => !is_function,
-                (BlockKind::Add | BlockKind::Defaults, is_function) => is_function && !in_type,
-                _ => true,
+                (BlockKind::Top, _) => true,
+                (_, true) => definition.local && self.program.exprs[site].block == ordering.block,
+                (BlockKind::Add | BlockKind::Defaults, false) => !in_type,
+                (_, false) => true,
             };
         if !(self.is_verified(own.expr)
             && same_branch
