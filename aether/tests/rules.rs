@@ -48,8 +48,9 @@ fn check(family: &str, adjust: impl FnOnce(&mut Options)) -> Report {
 
 fn assert_errors_as_marked(family: &str, adjust: impl FnOnce(&mut Options)) {
     let report = check(family, |options| {
-        // A diverging type takes seconds to reach the default depth in a debug build.
+        // A diverging type takes seconds to reach the default limits.
         options.max_eval_depth = 10_000;
+        options.max_ade_depth = 100;
         adjust(options);
     });
     let (expected, found) = (marked(family), reported(&report.errors));
