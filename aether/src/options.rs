@@ -26,7 +26,7 @@ impl Default for Options {
             eval_cache: true,
             strong_eval: false,
             max_eval_depth: 400_000,
-            max_ade_depth: 1_000,
+            max_ade_depth: 500,
             max_eval_steps: 10_000_000,
         }
     }

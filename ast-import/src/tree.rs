@@ -49,7 +49,7 @@ struct Node {
     position: Option<Position>,
 }
 
-/// An Aldor syntax tree. Children are added before their parents, and a node has at most one parent.
+/// An Aldor syntax tree. Children are added before their parents.
 #[derive(Clone, Debug)]
 pub struct Tree {
     nodes: Vec<Node>,

@@ -34,7 +34,8 @@ impl Program {
                 };
                 if visible {
                     targets.definitions.push(id);
-                    if matches!(definition.kind, DefKind::Parameter | DefKind::Variable | DefKind::SelfDomain)
+                    if definition.assigned
+                        || matches!(definition.kind, DefKind::Parameter | DefKind::SelfDomain)
                     {
                         targets.hidden_from = Some(block);
                     }

@@ -25,11 +25,11 @@ impl Decorator<'_> {
                 let &[left, right] = tree.children(inner) else { return None };
                 self.define(node, left, right, Some(context), local)?
             }
-            (Tag::Declare, _) => self.bare_declarations(node)?,
+            (Tag::Declare, _) => self.bare_declarations(node, local)?,
             (Tag::Comma, [.., last]) if local || tree.tag(*last) == Tag::Declare => {
-                self.bare_declarations(node)?
+                self.bare_declarations(node, local)?
             }
-            (Tag::Id, _) if local => self.bare_declarations(node)?,
+            (Tag::Id, _) if local => self.bare_declarations(node, local)?,
             (Tag::Local, items) => {
                 let items: Vec<NodeId> = items.iter().flat_map(|&item| self.flatten(item)).collect();
                 let statements: Vec<ExprId> = (items.into_iter())
@@ -115,7 +115,10 @@ impl Decorator<'_> {
         let name = self.name(identifier);
         let announced = self.program.table(self.place.block, name).iter().copied().find_map(|id| {
             let earlier = &self.program.definitions[id];
-            let written = self.program.exprs[earlier.ty.filter(|_| earlier.kind == DefKind::Axiom)?].node;
+            let written = self.program.exprs[earlier.ty.filter(|_| {
+                matches!(earlier.kind, DefKind::Axiom | DefKind::Variable) && !earlier.assigned
+            })?]
+            .node;
             ty.is_none_or(|ty| self.tree.same_syntax(ty, self.tree, written)).then_some((id, written))
         });
         if let Some((declaration, written)) = announced {
@@ -190,14 +193,15 @@ impl Decorator<'_> {
     }
 
     /// `name: type` with no value: an axiom, unless an assignment or a definition follows.
-    fn bare_declarations(&mut self, node: NodeId) -> Option<ExprId> {
+    fn bare_declarations(&mut self, node: NodeId, local: bool) -> Option<ExprId> {
         for (identifier, ty) in self.declared_list(node)? {
             let name = self.name(identifier);
             let known = self.variable_in_function(name);
             if known.is_some() && ty.is_none() {
                 continue;
             }
-            let kind = if ty.is_some() && known.is_none() { DefKind::Axiom } else { DefKind::Variable };
+            let kind =
+                if ty.is_some() && known.is_none() && !local { DefKind::Axiom } else { DefKind::Variable };
             let id = known.unwrap_or_else(|| self.declare(name, kind, identifier, node));
             self.program.units[self.place.unit].name.get_or_insert(name);
             if let Some(ty) = ty.filter(|_| self.program.definitions[id].ty.is_none()) {
@@ -227,7 +231,13 @@ impl Decorator<'_> {
     }
 
     fn variable_in_function(&self, name: Name) -> Option<DefId> {
-        self.find_in_function(name, &[DefKind::Variable, DefKind::Parameter])
+        let found = self.find_in_function(name, &[DefKind::Variable, DefKind::Parameter]);
+        // Several `local` declarations of one name may announce overloaded constants.
+        found.filter(|&id| {
+            self.program.definitions[id].assigned
+                || self.program.definitions[id].ty.is_none()
+                || self.program.definitions[id].kind == DefKind::Parameter
+        })
     }
 
     /// Notes that `identifier` is assigned, and gives its definition unless it is `free`.

@@ -126,6 +126,24 @@ impl Decorator<'_> {
         self.block().parents.push(parent);
     }
 
+    /// The type in the first `rep` or `per` of an `add`, once the macros are expanded.
+    fn first_representation(&self, body: NodeId) -> Option<NodeId> {
+        let tree = self.tree;
+        let mut pending = vec![body];
+        while let Some(node) = pending.pop() {
+            if let (Tag::PretendTo, &[value, to]) = (tree.tag(node), tree.children(node))
+                && let (Tag::RestrictTo, &[_, from]) = (tree.tag(value), tree.children(value))
+                && let Some(own) = [from, to].iter().position(|&ty| tree.node_text(ty) == b"%")
+            {
+                return Some([to, from][own]);
+            }
+            if tree.tag(node) != Tag::Add {
+                pending.extend(tree.children(node).iter().rev());
+            }
+        }
+        None
+    }
+
     pub fn add_domain(&mut self, node: NodeId, base: NodeId, body: NodeId) -> ExprKind {
         let inside = self.domain_block(BlockKind::Add, node, true);
         self.program.units[self.place.unit].adds.push(inside.block);
@@ -135,6 +153,14 @@ impl Decorator<'_> {
         }
         let outer_imperative = self.imperative;
         self.at(Place { in_type: false, ..inside }, |this| this.members(body));
+        if self.program.table(inside.block, Name::REP).is_empty()
+            && let Some(ty) = self.first_representation(body)
+        {
+            // This is a second reading of the node, so it belongs to no unit and is never edited.
+            let representation =
+                self.at(Place { unit: UnitId::FRESH, ..inside }, |this| this.type_definition(ty));
+            self.program.blocks[inside.block].representation = Some(representation);
+        }
         self.imperative = outer_imperative;
         ExprKind::Add(self.close_block(inside))
     }

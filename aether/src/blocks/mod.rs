@@ -131,6 +131,7 @@ impl Program {
             parents: Vec::new(),
             cascades: Vec::new(),
             defaults: None,
+            representation: None,
             is_record: false,
             owner: None,
             host: None,
@@ -203,6 +204,8 @@ pub struct Block {
     /// The domains of `export from`.
     pub cascades: Vec<DefId>,
     pub defaults: Option<BlockId>,
+    /// The representation of an `add` whose `Rep` is a macro.
+    pub representation: Option<DefId>,
     /// The fields are those of a record, as opposed to several values.
     pub is_record: bool,
     /// The definition that names this `add` or `with`.

@@ -351,7 +351,8 @@ impl Engine<'_> {
                 .table(add, Name::REP)
                 .iter()
                 .find(|&&id| self.program.definitions[id].kind == DefKind::Constant);
-            let Some(&inner) = own.or(self.program.blocks[add].parents.first()) else { break };
+            let block = &self.program.blocks[add];
+            let Some(&inner) = own.or(block.representation.as_ref()).or(block.parents.first()) else { break };
             let inner = self.body(inner)?;
             ty = self.substitute(inner, &bindings);
         }

@@ -66,9 +66,9 @@ impl Engine<'_> {
     pub(super) fn is_announcement(&mut self, id: DefId) -> bool {
         let declaration = &self.program.definitions[id];
         let namesakes = self.program.table(declaration.block, declaration.name);
-        declaration.kind == DefKind::Axiom
+        matches!(declaration.kind, DefKind::Axiom | DefKind::Variable) && !declaration.assigned
             && namesakes.len() > 1
-            && namesakes.to_vec().into_iter().any(|other| {
+            && smallvec::SmallVec::<[DefId; 4]>::from_slice(namesakes).into_iter().any(|other| {
                 self.program.definitions[other].kind == DefKind::Constant
                     && matches!((self.type_of_definition(id), self.type_of_definition(other)), (Ok(a), Ok(b)) if self.same_written(a, b))
             })

@@ -364,11 +364,16 @@ impl Engine<'_> {
             if meanings[near..].iter().any(|known| self.same_export(known, domain, ty)) {
                 continue;
             }
+            let is_open = self.library_head(domain).is_none();
+            let twin = meanings[near..].iter().find(|known| {
+                is_open && known.domain == domain && self.same_type(known.ty, ty).unwrap_or(false)
+            });
+            let identity = twin.map_or((domain, member.declaration), |twin| twin.identity);
             meanings.push(Meaning {
                 term: self.term(Term::Export { domain, name, ty }),
                 ty,
                 domain,
-                identity: (domain, member.declaration),
+                identity,
                 unseen: false,
                 hidden: false,
                 assumed: assumed || members.computed,

@@ -5,6 +5,7 @@
 //! constructors. A definition is settled when exactly one reading is left, and only then are that
 //! reading's bindings and rewritings recorded.
 
+mod assignment;
 mod calls;
 mod categories;
 mod conditionals;

@@ -43,6 +43,9 @@ impl Engine<'_> {
         for block in (BlockId::TOP.index()..self.program.blocks.len()).map(BlockId::at) {
             self.check_distinct(block);
         }
+        if self.options.strict {
+            self.check_top_level_assignments();
+        }
         self.forget_assumed_purity();
         for unit in self.units() {
             for deferred in std::mem::take(&mut self.checker.findings[unit].deferred) {
@@ -71,6 +74,28 @@ impl Engine<'_> {
                 Ok(needs) => findings.domain_needs.extend(needs.into_iter().map(|need| (add, need))),
                 Err(failure) => findings.failures.push(failure),
             }
+        }
+    }
+
+    fn check_top_level_assignments(&mut self) {
+        let statements = self.program.blocks[BlockId::TOP].statements.clone();
+        let has_variables = self.program.blocks[BlockId::TOP]
+            .slots
+            .iter()
+            .any(|&id| self.program.definitions[id].kind == DefKind::Variable);
+        if !has_variables || !self.units().all(|unit| self.checker.findings[unit].is_verified()) {
+            return;
+        }
+        let read = |statement: &crate::blocks::Statement| {
+            self.apart(Attempt::default(), |this| this.only_reading(statement.expr)).0.ok()
+        };
+        let terms: Vec<TermId> = statements.iter().filter_map(read).map(|reading| reading.term).collect();
+        if let Some(variable) = self.read_before_assignment(BlockId::TOP, &terms) {
+            let definition = &self.program.definitions[variable];
+            let failure = self
+                .definite(self.unassigned_problem(variable))
+                .changed(|details| details.position = definition.position);
+            self.checker.findings[definition.unit].failures.push(failure);
         }
     }
 

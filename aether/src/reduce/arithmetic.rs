@@ -3,7 +3,7 @@
 use super::polynomial::wrap;
 use super::primitives::{Carrier, Operation, Primitive};
 use super::value::{Env, Neutral, Values, find_frame};
-use super::{Halt, Limit, Reduced, Value, fault, printing};
+use super::{Limit, Reduced, Value, fault, printing};
 use crate::engine::Engine;
 use crate::terms::{Term, TermId};
 use num_bigint::BigInt;
@@ -14,6 +14,7 @@ use std::cmp::Ordering;
 /// The most bits in an integer, or in a string, that a type computes.
 pub const INTEGER_BITS: u64 = 1 << 22;
 
+#[inline(always)]
 fn ordered(operation: Operation, ordering: Option<Ordering>) -> Option<Value> {
     Some(Value::Boolean(match operation {
         Operation::Equal => ordering.is_some_and(Ordering::is_eq),
@@ -26,14 +27,21 @@ fn ordered(operation: Operation, ordering: Option<Ordering>) -> Option<Value> {
     }))
 }
 
+/// An integer that fits in a word, and whether it is a machine integer.
+type Word = (i64, bool);
+
+#[inline(always)]
+pub fn word(value: &Value) -> Option<Word> {
+    match value {
+        Value::Integer(number) => Some((*number, false)),
+        Value::Machine(number) => Some((*number, true)),
+        _ => None,
+    }
+}
+
 /// The common operations on integers that fit in a word, where the result does too.
-#[inline]
-pub fn small(operation: Operation, left: &Value, right: &Value) -> Option<Value> {
-    let (a, b, machine) = match (left, right) {
-        (Value::Integer(a), Value::Integer(b)) => (*a, *b, false),
-        (Value::Machine(a), Value::Machine(b)) => (*a, *b, true),
-        _ => return None,
-    };
+#[inline(always)]
+pub fn small(operation: Operation, (a, machine): Word, (b, _): Word) -> Option<Value> {
     let number = match operation {
         Operation::Add => a.checked_add(b)?,
         Operation::Subtract => a.checked_sub(b)?,
@@ -83,8 +91,6 @@ fn on_strings(operation: Operation, operands: &[Value]) -> Reduced<Option<Value>
         (Operation::Add, [Value::Text(a), Value::Text(b)]) => Value::text([&a[..], b].concat()),
         (Operation::Length, [Value::Text(text)]) => Value::Machine(text.len() as i64),
         (Operation::IsEmpty, [Value::Text(text)]) => Value::Boolean(text.is_empty()),
-        (Operation::Lower, [Value::Text(text)]) => Value::text(text.to_ascii_lowercase()),
-        (Operation::Upper, [Value::Text(text)]) => Value::text(text.to_ascii_uppercase()),
         (Operation::Convert, [Value::Character(byte)]) => Value::text(vec![*byte]),
         (Operation::Char, [Value::Text(text)]) => Value::Character(slice(text, 0, 1)?[0]),
         (Operation::Index, [Value::Text(text), Value::Machine(at)]) => {
@@ -111,19 +117,18 @@ impl Engine<'_> {
         else {
             return None;
         };
-        small(primitive.operation, &self.at_hand(left, env)?, &self.at_hand(right, env)?)
+        small(primitive.operation, self.at_hand(left, env)?, self.at_hand(right, env)?)
     }
 
-    #[inline]
-    fn at_hand(&self, term: TermId, env: &Env) -> Option<Value> {
-        let Term::Variable(id) = self.terms.get(term) else {
-            return Some(self.terms.info[term].value.clone());
-        };
+    #[inline(always)]
+    fn at_hand(&self, term: TermId, env: &Env) -> Option<Word> {
+        let info = &self.terms.info[term];
+        let Term::Variable(id) = info.term else { return word(&info.value) };
         let definition = &self.program.definitions[id];
         let slots = find_frame(env, definition.block).filter(|_| !definition.assigned)?.slots.borrow();
         match slots.get(definition.slot as usize)? {
-            Value::Thunk(thunk) if thunk.valid_under.get().is_none() => Some(thunk.result.borrow().clone()),
-            value => Some(value.clone()),
+            Value::Thunk(thunk) if thunk.valid_under.get().is_none() => word(&thunk.result.borrow()),
+            value => word(value),
         }
     }
 
@@ -133,7 +138,7 @@ impl Engine<'_> {
             return Ok(());
         }
         if bits > INTEGER_BITS {
-            return Err(Halt::Limit(Limit::IntegerSize).into());
+            return Err(Limit::IntegerSize.into());
         }
         self.spend(bits / 256)
     }
@@ -258,7 +263,7 @@ impl Engine<'_> {
         if machine {
             return Ok(base.modpow(exponent, &(BigInt::one() << 64)));
         }
-        let exponent = exponent.to_u32().ok_or(Halt::Limit(Limit::IntegerSize))?;
+        let exponent = exponent.to_u32().ok_or(Limit::IntegerSize)?;
         self.charge_for((base.bits() - 1).saturating_mul(exponent.into()))?;
         Ok(base.pow(exponent))
     }

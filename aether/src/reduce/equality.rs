@@ -6,7 +6,7 @@
 
 use super::primitives::Operation;
 use super::value::{Env, Frame, Neutral, Thunk, Values, frames};
-use super::{Halt, Limit, Reduced, Value};
+use super::{Limit, Reduced, Value};
 use crate::blocks::DefId;
 use crate::engine::Engine;
 use crate::terms::{Compound, Term, TermId};
@@ -40,6 +40,13 @@ pub struct Comparisons {
 
 fn same_env(left: &Env, right: &Env) -> bool {
     left.as_ref().map(Rc::as_ptr) == right.as_ref().map(Rc::as_ptr)
+}
+
+/// Whether no argument in `env` has arguments of its own, so that writing it back takes no time.
+fn is_flat(env: &Env) -> bool {
+    frames(env).all(|frame| {
+        frame.slots.borrow().iter().all(|value| !matches!(value, Value::Thunk(thunk) if thunk.env.is_some()))
+    })
 }
 
 impl Engine<'_> {
@@ -195,7 +202,9 @@ impl Engine<'_> {
             return Ok(true);
         }
         // Deep down, a pair is looked up by its written form: types that branch meet it again and again.
-        let is_deep = self.machine.comparisons.structures_opened > SHALLOW_STRUCTURES;
+        let is_deep = self.machine.comparisons.structures_opened > SHALLOW_STRUCTURES
+            && is_flat(left.1)
+            && is_flat(right.1);
         let key = is_deep
             .then(|| (self.close(left.0, left.1), self.close(right.0, right.1), self.machine.mode.facts));
         if key.is_some_and(|key| self.machine.comparisons.structures.contains(&key)) {
@@ -233,7 +242,7 @@ impl Engine<'_> {
             }
         }
         if self.machine.comparisons.assumed.len() >= self.options.max_ade_depth as usize {
-            return Err(Halt::Limit(Limit::RecursiveTypes).into());
+            return Err(Limit::RecursiveTypes.into());
         }
         self.machine.comparisons.assumed.push(((left.0, left.1.clone()), (right.0, right.1.clone())));
         let same = self.same_fields(left, right);

@@ -11,7 +11,7 @@ use std::rc::Rc;
 
 impl Engine<'_> {
     /// Reduces `term` to its outermost form.
-    #[inline]
+    #[inline(always)]
     pub(super) fn evaluate(&mut self, term: TermId, env: &Env) -> Reduced {
         let info = &self.terms.info[term];
         match (&info.value, info.term) {
@@ -19,7 +19,10 @@ impl Engine<'_> {
                 let value = self.lookup(id, env)?;
                 self.force(value)
             }
-            (Value::Unset, _) => self.evaluate_deeper(term, env),
+            (Value::Unset, _) => match self.small_arithmetic(term, env) {
+                Some(value) => Ok(value),
+                None => self.evaluate_deeper(term, env),
+            },
             (value, _) => Ok(value.clone()),
         }
     }
@@ -29,7 +32,7 @@ impl Engine<'_> {
     }
 
     /// The value of an argument or a field: computed now in a running program, and later in a type.
-    #[inline]
+    #[inline(always)]
     pub(super) fn delay(&mut self, term: TermId, env: &Env) -> Reduced {
         let info = &self.terms.info[term];
         match (&info.value, info.term) {
@@ -58,7 +61,8 @@ impl Engine<'_> {
 
     /// The loop takes tail calls, so that a running program can recurse in constant space.
     fn evaluate_here(&mut self, mut term: TermId, env: &Env) -> Reduced {
-        let mut owned: Env;
+        let depth_left = self.machine.mode.depth_left;
+        let mut owned: Env = None;
         let mut env = env;
         loop {
             term = match self.terms.get(term) {
@@ -104,7 +108,24 @@ impl Engine<'_> {
                     }
                     value
                 }
-                Term::Variable(_) => return self.evaluate(term, env),
+                Term::Variable(id) => {
+                    let value = self.lookup(id, env)?;
+                    drop(owned);
+                    match value {
+                        // Nobody else can ask for this thunk, so its work goes on here and needs no stack.
+                        Value::Thunk(thunk)
+                            if Rc::strong_count(&thunk) == 1
+                                && matches!(*thunk.result.borrow(), Value::Unset) =>
+                        {
+                            self.spend(1)?;
+                            self.machine.mode.depth_left = depth_left;
+                            owned = thunk.env.clone();
+                            env = &owned;
+                            thunk.term
+                        }
+                        value => return self.force(value),
+                    }
+                }
                 _ => return self.evaluate_form(term, env),
             };
         }
@@ -162,7 +183,7 @@ impl Engine<'_> {
         })
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn delay_all(&mut self, terms: TermList, env: &Env) -> Reduced<Values> {
         let mut values = Values::new();
         for index in 0..self.terms.list(terms).len() {
@@ -172,7 +193,7 @@ impl Engine<'_> {
     }
 
     /// Rule FCall1: the body of a function, and the frame in which to reduce it.
-    #[inline]
+    #[inline(always)]
     fn enter(&mut self, lambda: TermId, captured: Env, arguments: Values) -> Reduced<(TermId, Env)> {
         let Term::Lambda { binder, body, .. } = self.terms.get(lambda) else {
             return fault("a value that is no function is applied");

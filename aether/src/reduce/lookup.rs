@@ -16,7 +16,7 @@ fn slot(table: &mut Vec<Value>, id: DefId) -> &mut Value {
 
 impl Engine<'_> {
     /// The value of a name, which may still have to be forced.
-    #[inline]
+    #[inline(always)]
     pub(super) fn lookup(&mut self, id: DefId, env: &Env) -> Reduced {
         let definition = &self.program.definitions[id];
         if definition.assigned && !self.machine.mode.running {
@@ -145,7 +145,7 @@ impl Engine<'_> {
     }
 
     /// Computes a value to its outermost form.
-    #[inline]
+    #[inline(always)]
     pub(super) fn force(&mut self, value: Value) -> Reduced {
         match value {
             Value::Thunk(thunk) => self.force_thunk(&thunk),

@@ -62,6 +62,13 @@ impl From<Halt> for Stop {
     }
 }
 
+impl From<Limit> for Stop {
+    #[cold]
+    fn from(limit: Limit) -> Stop {
+        Halt::Limit(limit).into()
+    }
+}
+
 impl From<Failure> for Stop {
     fn from(failure: Failure) -> Stop {
         Halt::Check(failure).into()
@@ -192,16 +199,18 @@ impl Engine<'_> {
     /// Charges `steps` to the budget.
     #[inline]
     fn spend(&mut self, steps: u64) -> Reduced<()> {
-        let left = self.machine.mode.steps_left.checked_sub(steps);
-        self.machine.mode.steps_left = left.ok_or(Halt::Limit(Limit::Steps))?;
+        let Some(left) = self.machine.mode.steps_left.checked_sub(steps) else {
+            return Err(Limit::Steps.into());
+        };
+        self.machine.mode.steps_left = left;
         Ok(())
     }
 
     /// Goes one level deeper. The caller restores the depth.
     #[inline]
     fn descend(&mut self) -> Reduced<()> {
-        let left = self.machine.mode.depth_left.checked_sub(1);
-        self.machine.mode.depth_left = left.ok_or(Halt::Limit(Limit::Depth))?;
+        let Some(left) = self.machine.mode.depth_left.checked_sub(1) else { return Err(Limit::Depth.into()) };
+        self.machine.mode.depth_left = left;
         Ok(())
     }
 

@@ -4,7 +4,7 @@
 
 use super::primitives::Operation;
 use super::value::Neutral;
-use super::{Halt, Limit, Reduced, Value, fault};
+use super::{Limit, Reduced, Value, fault};
 use crate::engine::Engine;
 use num_bigint::BigInt;
 use num_integer::Integer;
@@ -126,7 +126,7 @@ impl Engine<'_> {
             this.spend(4 + monomial.len() as u64 / 8)?;
             this.charge_for(coefficient.bits())?;
             if terms.len().max(monomial.len()) > POLYNOMIAL_TERMS {
-                return Err(Halt::Limit(Limit::PolynomialSize).into());
+                return Err(Limit::PolynomialSize.into());
             }
             monomial.sort_unstable();
             *terms.entry(monomial).or_insert_with(BigInt::zero) += coefficient;

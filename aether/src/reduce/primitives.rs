@@ -1,5 +1,6 @@
 //! The library's operations that aether computes itself (rule FCall2), and which export each one is.
 
+use super::arithmetic::{small, word};
 use super::value::{Env, Neutral, Values};
 use super::{Halt, Reduced, Value, fault, printing};
 use crate::check::Problem;
@@ -102,8 +103,8 @@ operations! {
     Index: b"apply" / 2 for String;
     Suffix: b"substring" / 2 for String;
     Substring: b"substring" / 3 for String;
-    Lower: b"lower" / 1 for Character | String;
-    Upper: b"upper" / 1 for Character | String;
+    Lower: b"lower" / 1 for Character;
+    Upper: b"upper" / 1 for Character;
     Char: b"char" / 1 for Character | String;
     Ord: b"ord" / 1 for Character;
     IsDigit: b"digit?" / 1 for Character;
@@ -185,7 +186,9 @@ impl Engine<'_> {
         let operands = match *self.terms.list(arguments) {
             [left, right] => {
                 let (left, right) = (self.evaluate(left, env)?, self.evaluate(right, env)?);
-                if let Some(result) = super::arithmetic::small(primitive.operation, &left, &right) {
+                if let Some(result) =
+                    word(&left).zip(word(&right)).and_then(|(a, b)| small(primitive.operation, a, b))
+                {
                     return Ok(result);
                 }
                 Values::from_iter([left, right])

@@ -232,10 +232,14 @@ impl Drop for Stuck {
 
 impl Drop for Frame {
     fn drop(&mut self) {
-        with_stack(|| {
-            self.slots.get_mut().clear();
-            self.parent = None;
-        });
+        let is_flat =
+            |value: &Value| matches!(value, Value::Integer(_) | Value::Machine(_) | Value::Boolean(_));
+        if self.parent.is_some() || !self.slots.get_mut().iter().all(is_flat) {
+            with_stack(|| {
+                self.slots.get_mut().clear();
+                self.parent = None;
+            });
+        }
     }
 }
 

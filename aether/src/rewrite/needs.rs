@@ -52,7 +52,7 @@ impl Rewriter<'_, '_> {
                     format!("pretend {to}"),
                     match from == to {
                         true => "the stock compiler confuses a name in this type with another".into(),
-                        false => format!("`{from}` is `{to}` only by evaluation here"),
+                        false => format!("`{from}` is `{to}` only after evaluation"),
                     },
                 );
             }

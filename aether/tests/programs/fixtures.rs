@@ -12,6 +12,8 @@ const ALDOR: &str = "aldor -Mno-warnings -Mno-source -lAldorLib=aldor";
 #[derive(Clone, Copy, PartialEq)]
 enum Verdict {
     Accepted,
+    /// Accepted, and there only to be exported and run.
+    Exported,
     Unchecked,
     Rejected,
 }
@@ -25,8 +27,12 @@ struct Fixture {
 
 /// The tests of every fixture.
 pub fn trials() -> Vec<Trial> {
-    let groups =
-        [("accepted", Verdict::Accepted), ("unchecked", Verdict::Unchecked), ("rejected", Verdict::Rejected)];
+    let groups = [
+        ("accepted", Verdict::Accepted),
+        ("exports", Verdict::Exported),
+        ("unchecked", Verdict::Unchecked),
+        ("rejected", Verdict::Rejected),
+    ];
     let mut trials = Vec::new();
     for (folder, verdict) in groups {
         for source in entries(&project().join("fixtures").join(folder)) {
@@ -46,12 +52,13 @@ impl Fixture {
             trial(format!("{}::{name}", self.stem), move || body(&fixture, &Sandbox::new()))
         };
         let mut trials = vec![
-            test("check", Self::check),
-            test("haskell_form", Self::haskell_form),
             test("options_keep_the_verdict", Self::options_keep_the_verdict),
             needing_compiler(test("dump_is_fresh", Self::dump_is_fresh)),
         ];
-        if self.verdict == Verdict::Accepted {
+        if self.verdict != Verdict::Exported {
+            trials.extend([test("check", Self::check), test("haskell_form", Self::haskell_form)]);
+        }
+        if matches!(self.verdict, Verdict::Accepted | Verdict::Exported) {
             trials.push(test("run", Self::run));
         }
         if self.verdict != Verdict::Rejected {
