@@ -11,4 +11,4 @@ pub use error::ReadError;
 pub use format::{Format, read, read_named};
 pub use stack::with_stack;
 pub use tag::{Shape, Tag};
-pub use tree::{FileId, NodeId, Position, Symbol, Tree};
+pub use tree::{FileId, Library, NodeId, Position, Span, Style, Symbol, Tree};

@@ -3,6 +3,7 @@
 use crate::{Tag, with_stack};
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
+use std::num::NonZeroU32;
 
 /// A node of one [`Tree`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -31,18 +32,58 @@ pub struct Position {
     pub file: FileId,
     /// The line, counted from 1.
     pub line: u32,
+    /// One more than the index of its [`Span`] in the tree.
+    span: Option<NonZeroU32>,
+}
+
+/// The exact extent of a node that was read from source. A dump has none.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Span {
+    /// The byte of its first line at which it starts, counted from 0.
+    pub start: u32,
+    /// The line on which it ends.
+    pub end_line: u32,
+    /// The byte of that line just after it.
+    pub end: u32,
+    /// For text from a macro's body, the macro's name and the use that brought the text here.
+    pub expansion: Option<(Symbol, Position)>,
+}
+
+/// How a node was written, where the compiler's own tree has no trace of it.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Style {
+    /// In the usual way.
+    #[default]
+    Plain,
+    /// An application written `r.x`.
+    Dot,
+    /// A `for` written `xfor`, or a `generate` written `xgenerate`.
+    Coroutine,
+}
+
+/// A `#library` line.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Library {
+    /// The name by which the program imports from it.
+    pub name: Vec<u8>,
+    /// Its file.
+    pub file: Vec<u8>,
 }
 
 impl Position {
     /// The position of a whole line.
     pub fn new(file: FileId, line: u32) -> Self {
-        Position { file, line }
+        Position { file, line, span: None }
     }
 }
 
 #[derive(Clone, Copy, Debug)]
 struct Node {
     tag: Tag,
+    style: Style,
     text: Option<Symbol>,
     first_child: u32,
     child_count: u32,
@@ -56,6 +97,8 @@ pub struct Tree {
     children: Vec<NodeId>,
     texts: IndexSet<Box<[u8]>, FxBuildHasher>,
     files: IndexSet<Box<[u8]>, FxBuildHasher>,
+    spans: Vec<Span>,
+    libraries: Vec<Library>,
     root: NodeId,
 }
 
@@ -73,6 +116,8 @@ impl Tree {
             children: Vec::new(),
             texts: IndexSet::default(),
             files: IndexSet::default(),
+            spans: Vec::new(),
+            libraries: Vec::new(),
             root: NodeId(0),
         };
         tree.add(Tag::Nothing, &[], None);
@@ -118,6 +163,37 @@ impl Tree {
     /// Where `node` stands, if known. In a dump, identifiers have no position of their own.
     pub fn position(&self, node: NodeId) -> Option<Position> {
         self.nodes[node.index()].position
+    }
+
+    /// The exact extent of what stands at `position`, if it was read from source.
+    pub fn span(&self, position: Position) -> Option<Span> {
+        self.spans.get(position.span?.get() as usize - 1).copied()
+    }
+
+    /// A position that starts on `line` and has an exact extent.
+    pub(crate) fn add_span(&mut self, file: FileId, line: u32, span: Span) -> Position {
+        self.spans.push(span);
+        Position { file, line, span: NonZeroU32::new(self.spans.len() as u32) }
+    }
+
+    /// How `node` was written.
+    pub fn style(&self, node: NodeId) -> Style {
+        self.nodes[node.index()].style
+    }
+
+    /// Says how a new node is written.
+    pub fn set_style(&mut self, node: NodeId, style: Style) {
+        self.nodes[node.index()].style = style;
+    }
+
+    /// The program's `#library` lines, in source order. A stock dump has none.
+    pub fn libraries(&self) -> &[Library] {
+        &self.libraries
+    }
+
+    /// Adds a `#library` line.
+    pub fn add_library(&mut self, name: &[u8], file: &[u8]) {
+        self.libraries.push(Library { name: name.to_vec(), file: file.to_vec() });
     }
 
     /// The name of a source file, as it was recorded.
@@ -180,7 +256,7 @@ impl Tree {
         let first_child = self.children.len() as u32;
         self.children.extend_from_slice(children);
         let child_count = children.len() as u32;
-        self.nodes.push(Node { tag, text, first_child, child_count, position });
+        self.nodes.push(Node { tag, style: Style::Plain, text, first_child, child_count, position });
         NodeId(self.nodes.len() as u32 - 1)
     }
 }

@@ -152,6 +152,8 @@ impl Rewriter<'_> {
             return node;
         }
         header::keep_restated(self.tree, tag, &old, &mut new);
-        self.tree.add(tag, &new, self.tree.position(node))
+        let copy = self.tree.add(tag, &new, self.tree.position(node));
+        self.tree.set_style(copy, self.tree.style(node));
+        copy
     }
 }
