@@ -15,5 +15,5 @@ mod show;
 mod terms;
 
 pub use options::Options;
-pub use pipeline::{EditSummary, Export, Phase, check, export, run, show};
+pub use pipeline::{EditSummary, Evaluation, Export, Phase, check, evaluate, export, run, show};
 pub use report::{Diagnostic, Note, Report};

@@ -1,10 +1,10 @@
 //! The entry points, each of which takes a tree through the phases that it needs.
 
-use crate::blocks::decorate;
-use crate::check::Plan;
+use crate::blocks::{UnitId, decorate};
+use crate::check::{Failure, Plan};
 use crate::engine::Engine;
-use crate::reduce::{Halt, RUN_DEPTH};
-use crate::{Diagnostic, Options, Report};
+use crate::reduce::{Halt, Limit, RUN_DEPTH};
+use crate::{Diagnostic, Note, Options, Report};
 use ast_import::{Position, Tree};
 use std::io::{self, Write};
 use tracing::info_span;
@@ -111,30 +111,71 @@ pub fn run(tree: &Tree, options: &Options, output: &mut dyn Write) -> io::Result
         if !report.accepted() {
             return Ok(report);
         }
-        let (cause, notes) = match info_span!("run").in_scope(|| engine.run_program(output)) {
-            Ok(()) => return Ok(report),
-            Err(Halt::Output(error)) => return Err(error),
-            Err(Halt::Fault(message)) => (message, Vec::new()),
-            Err(Halt::Limit(crate::reduce::Limit::Depth)) => {
-                (format!("its calls nest more than {RUN_DEPTH} deep"), Vec::new())
-            }
-            Err(Halt::Limit(_)) => ("it computes a number that is too large".into(), Vec::new()),
-            Err(Halt::Check(failure)) => {
-                let unit =
-                    failure.site.map_or(crate::blocks::UnitId::FRESH, |site| engine.program.exprs[site].unit);
-                let Diagnostic { message, position, .. } = engine.diagnostic(&failure, unit);
-                let hint = "export the program and compile it to run this part".into();
-                (message, vec![crate::Note { message: hint, position }])
-            }
-        };
-        let position = engine.machine.statement.and_then(|statement| engine.position_of(statement));
-        report.errors.push(Diagnostic {
-            code: "run",
-            message: format!("the program stopped: {cause}"),
-            position,
-            notes,
-        });
+        if let Err(halt) = info_span!("run").in_scope(|| engine.run_program(output)) {
+            report.errors.push(stopped(&mut engine, halt)?);
+        }
         Ok(report)
+    })
+}
+
+/// The message for a program that stopped before its end.
+fn stopped(engine: &mut Engine, halt: Halt) -> io::Result<Diagnostic> {
+    let (cause, notes) = match halt {
+        Halt::Output(error) => return Err(error),
+        Halt::Fault(message) => (message, Vec::new()),
+        Halt::Limit(Limit::Depth) => (format!("its calls nest more than {RUN_DEPTH} deep"), Vec::new()),
+        Halt::Limit(_) => ("it computes a number that is too large".into(), Vec::new()),
+        Halt::Check(failure) => {
+            let Diagnostic { message, position, .. } = diagnostic_at_site(engine, &failure);
+            (message, vec![Note { message: "export the program and compile it to run this part".into(), position }])
+        }
+    };
+    let position = engine.machine.statement.and_then(|statement| engine.position_of(statement));
+    Ok(Diagnostic { code: "run", message: format!("the program stopped: {cause}"), position, notes })
+}
+
+fn diagnostic_at_site(engine: &mut Engine, failure: &Failure) -> Diagnostic {
+    let unit = failure.site.map_or(UnitId::FRESH, |site| engine.program.exprs[site].unit);
+    engine.diagnostic(failure, unit)
+}
+
+/// An expression's normal form and its type, both in Aldor syntax.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Evaluation {
+    /// The normal form.
+    pub value: String,
+    /// The type, as it is written.
+    pub ty: String,
+    /// The type, as it evaluates.
+    pub evaluated_type: String,
+}
+
+/// Checks a program and, if it is accepted and its last statement is an expression, evaluates that.
+///
+/// The other statements are not run. An expression that has effects is run, and prints to `output`.
+///
+/// # Errors
+///
+/// When `output` cannot be written.
+pub fn evaluate(tree: &Tree, options: &Options, output: &mut dyn Write) -> io::Result<(Report, Option<Evaluation>)> {
+    stacker::grow(STACK, || {
+        let Outcome { mut engine, mut report, .. } = checked(tree, options, None);
+        let Some(expression) = engine.last_expression().filter(|_| report.accepted()) else { return Ok((report, None)) };
+        let _span = info_span!("evaluate").entered();
+        let outcome = expression.and_then(|(term, ty)| Ok((engine.value_of_expression(term, output)?, ty)));
+        let mut error = match outcome {
+            Ok((Ok(value), ty)) => {
+                let normal = engine.normal_form(ty);
+                let [value, ty, evaluated_type] = [value, ty, normal].map(|term| engine.printed(term, true));
+                return Ok((report, Some(Evaluation { value, ty, evaluated_type })));
+            }
+            Ok((Err(halt), _)) => stopped(&mut engine, halt)?,
+            Err(failure) => diagnostic_at_site(&mut engine, &failure),
+        };
+        error.position = error.position.or(engine.machine.statement.and_then(|last| engine.position_of(last)));
+        report.errors.push(error);
+        Ok((report, None))
     })
 }
 

@@ -31,6 +31,7 @@ pub enum Edit {
 
 /// Applies `edits` and makes the result the tree's root. With no edits, the tree stays as it is.
 pub fn apply(tree: &mut Tree, edits: &[(NodeId, Edit)]) {
+    let commented = commented_nodes(tree);
     let mut rewriter = Rewriter {
         edits: FxHashMap::default(),
         arrivals: FxHashMap::default(),
@@ -38,6 +39,14 @@ pub fn apply(tree: &mut Tree, edits: &[(NodeId, Edit)]) {
         tree,
     };
     for &(node, edit) in edits {
+        // A statement keeps its comment when it moves, and nothing comes between the two.
+        let whole = |node| commented.get(&node).copied().unwrap_or(node);
+        let (node, edit) = match edit {
+            Edit::MoveBefore(place) => (whole(node), Edit::MoveBefore(whole(place))),
+            Edit::InsertBefore(_) | Edit::InsertAfter(_) => (whole(node), edit),
+            Edit::Replace(other) if rewriter.tree.tag(other) == Tag::Nothing => (whole(node), edit),
+            _ => (node, edit),
+        };
         rewriter.edits.entry(node).or_default().push(edit);
         if let Edit::MoveBefore(place) = edit {
             rewriter.arrivals.entry(place).or_default().push(node);
@@ -45,6 +54,18 @@ pub fn apply(tree: &mut Tree, edits: &[(NodeId, Edit)]) {
     }
     let root = rewriter.in_place(rewriter.tree.root());
     tree.set_root(root);
+}
+
+/// Each node that has a `++` comment, with the node that holds both.
+fn commented_nodes(tree: &Tree) -> FxHashMap<NodeId, NodeId> {
+    let (mut commented, mut pending) = (FxHashMap::default(), vec![tree.root()]);
+    while let Some(node) = pending.pop() {
+        if let (Tag::Documented, &[inner, _]) = (tree.tag(node), tree.children(node)) {
+            commented.insert(inner, node);
+        }
+        pending.extend(tree.children(node));
+    }
+    commented
 }
 
 struct Rewriter<'a> {

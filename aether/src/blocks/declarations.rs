@@ -16,7 +16,7 @@ impl Decorator<'_> {
 
     /// Decorates `node` if it is a form that only adds to the current block.
     pub fn declaration(&mut self, node: NodeId, local: bool) -> Option<ExprId> {
-        let tree = self.tree;
+        let (tree, node) = (self.tree, self.undocumented(node));
         Some(match (tree.tag(node), tree.children(node)) {
             (Tag::Define, &[left, right]) if !self.place.in_loop => {
                 self.define(node, left, right, None, local)?
@@ -47,6 +47,7 @@ impl Decorator<'_> {
 
     /// The identifier and the type of `name` or `name: type`.
     pub fn declared(&self, node: NodeId) -> Option<(NodeId, Option<NodeId>)> {
+        let node = self.undocumented(node);
         match (self.tree.tag(node), self.tree.children(node)) {
             (Tag::Id, _) => Some((node, None)),
             (Tag::Declare, &[name, ty]) if self.tree.tag(name) == Tag::Id => {

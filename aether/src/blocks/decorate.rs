@@ -189,10 +189,15 @@ impl<'a> Decorator<'a> {
     /// The items of a comma list, or the one item that `node` is.
     pub fn items(&self, node: NodeId) -> SmallVec<[NodeId; 8]> {
         match self.tree.tag(node) {
-            Tag::Comma => SmallVec::from_slice(self.tree.children(node)),
+            Tag::Comma => self.tree.children(node).iter().map(|&item| self.undocumented(item)).collect(),
             Tag::Nothing => SmallVec::new(),
-            _ => SmallVec::from_slice(&[node]),
+            _ => SmallVec::from_slice(&[self.undocumented(node)]),
         }
+    }
+
+    /// `node` without the `++` comment around it.
+    pub fn undocumented(&self, node: NodeId) -> NodeId {
+        if let (Tag::Documented, &[inner, _]) = (self.tree.tag(node), self.tree.children(node)) { inner } else { node }
     }
 
     /// The text of a leaf, or the anonymous name for any other node.
@@ -213,11 +218,11 @@ impl<'a> Decorator<'a> {
         result
     }
 
-    /// The current place, moved to `node`. Text that a macro brought from another file counts as
-    /// standing where the macro is used.
+    /// The current place, moved to `node`. A dump does not say where a macro was used, so
+    /// text from another file counts as standing where the code around it does.
     pub fn place_of(&self, node: NodeId) -> Place {
         let position = match (self.tree.position(node), self.place.position) {
-            (Some(own), Some(outer)) if own.file != outer.file => Some(outer),
+            (Some(own), Some(outer)) if own.file != outer.file && self.tree.span(own).is_none() => Some(outer),
             (own, outer) => own.or(outer),
         };
         Place { position, ..self.place }

@@ -57,6 +57,7 @@ impl Decorator<'_> {
     fn telescope(&mut self, kind: BlockKind, node: NodeId, items: &[NodeId], bare_is_name: bool) -> BlockId {
         let block = self.new_block(kind, node);
         for &item in items {
+            let item = self.undocumented(item);
             self.at(Place { block, ..self.place_of(item) }, |this| {
                 let (declaration, default) = match (this.tree.tag(item), this.tree.children(item)) {
                     (Tag::Define, &[declaration, default]) => (declaration, Some(default)),

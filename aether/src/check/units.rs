@@ -1,6 +1,6 @@
 //! Rule DT: checks every unit, and gives each its verdict.
 
-use super::{Attempt, Failure, Need, Problem, Verdict};
+use super::{Attempt, Checked, Failure, Need, Problem, Verdict};
 use crate::blocks::{BlockId, BlockKind, DefId, DefKind, ExprId, ExprKind, ImportSource, UnitId};
 use crate::engine::Engine;
 use crate::report::Report;
@@ -188,6 +188,16 @@ impl Engine<'_> {
         );
         let doubt = self.at_site(site, |this| this.rejected(problem));
         self.checker.findings[self.program.exprs[site].unit].doubts.push(doubt);
+    }
+
+    /// The term and the type of the program's last statement, if that is an expression.
+    pub fn last_expression(&mut self) -> Option<Checked<(TermId, TermId)>> {
+        let last = self.program.blocks[BlockId::TOP].statements.last()?.expr;
+        let ExprKind::Statement(statement) = self.program.exprs[last].kind else { return None };
+        let value = self.program.definitions[statement].value?;
+        self.machine.statement = Some(statement);
+        let (reading, _) = self.apart(Attempt::default(), |this| this.only_reading(value));
+        Some(reading.map(|reading| (reading.term, reading.ty)))
     }
 
     /// The verdicts and the messages.

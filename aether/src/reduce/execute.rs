@@ -14,12 +14,20 @@ pub const RUN_DEPTH: u32 = 4_000_000;
 impl<'a> Engine<'a> {
     /// Interprets the program's top-level statements.
     pub fn run_program(&mut self, output: &'a mut dyn Write) -> Result<(), Halt> {
+        self.running(output, |this| this.run_block(BlockId::TOP, &None).map(|()| Value::Token)).map(drop)
+    }
+
+    /// Interprets one expression. The constants that it needs are computed, but no statement is run.
+    pub(super) fn run_expression(&mut self, term: TermId, output: &'a mut dyn Write) -> Result<Value, Halt> {
+        self.running(output, |this| this.evaluate(term, &None))
+    }
+
+    fn running(&mut self, output: &'a mut dyn Write, work: impl FnOnce(&mut Self) -> Reduced) -> Result<Value, Halt> {
         self.machine.output = Some(output);
         self.machine.mode = Mode { running: true, steps_left: u64::MAX, depth_left: RUN_DEPTH, ..Mode::IDLE };
-        match self.run_block(BlockId::TOP, &None) {
-            Err(Stop::Failed(halt)) => Err(*halt),
-            _ => Ok(()),
-        }
+        let outcome = work(self);
+        self.machine.mode = Mode::IDLE;
+        outcome.or_else(|stop| if let Stop::Failed(halt) = stop { Err(*halt) } else { Ok(Value::Token) })
     }
 
     fn run_block(&mut self, block: BlockId, env: &Env) -> Reduced<()> {

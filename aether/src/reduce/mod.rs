@@ -11,6 +11,7 @@ mod exports;
 mod facts;
 mod literals;
 mod lookup;
+mod normal_form;
 mod polynomial;
 mod primitives;
 mod printing;

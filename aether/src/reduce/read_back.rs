@@ -1,4 +1,4 @@
-//! From values back to terms: the outermost form of a type, and its normal form.
+//! From values back to terms: the outermost form of a type.
 //!
 //! A thunk reads back as it was written, at the arguments it was given. So unfolding a type exposes one
 //! constructor and leaves the rest in the user's words, and a recursive type stays finite.
@@ -17,9 +17,6 @@ use num_bigint::BigInt;
 use num_traits::{One, Signed};
 use rustc_hash::FxHashMap;
 use std::rc::Rc;
-
-/// How many unfoldings one normal form may take. What is left stays as it is written.
-const UNFOLDINGS: u32 = 400;
 
 /// The thunks read so far. Values share, and so must the terms for them.
 type Seen = FxHashMap<*const Thunk, TermId>;
@@ -276,69 +273,6 @@ impl Engine<'_> {
         let domain = self.library_type(if machine { Name::MACHINE_INTEGER } else { Name::INTEGER });
         let callee = self.library_export(domain, name, operands.len()).unwrap_or(TermId::NOTHING);
         self.apply_term(callee, operands)
-    }
-
-    /// `term`, evaluated throughout. Recursive types keep their names, and data stays as it is written.
-    pub fn normal_form(&mut self, term: TermId) -> TermId {
-        let mut unfoldings = UNFOLDINGS;
-        self.normalize(term, &mut Vec::new(), &mut unfoldings).unwrap_or(term)
-    }
-
-    /// Gives nothing if unfolding `term` leads back to a type in `open`.
-    fn normalize(
-        &mut self,
-        term: TermId,
-        open: &mut Vec<TermId>,
-        unfoldings: &mut u32,
-    ) -> Result<TermId, TermId> {
-        if open.contains(&term) {
-            return Err(term);
-        }
-        let is_leaf = matches!(self.terms.get(term), Term::Literal(..) | Term::Lambda { .. });
-        if *unfoldings == 0 || is_leaf || self.add_of_self(term).is_some() {
-            return Ok(term);
-        }
-        *unfoldings -= 1;
-        let Ok(shape) = self.shape(term) else { return Ok(term) };
-        // The value of a function of an abstract type is a representation, which would not type-check.
-        let is_data = |this: &mut Self| {
-            this.type_of(term).is_ok_and(|ty| !this.holds_types(ty) && !this.same_type_as(shape, ty))
-        };
-        match self.terms.get(shape) {
-            Term::Quoted(_)
-            | Term::Lambda { .. }
-            | Term::Scope { .. }
-            | Term::Imperative { .. }
-            | Term::Sequence { .. } => return Ok(term),
-            Term::If { .. } | Term::Junction { .. } | Term::Instance { .. } => return Ok(term),
-            _ if shape != term && is_data(self) => return Ok(term),
-            Term::Export { .. } => return Ok(shape),
-            _ => {}
-        }
-        open.push(term);
-        let mut cycle = None;
-        let callee = if let Term::Apply { callee, .. } = self.terms.get(shape) { Some(callee) } else { None };
-        let normal = with_stack(|| {
-            self.map_children(shape, &mut |this, child| {
-                if Some(child) == callee || cycle.is_some() {
-                    return child;
-                }
-                this.normalize(child, open, unfoldings).unwrap_or_else(|back| {
-                    cycle = Some(back);
-                    child
-                })
-            })
-        });
-        open.pop();
-        match cycle {
-            None => Ok(normal),
-            Some(back) if back == term => Ok(term),
-            Some(back) => Err(back),
-        }
-    }
-
-    fn same_type_as(&mut self, value: TermId, ty: TermId) -> bool {
-        self.type_of(value).and_then(|own| self.same_type(own, ty)).unwrap_or(false)
     }
 
     /// The `add` that a type evaluates to, and the arguments around it.

@@ -6,8 +6,9 @@
 use super::Rewriter;
 use crate::blocks::{BlockId, BlockKind, DefId, DefKind, ExprId};
 use crate::names::Name;
+use crate::reduce::Value;
 use crate::terms::{Binding, Compound, Field, LiteralType, Telescope, Term, TermId};
-use ast_import::{NodeId, Tag, with_stack};
+use ast_import::{NodeId, Style, Tag, with_stack};
 
 /// How many nodes a type may have in a message, and in an export.
 const READABLE_NODES: usize = 400;
@@ -25,15 +26,14 @@ pub struct Writing {
 }
 
 impl Writing {
-    fn new(site: Option<ExprId>) -> Writing {
-        let nodes_left = if site.is_some() { WRITABLE_NODES } else { READABLE_NODES };
+    fn new(site: Option<ExprId>, nodes_left: usize) -> Writing {
         Writing { site, bound: Vec::new(), inlining: Vec::new(), nodes_left, failed: false }
     }
 }
 
 impl Rewriter<'_, '_> {
-    pub(super) fn for_reading(&mut self, term: TermId) -> NodeId {
-        self.express(term, &mut Writing::new(None))
+    pub(super) fn for_reading(&mut self, term: TermId, in_full: bool) -> NodeId {
+        self.express(term, &mut Writing::new(None, if in_full { WRITABLE_NODES } else { READABLE_NODES }))
     }
 
     /// Syntax that means `term` at `site`.
@@ -55,7 +55,7 @@ impl Rewriter<'_, '_> {
         subject: TermId,
         write: impl FnOnce(&mut Self, &mut Writing) -> NodeId,
     ) -> NodeId {
-        let mut writing = Writing::new(Some(site));
+        let mut writing = Writing::new(Some(site), WRITABLE_NODES);
         let node = write(self, &mut writing);
         if writing.failed {
             self.cannot_write(site, subject);
@@ -177,6 +177,14 @@ impl Rewriter<'_, '_> {
                 self.engine.program.blocks[block].node
             }
             Term::Add(_) if writing.site.is_none() => self.empty(Tag::Add),
+            Term::Quoted(index) if writing.site.is_none() => match self.engine.terms.quoted[index as usize] {
+                Value::Character(code) => {
+                    let (callee, code) = (self.tree.add_leaf(Tag::Id, b"char", None), code.to_string());
+                    let code = self.tree.add_leaf(Tag::LitInteger, code.as_bytes(), None);
+                    self.call(callee, [code])
+                }
+                _ => self.unwritable(writing),
+            },
             Term::Variable(definition) => self.inlined(definition, &bindings, writing),
             _ => self.inlined_body(inner, &bindings, writing),
         }
@@ -367,7 +375,9 @@ impl Rewriter<'_, '_> {
             Term::Construct { ty, .. } | Term::Inject { ty, .. } => ty,
             Term::Select { from, label, .. } if writing.site.is_none() => {
                 let (from, label) = (self.express(from, writing), self.identifier(label));
-                return Some(self.call(from, [label]));
+                let selection = self.call(from, [label]);
+                self.tree.set_style(selection, Style::Dot);
+                return Some(selection);
             }
             Term::Select { from: whole, .. } | Term::Case { value: whole, .. } => {
                 self.engine.type_of(whole).ok()?

@@ -67,8 +67,13 @@ impl<'a> Engine<'a> {
 
     /// A term in Aldor syntax, for a person to read.
     pub fn show(&mut self, term: TermId) -> String {
+        self.printed(term, false)
+    }
+
+    /// Like `show`, but a long term is cut short only if `in_full` is false.
+    pub fn printed(&mut self, term: TermId, in_full: bool) -> String {
         let mut rewriter = Rewriter::new(self, Tree::new());
-        let node = rewriter.for_reading(term);
+        let node = rewriter.for_reading(term, in_full);
         pretend_export::print_expression(&rewriter.tree, node)
     }
 
