@@ -9,11 +9,11 @@ use std::path::{Path, PathBuf};
 
 const EXAMPLES: &str = "\
 Examples:
-  aldor -Zdb -Fap prog.as                Dump a source file, with line marks, to prog.ap
-  aether check prog.ap                   Type-check it
-  aether run prog.ap                     Check it, then interpret it
-  aether export prog.ap -o out.ap        Check it, then rewrite it for the stock compiler
-  aldor -lAldorLib=aldor -Ginterp out.ap Compile and run the export
+  aether check prog.as                  Type-check a program
+  aether run prog.as                    Check it, then interpret it
+  aether eval prog.as 'Vector(2 + 1)'   Evaluate an expression in its scope
+  aether export prog.as -o out.as       Check it, then rewrite it for the stock compiler
+  aldor -Ginterp out.as                 Compile and run the export
 
 Exit status:
   0  accepted
@@ -22,19 +22,24 @@ Exit status:
 
 const CHECK_EXAMPLES: &str = "\
 Examples:
-  aether check vectors.ap logic.ap
-  aether check --strict --message-format=json proof.ap
-  aether check --from ap - < proof.ap";
+  aether check vectors.as logic.ap
+  aether check --strict --message-format=json proof.as
+  aether check --from as - < proof.as";
 
 const EXPORT_EXAMPLES: &str = "\
 Examples:
-  aether export prog.ap -o out.ap --list-edits
-  aether export prog.ap -o - --to hs";
+  aether export prog.as -o out.as --list-edits
+  aether export prog.as -o - --to hs";
 
 const RUN_EXAMPLES: &str = "\
 Examples:
-  aether run prog.ap
-  aether run --message-format=json prog.ap 2> messages.json";
+  aether run prog.as
+  aether run --message-format=json prog.as 2> messages.json";
+
+const EVAL_EXAMPLES: &str = "\
+Examples:
+  aether eval prog.as 'size(3) + 1'
+  aether eval prog.as 'Vector(2 + 1)'";
 
 const CONVERT_EXAMPLES: &str = "\
 Examples:
@@ -43,8 +48,8 @@ Examples:
 
 const SHOW_EXAMPLES: &str = "\
 Examples:
-  aether show types prog.ap
-  aether show edits prog.ap";
+  aether show types prog.as
+  aether show edits prog.as";
 
 /// A type checker for Aldor that evaluates dependent types.
 #[derive(Parser)]
@@ -59,7 +64,7 @@ Examples:
 struct CommandLine {
     #[command(subcommand)]
     command: Option<Command>,
-    /// With no command, the dumps to check
+    /// With no command, the programs to check
     #[arg(value_name = "FILE")]
     files: Vec<PathBuf>,
     #[command(flatten)]
@@ -72,14 +77,14 @@ pub enum Command {
     /// Type-check programs
     #[command(after_help = CHECK_EXAMPLES)]
     Check {
-        /// Dumps (.ap or .hs), or - for standard input
+        /// Programs (.as, .ap or .hs), or - for standard input
         #[arg(value_name = "FILE", required = true)]
         files: Vec<PathBuf>,
     },
     /// Check a program, then write a tree that the stock compiler accepts
     #[command(after_help = EXPORT_EXAMPLES)]
     Export {
-        /// A dump (.ap or .hs), or - for standard input
+        /// A program (.as, .ap or .hs), or - for standard input
         file: PathBuf,
         #[command(flatten)]
         output: OutputArguments,
@@ -90,13 +95,27 @@ pub enum Command {
     /// Check a program, then interpret it
     #[command(after_help = RUN_EXAMPLES)]
     Run {
-        /// A dump (.ap or .hs), or - for standard input
+        /// A program (.as, .ap or .hs), or - for standard input
         file: PathBuf,
     },
-    /// Change a dump's format without checking it
+    /// Print an expression's normal form and type, in a program's scope
+    #[command(after_help = EVAL_EXAMPLES)]
+    Eval {
+        /// A program (.as, .ap or .hs), or - for standard input
+        file: PathBuf,
+        /// An Aldor expression
+        #[arg(value_name = "EXPR", allow_hyphen_values = true)]
+        expression: OsString,
+    },
+    /// Evaluate expressions and add definitions interactively
+    Repl {
+        /// The program whose scope to start in [default: the basic library, with Integer imported]
+        file: Option<PathBuf>,
+    },
+    /// Change a program's format without checking it
     #[command(after_help = CONVERT_EXAMPLES)]
     Convert {
-        /// A dump (.ap or .hs), or - for standard input
+        /// A program (.as, .ap or .hs), or - for standard input
         file: PathBuf,
         #[command(flatten)]
         output: OutputArguments,
@@ -109,7 +128,7 @@ pub enum Command {
     Show {
         /// What to print
         phase: PhaseName,
-        /// A dump (.ap or .hs), or - for standard input
+        /// A program (.as, .ap or .hs), or - for standard input
         file: PathBuf,
     },
 }
@@ -117,7 +136,7 @@ pub enum Command {
 /// Where a tree goes, and in what format.
 #[derive(Args)]
 pub struct OutputArguments {
-    /// The file to write (.ap or .hs), or - for standard output
+    /// The file to write (.as, .ap or .hs), or - for standard output
     #[arg(short = 'o', long = "output", value_name = "OUT")]
     pub path: PathBuf,
     /// The output's format [default: by its extension]
@@ -131,12 +150,12 @@ pub struct Settings {
     /// The input's format [default: by its extension]
     #[arg(long, global = true, value_name = "FORMAT", help_heading = "Input")]
     pub from: Option<FormatName>,
-    /// Search DIR for includes, as in Aldor (no effect on a dump)
+    /// Search DIR for includes, as in Aldor
     #[arg(short = 'I', global = true, value_name = "DIR", help_heading = "Input")]
-    include_folders: Vec<PathBuf>,
-    /// Assert NAME for #if, as in Aldor (no effect on a dump)
+    pub include_folders: Vec<PathBuf>,
+    /// Assert NAME for #if, as in Aldor
     #[arg(short = 'D', global = true, value_name = "NAME", help_heading = "Input")]
-    assertions: Vec<OsString>,
+    pub assertions: Vec<String>,
 
     /// Refuse unchecked units, and a pretend between different representations
     #[arg(long, global = true, help_heading = "Checking")]
@@ -155,7 +174,7 @@ pub struct Settings {
     #[arg(long, global = true, value_name = "N", help_heading = "Checking")]
     #[arg(default_value_t = Options::default().max_ade_depth, value_parser = value_parser!(u32).range(1..))]
     max_ade_depth: u32,
-    /// How many steps the evaluation of one unit's types may take
+    /// How many steps the evaluation of a type may take
     #[arg(long, global = true, value_name = "N", help_heading = "Checking")]
     #[arg(default_value_t = Options::default().max_eval_steps, value_parser = value_parser!(u64).range(1..))]
     max_eval_steps: u64,
@@ -192,6 +211,7 @@ pub enum MessageFormat {
 /// A tree format, as `--from` and `--to` spell it.
 #[derive(Clone, Copy, ValueEnum)]
 pub enum FormatName {
+    As,
     Ap,
     Hs,
 }
@@ -199,6 +219,7 @@ pub enum FormatName {
 impl From<FormatName> for Format {
     fn from(name: FormatName) -> Self {
         match name {
+            FormatName::As => Format::As,
             FormatName::Ap => Format::Ap,
             FormatName::Hs => Format::Hs,
         }
@@ -232,11 +253,6 @@ impl From<PhaseName> for Phase {
 /// Whether `path` is `-`, which stands for standard input or output.
 pub fn is_standard_stream(path: &Path) -> bool {
     path.as_os_str() == "-"
-}
-
-/// Whether `path` names Aldor source text.
-pub fn is_source(path: &Path) -> bool {
-    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("as"))
 }
 
 /// Reads the process's arguments. Exits after `--help` or `--version`, and with status 2 on bad usage.

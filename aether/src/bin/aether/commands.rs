@@ -5,6 +5,8 @@ use crate::failure::Failure;
 use crate::input::Input;
 use crate::messages::{Messages, Status};
 use crate::output::{self, Output};
+use crate::repl::{Entered, Scope};
+use std::ffi::OsStr;
 use aether::{Options, Phase};
 use std::io::{self, BufWriter, IsTerminal, Write};
 use std::mem::ManuallyDrop;
@@ -18,6 +20,10 @@ pub fn execute(command: &Command, settings: &Settings) -> Status {
         Command::Check { files } => session.check(files),
         Command::Export { file, output, list_edits } => session.export(file, output, *list_edits),
         Command::Run { file } => session.run(file),
+        Command::Eval { file, expression } => session.evaluate(file, expression),
+        Command::Repl { file } => {
+            Scope::new(file.as_deref(), settings, &session.options).and_then(|mut scope| scope.converse(&mut session.messages))
+        }
         Command::Convert { file, output, no_positions } => session.convert(file, output, !no_positions),
         Command::Show { phase, file } => session.show((*phase).into(), file),
     };
@@ -30,7 +36,7 @@ pub fn execute(command: &Command, settings: &Settings) -> Status {
 fn writes_to_standard_output(command: &Command) -> bool {
     match command {
         Command::Check { .. } => false,
-        Command::Run { .. } | Command::Show { .. } => true,
+        Command::Run { .. } | Command::Show { .. } | Command::Eval { .. } | Command::Repl { .. } => true,
         Command::Export { output, .. } | Command::Convert { output, .. } => {
             output::is_standard_output(&output.path)
         }
@@ -46,13 +52,13 @@ struct Session<'a> {
 impl Session<'_> {
     /// Reads the last input of the process, which is never freed: exiting does that faster.
     fn read_last(&self, file: &Path) -> Result<ManuallyDrop<Input>, Failure> {
-        Input::read(file, self.settings.from).map(ManuallyDrop::new)
+        Input::read(file, self.settings).map(ManuallyDrop::new)
     }
 
     fn check(&mut self, files: &[PathBuf]) -> Result<(), Failure> {
         let Some((last, others)) = files.split_last() else { return Ok(()) };
         for file in others {
-            match Input::read(file, self.settings.from) {
+            match Input::read(file, self.settings) {
                 Ok(input) => self.check_one(&input),
                 Err(failure) => self.messages.failure(&failure),
             }
@@ -89,6 +95,14 @@ impl Session<'_> {
         let flushed = printed.flush();
         self.messages.report_unless_clean(&input, &report);
         flushed.map_err(Failure::standard_output)
+    }
+
+    fn evaluate(&mut self, file: &Path, expression: &OsStr) -> Result<(), Failure> {
+        let mut scope = Scope::new(Some(file), self.settings, &self.options)?;
+        match scope.enter(expression.as_encoded_bytes(), &mut self.messages)? {
+            Entered::Definitions => Err(Failure::NoExpression),
+            Entered::Expression | Entered::Error => Ok(()),
+        }
     }
 
     fn convert(&mut self, file: &Path, output: &OutputArguments, positions: bool) -> Result<(), Failure> {

@@ -1,21 +1,21 @@
-//! Why a command could not do its work. Each of these ends in exit status 2.
+//! Why a command could not do its work.
 
 use crate::sources::Place;
 use std::io;
 
-/// A file that cannot be read or written.
+/// A file that cannot be read or written, or source that does not parse.
 #[derive(Debug, thiserror::Error)]
 pub enum Failure {
     #[error("cannot tell the format of {name}")]
     UnknownFormat { name: String, option: &'static str },
-    #[error("cannot read {name}: aether reads the compiler's dumps, not Aldor source")]
-    SourceInput { name: String, dump: String },
-    #[error("cannot write {name}: aether writes dumps, not Aldor source")]
-    SourceOutput { name: String },
     #[error("cannot read {name}: {cause}")]
     Unreadable { name: String, cause: io::Error },
     #[error("{message}")]
-    Malformed { place: Place, message: String },
+    Malformed { place: Box<Place>, message: String },
+    #[error("{message}")]
+    Syntax { place: Box<Place>, message: String },
+    #[error("there is no expression to evaluate")]
+    NoExpression,
     #[error("cannot write {name}: {cause}")]
     Unwritable { name: String, cause: io::Error },
 }
@@ -29,19 +29,19 @@ impl Failure {
     /// The stable name of this kind of failure.
     pub fn code(&self) -> &'static str {
         match self {
-            Failure::UnknownFormat { .. } | Failure::SourceInput { .. } | Failure::SourceOutput { .. } => {
-                "unknown-format"
-            }
+            Failure::UnknownFormat { .. } => "unknown-format",
+            Failure::Syntax { .. } => "syntax",
+            Failure::NoExpression => "no-expression",
             Failure::Unreadable { .. } => "unreadable",
             Failure::Malformed { .. } => "malformed-dump",
             Failure::Unwritable { .. } => "unwritable",
         }
     }
 
-    /// The place in the dump, for a dump that does not parse.
+    /// The place, for a file that does not parse.
     pub fn place(&self) -> Option<Place> {
         match self {
-            Failure::Malformed { place, .. } => Some(place.clone()),
+            Failure::Malformed { place, .. } | Failure::Syntax { place, .. } => Some((**place).clone()),
             _ => None,
         }
     }
@@ -50,12 +50,8 @@ impl Failure {
     pub fn advice(&self) -> Option<String> {
         match self {
             Failure::UnknownFormat { option, .. } => {
-                Some(format!("give `{option} ap` or `{option} hs`, or a name that ends in .ap or .hs"))
+                Some(format!("give `{option} as`, `{option} ap` or `{option} hs`, or a name that ends in .as, .ap or .hs"))
             }
-            Failure::SourceInput { name, dump } => {
-                Some(format!("run `aldor -Zdb -Fap {}`, then give aether {dump}", shell_word(name)))
-            }
-            Failure::SourceOutput { .. } => Some("give a name that ends in .ap or .hs".into()),
             _ => None,
         }
     }
@@ -63,15 +59,5 @@ impl Failure {
     /// Whether a pipe's reader stopped listening, as `head` does. That needs no message.
     pub fn is_closed_pipe(&self) -> bool {
         matches!(self, Failure::Unwritable { cause, .. } if cause.kind() == io::ErrorKind::BrokenPipe)
-    }
-}
-
-/// Quotes a file's name so that a suggested command is safe to paste.
-fn shell_word(name: &str) -> String {
-    let name = if name.starts_with('-') { format!("./{name}") } else { name.into() };
-    if name.chars().all(|c| c.is_alphanumeric() || "-_./+".contains(c)) {
-        name
-    } else {
-        format!("'{}'", name.replace('\'', r"'\''"))
     }
 }

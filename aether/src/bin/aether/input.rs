@@ -1,70 +1,101 @@
-//! Reading a dump from a file or from standard input.
+//! Reading a program from a file or from standard input.
 
-use crate::arguments::{FormatName, is_source, is_standard_stream};
+use crate::arguments::{Settings, is_standard_stream};
 use crate::failure::Failure;
-use crate::sources::Place;
-use ast_import::{Format, Tree};
-use std::ffi::OsString;
-use std::fs;
+use crate::sources::{self, Place};
+use ast_import::{Format, ReadError, SourceOptions, Tree};
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
+use std::{env, fs};
 
 /// A program that has been read.
 pub struct Input {
-    /// What messages call the dump.
+    /// What messages call it.
     pub name: String,
-    /// The folder that holds the dump, where its sources may be too.
+    /// The folder that holds it, where a dump's sources may be too.
     pub folder: PathBuf,
     /// The program.
     pub tree: Tree,
 }
 
+/// The bytes of a program, whose format is known.
+pub struct Contents {
+    name: String,
+    path: PathBuf,
+    pub format: Format,
+    bytes: Vec<u8>,
+}
+
 impl Input {
-    /// Reads the dump at `path`, in the format `from` or else the one that its extension names.
-    pub fn read(path: &Path, from: Option<FormatName>) -> Result<Self, Failure> {
-        let piped = is_standard_stream(path);
-        let name = if piped { "<stdin>".into() } else { path.display().to_string() };
-        let _span = tracing::info_span!("read", file = name).entered();
-        let Some(format) = from.map(Format::from).or_else(|| Format::from_path(path)) else {
-            return Err(why_no_format(path, name));
-        };
-        let bytes = match if piped { read_standard_input() } else { fs::read(path) } {
-            Ok(bytes) => bytes,
-            Err(cause) => return Err(Failure::Unreadable { name, cause }),
-        };
-        // A dump need not name its main source, but the compiler names the dump after it.
-        let main_source = if piped { name.clone().into() } else { sibling_name(path, "as") };
-        match ast_import::read_named(&bytes, format, main_source.as_encoded_bytes()) {
-            Ok(tree) => Ok(Input { name, folder: path.parent().unwrap_or(path).into(), tree }),
-            Err(error) => Err(Failure::Malformed {
-                place: Place { file: name, line: error.line.try_into().ok(), text: None },
-                message: format!("expected {}, found {}", error.expected, error.found),
-            }),
-        }
+    /// Reads the program at `path`.
+    pub fn read(path: &Path, settings: &Settings) -> Result<Self, Failure> {
+        let _span = tracing::info_span!("read", file = %path.display()).entered();
+        Contents::load(path, settings)?.parse(&source_options(settings))
     }
 }
 
-/// The last component of `path`, with another extension.
-fn sibling_name(path: &Path, extension: &str) -> OsString {
-    path.with_extension(extension).file_name().unwrap_or_default().into()
+impl Contents {
+    /// Loads the file at `path`, whose format is given by `--from` or else by its extension.
+    pub fn load(path: &Path, settings: &Settings) -> Result<Self, Failure> {
+        let piped = is_standard_stream(path);
+        let name = if piped { "<stdin>".into() } else { path.display().to_string() };
+        let Some(format) = settings.from.map(Format::from).or_else(|| Format::from_path(path)) else {
+            return Err(match fs::metadata(path) {
+                Err(cause) if !piped => Failure::Unreadable { name, cause },
+                _ => Failure::UnknownFormat { name, option: "--from" },
+            });
+        };
+        match if piped { read_standard_input() } else { fs::read(path) } {
+            Ok(bytes) => Ok(Contents { path: if piped { name.clone().into() } else { path.into() }, name, format, bytes }),
+            Err(cause) => Err(Failure::Unreadable { name, cause }),
+        }
+    }
+
+    /// Source text that is in no file.
+    pub fn of_source(name: &str, text: &[u8]) -> Self {
+        Contents { name: name.into(), path: name.into(), format: Format::As, bytes: text.to_vec() }
+    }
+
+    /// The tree. `options` matter only for source.
+    pub fn parse(&self, options: &SourceOptions) -> Result<Input, Failure> {
+        let tree = if self.format == Format::As {
+            ast_import::read_source(&self.bytes, &self.path, options).map_err(|error| self.syntax_error(error, options))?
+        } else {
+            // A dump need not name its main source, but the compiler names the dump after it.
+            let source = if self.path.extension().is_some() { self.path.with_extension("as") } else { self.path.clone() };
+            let main_source = source.file_name().unwrap_or_default().as_encoded_bytes();
+            ast_import::read_named(&self.bytes, self.format, main_source).map_err(|error| Failure::Malformed {
+                place: Box::new(Place::line_of(self.name.clone(), error.line.try_into().ok())),
+                message: format!("expected {}, found {}", error.expected, error.found),
+            })?
+        };
+        Ok(Input { name: self.name.clone(), folder: self.path.parent().unwrap_or(&self.path).into(), tree })
+    }
+
+    fn syntax_error(&self, error: ReadError, _options: &SourceOptions) -> Failure {
+        todo!()
+    }
+}
+
+/// How source is read: with `-I` and `-D`, and with the includes of the Aldor installation if there is one.
+pub fn source_options(settings: &Settings) -> SourceOptions {
+    let mut options = SourceOptions::default();
+    options.include_dirs = settings.include_folders.clone();
+    options.asserts = settings.assertions.clone();
+    options.installation = installation();
+    options
+}
+
+/// The folder that `$ALDORROOT` names, or else the one above the `aldor` on `PATH`.
+fn installation() -> Option<PathBuf> {
+    env::var_os("ALDORROOT").filter(|root| !root.is_empty()).map(PathBuf::from).or_else(|| {
+        let compiler = env::split_paths(&env::var_os("PATH")?).map(|folder| folder.join("aldor")).find(|path| path.is_file())?;
+        Some(fs::canonicalize(compiler).ok()?.parent()?.parent()?.into())
+    })
 }
 
 fn read_standard_input() -> io::Result<Vec<u8>> {
     let mut bytes = Vec::new();
     io::stdin().lock().read_to_end(&mut bytes)?;
     Ok(bytes)
-}
-
-fn why_no_format(path: &Path, name: String) -> Failure {
-    if is_source(path) {
-        // The compiler puts a dump in the working directory, wherever its source is.
-        let dump = sibling_name(path, "ap").display().to_string();
-        Failure::SourceInput { name, dump }
-    } else if !is_standard_stream(path)
-        && let Err(cause) = fs::metadata(path)
-    {
-        Failure::Unreadable { name, cause }
-    } else {
-        Failure::UnknownFormat { name, option: "--from" }
-    }
 }

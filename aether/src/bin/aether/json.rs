@@ -40,7 +40,8 @@ pub fn summary(Counts { verified, unchecked, rejected, errors }: Counts) -> Stri
 }
 
 fn message(kind: &str, input: Option<&str>, message: &Message) -> String {
-    let notes = message.notes.iter().map(|(text, place)| text_at(text, place.as_ref()));
+    let macros = message.macros.iter().map(|(name, place)| text_at(&format!("in the macro `{name}`"), Some(place)));
+    let notes = macros.chain(message.notes.iter().map(|(text, place)| text_at(text, place.as_ref())));
     let mut object = text_at(&message.text, message.place.as_ref());
     object["type"] = kind.into();
     object["code"] = message.code.into();
@@ -50,7 +51,7 @@ fn message(kind: &str, input: Option<&str>, message: &Message) -> String {
 }
 
 fn text_at(text: &str, place: Option<&Place>) -> Value {
-    json!({"message": text, "file": place.map(|place| &place.file), "line": place.and_then(|place| place.line)})
+    json!({"message": text, "file": place.map(|place| &place.file), "line": place.and_then(|place| place.line), "column": place.and_then(Place::column)})
 }
 
 fn one_line(object: &Value) -> String {

@@ -8,6 +8,7 @@ mod json;
 mod messages;
 mod output;
 mod render;
+mod repl;
 mod sources;
 
 use std::io;

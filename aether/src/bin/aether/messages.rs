@@ -21,6 +21,8 @@ pub struct Message {
     pub code: &'static str,
     pub text: String,
     pub place: Option<Place>,
+    /// The macros that the text came through, each with the place in its body.
+    pub macros: Vec<(String, Place)>,
     pub notes: Vec<(String, Option<Place>)>,
 }
 
@@ -82,6 +84,23 @@ impl Messages {
         }
     }
 
+    /// Reports only the errors, for one entry of a conversation.
+    pub fn report_errors(&mut self, input: &Input, report: &Report) {
+        let mut sources = Sources::new(input);
+        let errors: Vec<_> = report.errors.iter().map(|error| locate(error, &mut sources)).collect();
+        (self.inputs, self.totals) = (0, Counts::default());
+        self.count(report);
+        self.emit(&match self.format {
+            MessageFormat::Human => errors.iter().map(render::error).collect(),
+            MessageFormat::Json => json::report(&input.name, &errors, &[]),
+        });
+    }
+
+    /// Lets the command succeed although entries failed, as it should when a person typed them.
+    pub fn forgive(&mut self) {
+        self.status = Status::Accepted;
+    }
+
     /// Reports a written export. Text lists the edits on request, and JSON always does.
     pub fn exported(&mut self, input: &Input, output: &str, edits: &[EditSummary], list_edits: bool) {
         let mut sources = Sources::new(input);
@@ -98,12 +117,15 @@ impl Messages {
 
     /// Reports a file that could not be read or written.
     pub fn failure(&mut self, failure: &Failure) {
-        self.status = Status::Failed;
+        // A syntax error is an error of the program, like any other.
+        let status = if matches!(failure, Failure::Syntax { .. }) { Status::Rejected } else { Status::Failed };
+        self.status = self.status.max(status);
         self.totals.errors += 1;
         let message = Message {
             code: failure.code(),
             text: failure.to_string(),
             place: failure.place(),
+            macros: Vec::new(),
             notes: failure.advice().map(|advice| (advice, None)).into_iter().collect(),
         };
         match self.format {
@@ -150,10 +172,10 @@ impl Messages {
 }
 
 fn locate(diagnostic: &Diagnostic, sources: &mut Sources) -> Message {
-    let place = Some(sources.place(diagnostic.position));
+    let (place, macros) = (Some(sources.place(diagnostic.position)), sources.macros(diagnostic.position));
     let notes = diagnostic
         .notes
         .iter()
         .map(|note| (note.message.clone(), note.position.map(|position| sources.place(Some(position)))));
-    Message { code: diagnostic.code, text: diagnostic.message.clone(), place, notes: notes.collect() }
+    Message { code: diagnostic.code, text: diagnostic.message.clone(), place, macros, notes: notes.collect() }
 }

@@ -1,6 +1,6 @@
 //! Writing a tree so that a failure never damages an earlier output.
 
-use crate::arguments::{OutputArguments, is_source, is_standard_stream};
+use crate::arguments::{OutputArguments, is_standard_stream};
 use crate::failure::Failure;
 use ast_import::{Format, Tree};
 use pretend_export::WriteOptions;
@@ -23,7 +23,6 @@ impl<'a> Output<'a> {
         let path = &arguments.path;
         match arguments.to.map(Format::from).or_else(|| Format::from_path(path)) {
             Some(format) => Ok(Output { path, format }),
-            None if is_source(path) => Err(Failure::SourceOutput { name: name_of(path) }),
             None => Err(Failure::UnknownFormat { name: name_of(path), option: "--to" }),
         }
     }

@@ -53,28 +53,40 @@ pub fn error(message: &Message) -> String {
         let text = place.as_ref().map_or_else(|| text.clone(), |place| format!("{place}: {text}"));
         Level::NOTE.message(printable(&text))
     });
-    let group = title.elements(message.place.iter().map(quotation)).elements(notes);
+    let macros = message.macros.iter().map(|(name, place)| quotation(place, Some(printable(&format!("in the macro `{name}`")))));
+    let group = title.elements(message.place.iter().map(|place| quotation(place, None))).elements(macros).elements(notes);
     let renderer = if wants_colour() { Renderer::styled() } else { Renderer::plain() };
     renderer.render(&[group]) + "\n"
 }
 
-/// The place's name and, if it is at hand, its line. Dumps have no columns, so the whole line is underlined.
-fn quotation(place: &Place) -> Element<'_> {
-    match (place.line, &place.text) {
-        (Some(number), Some(text)) if !text.trim().is_empty() => {
-            let text = printable(&shortened(text.trim_end()));
-            let underline = AnnotationKind::Primary.span(text.len() - text.trim_start().len()..text.len());
-            let snippet = Snippet::source(text).path(printable(&place.file)).line_start(number as usize);
-            snippet.annotation(underline).into()
-        }
-        _ => Origin::path(printable(&place.to_string())).into(),
+/// The place's name and, if it is at hand, its line. Where a dump gives no columns, the whole line is underlined.
+fn quotation(place: &Place, label: Option<String>) -> Element<'_> {
+    let (Some(number), Some(line)) = (place.line, place.text.as_deref().map(str::trim_end).filter(|text| !text.is_empty())) else {
+        return Origin::path(printable(&place.to_string())).into();
+    };
+    let extent = place.extent.clone().unwrap_or(line.len() - line.trim_start().len()..line.len());
+    let (start, end) = (extent.start.min(line.len()), extent.end.min(line.len()));
+    let before = printable(&last_part(&line[..start]));
+    let (meant, cut) = first_part(&line[start..end]);
+    let after = if cut { String::new() } else { first_part(&line[end..]).0 };
+    let underline = before.len()..before.len() + meant.len();
+    let kind = if label.is_some() { AnnotationKind::Context } else { AnnotationKind::Primary };
+    let snippet = Snippet::source(before + &meant + &after).path(printable(&place.file)).line_start(number as usize);
+    snippet.annotation(kind.span(underline).label(label)).into()
+}
+
+/// The start of `text`, and whether more was left out.
+fn first_part(text: &str) -> (String, bool) {
+    match text.char_indices().nth(LONGEST_QUOTE) {
+        Some((end, _)) => (printable(&text[..end]) + "...", true),
+        None => (printable(text), false),
     }
 }
 
-fn shortened(line: &str) -> String {
-    match line.char_indices().nth(LONGEST_QUOTE) {
-        Some((end, _)) => format!("{}...", &line[..end]),
-        None => line.into(),
+fn last_part(text: &str) -> String {
+    match text.char_indices().nth_back(LONGEST_QUOTE) {
+        Some((start, _)) => format!("...{}", &text[start..]),
+        None => text.into(),
     }
 }
 

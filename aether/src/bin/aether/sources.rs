@@ -3,11 +3,14 @@
 use crate::input::Input;
 use ast_import::{FileId, Position};
 use std::collections::HashMap;
+use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::{fmt, fs};
 
 /// A dump can name any file, so one far larger than a source is not loaded.
 const MAX_SOURCE_BYTES: u64 = 64 * 1024 * 1024;
+/// How many macros, each used inside the last, a message shows.
+const MACROS_SHOWN: usize = 4;
 
 /// What a message is about.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -18,6 +21,32 @@ pub struct Place {
     pub line: Option<u32>,
     /// The text of that line.
     pub text: Option<String>,
+    /// The bytes of `text` that are meant, if the position is that exact.
+    pub extent: Option<Range<usize>>,
+}
+
+impl Place {
+    /// A place whose text is not at hand.
+    pub fn line_of(file: String, line: Option<u32>) -> Self {
+        Place { file, line, text: None, extent: None }
+    }
+
+    /// The place, with the text of its line and the bytes of that line that are meant.
+    pub fn quoting(self, line: &[u8], bytes: Option<Range<usize>>) -> Self {
+        let text = readable(line);
+        // Text that is not UTF-8 is shown as Latin-1, which is longer.
+        let offset = |byte: usize| match std::str::from_utf8(line) {
+            Ok(_) => (0..=byte.min(text.len())).rfind(|&at| text.is_char_boundary(at)).unwrap_or(0),
+            Err(_) => text.char_indices().nth(byte).map_or(text.len(), |found| found.0),
+        };
+        let extent = bytes.map(|bytes| offset(bytes.start)..offset(bytes.end.max(bytes.start)));
+        Place { text: Some(text), extent, ..self }
+    }
+
+    /// The first character that is meant, counted from 1.
+    pub fn column(&self) -> Option<usize> {
+        Some(self.text.as_ref()?.get(..self.extent.as_ref()?.start)?.chars().count() + 1)
+    }
 }
 
 impl fmt::Display for Place {
@@ -29,9 +58,20 @@ impl fmt::Display for Place {
     }
 }
 
+fn readable(line: &[u8]) -> String {
+    std::str::from_utf8(line).map_or_else(|_| line.iter().map(|&byte| char::from(byte)).collect(), String::from)
+}
+
+/// The lines of a text, which may end in LF, CRLF or CR.
+pub fn lines(text: &[u8]) -> Vec<Vec<u8>> {
+    let text = text.strip_prefix("\u{feff}".as_bytes()).unwrap_or(text);
+    let by_feed = text.split_inclusive(|&byte| byte == b'\n').map(|line| line.strip_suffix(b"\n").unwrap_or(line));
+    by_feed.flat_map(|line| line.strip_suffix(b"\r").unwrap_or(line).split(|&byte| byte == b'\r')).map(<[u8]>::to_vec).collect()
+}
+
 struct Source {
     name: String,
-    lines: Vec<String>,
+    lines: Vec<Vec<u8>>,
 }
 
 /// The source files of one input, each loaded when a message first names it.
@@ -46,16 +86,35 @@ impl<'a> Sources<'a> {
         Sources { input, loaded: HashMap::new() }
     }
 
-    /// The place of `position`, or the input as a whole when there is none.
+    /// The place of `position`, or the input as a whole when there is none. For text that a macro brought,
+    /// it is the use of that macro in the program's own text.
     pub fn place(&mut self, position: Option<Position>) -> Place {
-        let input = self.input;
-        let Some(Position { file, line, .. }) = position else {
-            return Place { file: input.name.clone(), line: None, text: None };
-        };
-        let source =
-            self.loaded.entry(file).or_insert_with(|| load(&input.folder, input.tree.file_name(file)));
-        let text = line.checked_sub(1).and_then(|index| source.lines.get(index as usize)).cloned();
-        Place { file: source.name.clone(), line: Some(line), text }
+        let tree = &self.input.tree;
+        match std::iter::successors(position, |&inner| Some(tree.span(inner)?.expansion?.1)).last() {
+            Some(outermost) => self.exact_place(outermost),
+            None => Place::line_of(self.input.name.clone(), None),
+        }
+    }
+
+    /// The macros through which the text at `position` came, outermost first, each with the place in its body.
+    pub fn macros(&mut self, position: Option<Position>) -> Vec<(String, Place)> {
+        let tree = &self.input.tree;
+        let expansion = |inner: Position| tree.span(inner)?.expansion;
+        let chain = std::iter::successors(position, |&inner| Some(expansion(inner)?.1));
+        let bodies: Vec<_> = chain.filter_map(|inner| Some((expansion(inner)?.0, inner))).take(MACROS_SHOWN).collect();
+        bodies.into_iter().rev().map(|(name, inner)| (readable(tree.text(name)), self.exact_place(inner))).collect()
+    }
+
+    fn exact_place(&mut self, position: Position) -> Place {
+        let (input, Position { file, line, .. }) = (self.input, position);
+        let source = self.loaded.entry(file).or_insert_with(|| match input.tree.source_text(file) {
+            Some(text) => Source { name: path_of(input.tree.file_name(file)).display().to_string(), lines: lines(text) },
+            None => load(&input.folder, input.tree.file_name(file)),
+        });
+        let place = Place::line_of(source.name.clone(), Some(line));
+        let Some(text) = line.checked_sub(1).and_then(|index| source.lines.get(index as usize)) else { return place };
+        let span = input.tree.span(position);
+        place.quoting(text, span.map(|span| span.start as usize..if span.end_line == line { span.end as usize } else { text.len() }))
     }
 }
 
@@ -68,11 +127,10 @@ fn load(dump_folder: &Path, recorded_name: &[u8]) -> Source {
         .unwrap_or_else(|| Source { name: recorded.display().to_string(), lines: Vec::new() })
 }
 
-fn read_lines(path: &Path) -> Option<Vec<String>> {
+fn read_lines(path: &Path) -> Option<Vec<Vec<u8>>> {
     // Reading a pipe or a device could wait for ever.
     fs::metadata(path).ok().filter(|found| found.is_file() && found.len() <= MAX_SOURCE_BYTES)?;
-    let bytes = fs::read(path).ok()?;
-    Some(String::from_utf8_lossy(&bytes).trim_start_matches('\u{feff}').lines().map(String::from).collect())
+    Some(lines(&fs::read(path).ok()?))
 }
 
 #[cfg(unix)]
