@@ -127,7 +127,10 @@ fn stopped(engine: &mut Engine, halt: Halt) -> io::Result<Diagnostic> {
         Halt::Limit(_) => ("it computes a number that is too large".into(), Vec::new()),
         Halt::Check(failure) => {
             let Diagnostic { message, position, .. } = diagnostic_at_site(engine, &failure);
-            (message, vec![Note { message: "export the program and compile it to run this part".into(), position }])
+            (
+                message,
+                vec![Note { message: "export the program and compile it to run this part".into(), position }],
+            )
         }
     };
     let position = engine.machine.statement.and_then(|statement| engine.position_of(statement));
@@ -158,10 +161,16 @@ pub struct Evaluation {
 /// # Errors
 ///
 /// When `output` cannot be written.
-pub fn evaluate(tree: &Tree, options: &Options, output: &mut dyn Write) -> io::Result<(Report, Option<Evaluation>)> {
+pub fn evaluate(
+    tree: &Tree,
+    options: &Options,
+    output: &mut dyn Write,
+) -> io::Result<(Report, Option<Evaluation>)> {
     stacker::grow(STACK, || {
         let Outcome { mut engine, mut report, .. } = checked(tree, options, None);
-        let Some(expression) = engine.last_expression().filter(|_| report.accepted()) else { return Ok((report, None)) };
+        let Some(expression) = engine.last_expression().filter(|_| report.accepted()) else {
+            return Ok((report, None));
+        };
         let _span = info_span!("evaluate").entered();
         let outcome = expression.and_then(|(term, ty)| Ok((engine.value_of_expression(term, output)?, ty)));
         let mut error = match outcome {
@@ -173,7 +182,8 @@ pub fn evaluate(tree: &Tree, options: &Options, output: &mut dyn Write) -> io::R
             Ok((Err(halt), _)) => stopped(&mut engine, halt)?,
             Err(failure) => diagnostic_at_site(&mut engine, &failure),
         };
-        error.position = error.position.or(engine.machine.statement.and_then(|last| engine.position_of(last)));
+        error.position =
+            error.position.or(engine.machine.statement.and_then(|last| engine.position_of(last)));
         report.errors.push(error);
         Ok((report, None))
     })

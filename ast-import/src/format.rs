@@ -11,13 +11,17 @@ pub enum Format {
     Ap,
     /// The same tree as a Haskell value.
     Hs,
+    /// Aldor source.
+    As,
 }
 
 impl Format {
     /// The format that the extension of `path` names, in either case.
     pub fn from_path(path: impl AsRef<Path>) -> Option<Format> {
         let extension = path.as_ref().extension()?;
-        [Format::Ap, Format::Hs].into_iter().find(|format| extension.eq_ignore_ascii_case(format.extension()))
+        [Format::Ap, Format::Hs, Format::As]
+            .into_iter()
+            .find(|format| extension.eq_ignore_ascii_case(format.extension()))
     }
 
     /// The format's file extension, without the dot.
@@ -25,6 +29,7 @@ impl Format {
         match self {
             Format::Ap => "ap",
             Format::Hs => "hs",
+            Format::As => "as",
         }
     }
 }
@@ -45,7 +50,7 @@ pub fn read_named(
 ) -> Result<Tree, ReadError> {
     let bytes = bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(bytes);
     let result = match format {
-        Format::Ap => dump::ap::read(bytes, main_source_name.as_ref()),
+        Format::Ap | Format::As => dump::ap::read(bytes, main_source_name.as_ref()),
         Format::Hs => dump::hs::read(bytes, main_source_name.as_ref()),
     };
     result.map_err(|fault| fault.locate(bytes))

@@ -197,7 +197,11 @@ impl<'a> Decorator<'a> {
 
     /// `node` without the `++` comment around it.
     pub fn undocumented(&self, node: NodeId) -> NodeId {
-        if let (Tag::Documented, &[inner, _]) = (self.tree.tag(node), self.tree.children(node)) { inner } else { node }
+        if let (Tag::Documented, &[inner, _]) = (self.tree.tag(node), self.tree.children(node)) {
+            inner
+        } else {
+            node
+        }
     }
 
     /// The text of a leaf, or the anonymous name for any other node.
@@ -222,7 +226,9 @@ impl<'a> Decorator<'a> {
     /// text from another file counts as standing where the code around it does.
     pub fn place_of(&self, node: NodeId) -> Place {
         let position = match (self.tree.position(node), self.place.position) {
-            (Some(own), Some(outer)) if own.file != outer.file && self.tree.span(own).is_none() => Some(outer),
+            (Some(own), Some(outer)) if own.file != outer.file && self.tree.span(own).is_none() => {
+                Some(outer)
+            }
             (own, outer) => own.or(outer),
         };
         Place { position, ..self.place }

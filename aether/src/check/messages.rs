@@ -57,7 +57,11 @@ impl Engine<'_> {
         if is_foreign && failure.verdict != Verdict::Rejected {
             draft.note("a definition that this uses is unchecked here".into(), position);
             position = unit_position;
-        } else if let Some(name) = unit_name.filter(|_| position.zip(unit_position).is_some_and(|(own, unit)| (own.file, own.line) != (unit.file, unit.line))) {
+        } else if let Some(name) = unit_name.filter(|_| {
+            position
+                .zip(unit_position)
+                .is_some_and(|(own, unit)| (own.file, own.line) != (unit.file, unit.line))
+        }) {
             draft.note(format!("in the definition of `{}`", self.name(name)), unit_position);
         }
         let code = if failure.verdict == Verdict::Unchecked { "unchecked" } else { draft.code };

@@ -22,7 +22,11 @@ impl<'a> Engine<'a> {
         self.running(output, |this| this.evaluate(term, &None))
     }
 
-    fn running(&mut self, output: &'a mut dyn Write, work: impl FnOnce(&mut Self) -> Reduced) -> Result<Value, Halt> {
+    fn running(
+        &mut self,
+        output: &'a mut dyn Write,
+        work: impl FnOnce(&mut Self) -> Reduced,
+    ) -> Result<Value, Halt> {
         self.machine.output = Some(output);
         self.machine.mode = Mode { running: true, steps_left: u64::MAX, depth_left: RUN_DEPTH, ..Mode::IDLE };
         let outcome = work(self);

@@ -79,7 +79,11 @@ impl<'a> Engine<'a> {
     }
 
     /// The normal form of any expression. One that has effects or loops is run, and prints to `output`.
-    pub fn value_of_expression(&mut self, term: TermId, output: &'a mut dyn Write) -> Checked<Result<TermId, Halt>> {
+    pub fn value_of_expression(
+        &mut self,
+        term: TermId,
+        output: &'a mut dyn Write,
+    ) -> Checked<Result<TermId, Halt>> {
         let mut value = self.reducing(|this| this.evaluate(term, &Env::None))?;
         if value.is_partial() {
             match self.run_expression(term, output) {
@@ -116,7 +120,11 @@ impl<'a> Engine<'a> {
             (Value::Record(fields), _) => {
                 let values = all(self, &fields.values.borrow().clone())?;
                 let values = self.terms.intern_list(&values);
-                if fields.ty == TermId::NO_VALUE { Term::Values(values) } else { Term::Construct { ty: fields.ty, fields: values } }
+                if fields.ty == TermId::NO_VALUE {
+                    Term::Values(values)
+                } else {
+                    Term::Construct { ty: fields.ty, fields: values }
+                }
             }
             (Value::Union(index, content), _) => {
                 let value = all(self, &content.values.borrow())?.first().copied().unwrap_or(TermId::NOTHING);
@@ -128,12 +136,18 @@ impl<'a> Engine<'a> {
             }
             (Value::Function(..), _) => {
                 let function = self.read_back(&value);
-                let Term::Lambda { binder, signature, body } = self.terms.get(function) else { return Ok(function) };
+                let Term::Lambda { binder, signature, body } = self.terms.get(function) else {
+                    return Ok(function);
+                };
                 let variables = self.open(&Telescope { binder: Some(binder), fields: Default::default() });
                 let body = self.instantiate(body, Some(binder), &variables);
                 let body = all(self, &[Value::thunk(body, None)])?.first().copied().unwrap_or(body);
                 let fresh = variables.first().and_then(|&first| self.head(first));
-                Term::Lambda { binder: fresh.map_or(binder, |fresh| self.program.definitions[fresh].block), signature, body }
+                Term::Lambda {
+                    binder: fresh.map_or(binder, |fresh| self.program.definitions[fresh].block),
+                    signature,
+                    body,
+                }
             }
             _ => {
                 let term = self.read_back(&value);

@@ -6,8 +6,8 @@ use crate::input::Input;
 use crate::messages::{Messages, Status};
 use crate::output::{self, Output};
 use crate::repl::{Entered, Scope};
-use std::ffi::OsStr;
 use aether::{Options, Phase};
+use std::ffi::OsStr;
 use std::io::{self, BufWriter, IsTerminal, Write};
 use std::mem::ManuallyDrop;
 use std::path::{Path, PathBuf};
@@ -21,9 +21,8 @@ pub fn execute(command: &Command, settings: &Settings) -> Status {
         Command::Export { file, output, list_edits } => session.export(file, output, *list_edits),
         Command::Run { file } => session.run(file),
         Command::Eval { file, expression } => session.evaluate(file, expression),
-        Command::Repl { file } => {
-            Scope::new(file.as_deref(), settings, &session.options).and_then(|mut scope| scope.converse(&mut session.messages))
-        }
+        Command::Repl { file } => Scope::new(file.as_deref(), settings, &session.options)
+            .and_then(|mut scope| scope.converse(&mut session.messages)),
         Command::Convert { file, output, no_positions } => session.convert(file, output, !no_positions),
         Command::Show { phase, file } => session.show((*phase).into(), file),
     };

@@ -49,9 +49,9 @@ impl Failure {
     /// What the user can do about it.
     pub fn advice(&self) -> Option<String> {
         match self {
-            Failure::UnknownFormat { option, .. } => {
-                Some(format!("give `{option} as`, `{option} ap` or `{option} hs`, or a name that ends in .as, .ap or .hs"))
-            }
+            Failure::UnknownFormat { option, .. } => Some(format!(
+                "give `{option} as`, `{option} ap` or `{option} hs`, or a name that ends in .as, .ap or .hs"
+            )),
             _ => None,
         }
     }

@@ -46,7 +46,12 @@ impl Contents {
             });
         };
         match if piped { read_standard_input() } else { fs::read(path) } {
-            Ok(bytes) => Ok(Contents { path: if piped { name.clone().into() } else { path.into() }, name, format, bytes }),
+            Ok(bytes) => Ok(Contents {
+                path: if piped { name.clone().into() } else { path.into() },
+                name,
+                format,
+                bytes,
+            }),
             Err(cause) => Err(Failure::Unreadable { name, cause }),
         }
     }
@@ -59,14 +64,21 @@ impl Contents {
     /// The tree. `options` matter only for source.
     pub fn parse(&self, options: &SourceOptions) -> Result<Input, Failure> {
         let tree = if self.format == Format::As {
-            ast_import::read_source(&self.bytes, &self.path, options).map_err(|error| self.syntax_error(error, options))?
+            ast_import::read_source(&self.bytes, &self.path, options)
+                .map_err(|error| self.syntax_error(error, options))?
         } else {
             // A dump need not name its main source, but the compiler names the dump after it.
-            let source = if self.path.extension().is_some() { self.path.with_extension("as") } else { self.path.clone() };
+            let source = if self.path.extension().is_some() {
+                self.path.with_extension("as")
+            } else {
+                self.path.clone()
+            };
             let main_source = source.file_name().unwrap_or_default().as_encoded_bytes();
-            ast_import::read_named(&self.bytes, self.format, main_source).map_err(|error| Failure::Malformed {
-                place: Box::new(Place::line_of(self.name.clone(), error.line.try_into().ok())),
-                message: format!("expected {}, found {}", error.expected, error.found),
+            ast_import::read_named(&self.bytes, self.format, main_source).map_err(|error| {
+                Failure::Malformed {
+                    place: Box::new(Place::line_of(self.name.clone(), error.line.try_into().ok())),
+                    message: format!("expected {}, found {}", error.expected, error.found),
+                }
             })?
         };
         Ok(Input { name: self.name.clone(), folder: self.path.parent().unwrap_or(&self.path).into(), tree })
@@ -89,7 +101,9 @@ pub fn source_options(settings: &Settings) -> SourceOptions {
 /// The folder that `$ALDORROOT` names, or else the one above the `aldor` on `PATH`.
 fn installation() -> Option<PathBuf> {
     env::var_os("ALDORROOT").filter(|root| !root.is_empty()).map(PathBuf::from).or_else(|| {
-        let compiler = env::split_paths(&env::var_os("PATH")?).map(|folder| folder.join("aldor")).find(|path| path.is_file())?;
+        let compiler = env::split_paths(&env::var_os("PATH")?)
+            .map(|folder| folder.join("aldor"))
+            .find(|path| path.is_file())?;
         Some(fs::canonicalize(compiler).ok()?.parent()?.parent()?.into())
     })
 }

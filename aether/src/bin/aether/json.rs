@@ -40,7 +40,8 @@ pub fn summary(Counts { verified, unchecked, rejected, errors }: Counts) -> Stri
 }
 
 fn message(kind: &str, input: Option<&str>, message: &Message) -> String {
-    let macros = message.macros.iter().map(|(name, place)| text_at(&format!("in the macro `{name}`"), Some(place)));
+    let macros =
+        message.macros.iter().map(|(name, place)| text_at(&format!("in the macro `{name}`"), Some(place)));
     let notes = macros.chain(message.notes.iter().map(|(text, place)| text_at(text, place.as_ref())));
     let mut object = text_at(&message.text, message.place.as_ref());
     object["type"] = kind.into();

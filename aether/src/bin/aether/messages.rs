@@ -118,7 +118,8 @@ impl Messages {
     /// Reports a file that could not be read or written.
     pub fn failure(&mut self, failure: &Failure) {
         // A syntax error is an error of the program, like any other.
-        let status = if matches!(failure, Failure::Syntax { .. }) { Status::Rejected } else { Status::Failed };
+        let status =
+            if matches!(failure, Failure::Syntax { .. }) { Status::Rejected } else { Status::Failed };
         self.status = self.status.max(status);
         self.totals.errors += 1;
         let message = Message {

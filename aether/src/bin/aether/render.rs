@@ -53,15 +53,23 @@ pub fn error(message: &Message) -> String {
         let text = place.as_ref().map_or_else(|| text.clone(), |place| format!("{place}: {text}"));
         Level::NOTE.message(printable(&text))
     });
-    let macros = message.macros.iter().map(|(name, place)| quotation(place, Some(printable(&format!("in the macro `{name}`")))));
-    let group = title.elements(message.place.iter().map(|place| quotation(place, None))).elements(macros).elements(notes);
+    let macros = message
+        .macros
+        .iter()
+        .map(|(name, place)| quotation(place, Some(printable(&format!("in the macro `{name}`")))));
+    let group = title
+        .elements(message.place.iter().map(|place| quotation(place, None)))
+        .elements(macros)
+        .elements(notes);
     let renderer = if wants_colour() { Renderer::styled() } else { Renderer::plain() };
     renderer.render(&[group]) + "\n"
 }
 
 /// The place's name and, if it is at hand, its line. Where a dump gives no columns, the whole line is underlined.
 fn quotation(place: &Place, label: Option<String>) -> Element<'_> {
-    let (Some(number), Some(line)) = (place.line, place.text.as_deref().map(str::trim_end).filter(|text| !text.is_empty())) else {
+    let (Some(number), Some(line)) =
+        (place.line, place.text.as_deref().map(str::trim_end).filter(|text| !text.is_empty()))
+    else {
         return Origin::path(printable(&place.to_string())).into();
     };
     let extent = place.extent.clone().unwrap_or(line.len() - line.trim_start().len()..line.len());
@@ -71,7 +79,8 @@ fn quotation(place: &Place, label: Option<String>) -> Element<'_> {
     let after = if cut { String::new() } else { first_part(&line[end..]).0 };
     let underline = before.len()..before.len() + meant.len();
     let kind = if label.is_some() { AnnotationKind::Context } else { AnnotationKind::Primary };
-    let snippet = Snippet::source(before + &meant + &after).path(printable(&place.file)).line_start(number as usize);
+    let snippet =
+        Snippet::source(before + &meant + &after).path(printable(&place.file)).line_start(number as usize);
     snippet.annotation(kind.span(underline).label(label)).into()
 }
 

@@ -39,7 +39,10 @@ pub struct Scope<'a> {
 impl<'a> Scope<'a> {
     /// The scope of a file, or of the basic library alone.
     pub fn new(file: Option<&Path>, settings: &Settings, options: &'a Options) -> Result<Self, Failure> {
-        let contents = file.map_or_else(|| Ok(Contents::of_source("<repl>", DEFAULT_SCOPE)), |file| Contents::load(file, settings))?;
+        let contents = file.map_or_else(
+            || Ok(Contents::of_source("<repl>", DEFAULT_SCOPE)),
+            |file| Contents::load(file, settings),
+        )?;
         Ok(Scope { contents, source_options: source_options(settings), options, added: Vec::new() })
     }
 
@@ -62,7 +65,8 @@ impl<'a> Scope<'a> {
     pub fn enter(&mut self, entry: &[u8], messages: &mut Messages) -> Result<Entered, Failure> {
         let input = self.with(entry)?;
         let mut printed = io::stdout().lock();
-        let (report, evaluation) = aether::evaluate(&input.tree, self.options, &mut printed).map_err(Failure::standard_output)?;
+        let (report, evaluation) =
+            aether::evaluate(&input.tree, self.options, &mut printed).map_err(Failure::standard_output)?;
         printed.flush().map_err(Failure::standard_output)?;
         messages.report_errors(&input, &report);
         Ok(match evaluation {
@@ -86,7 +90,8 @@ impl<'a> Scope<'a> {
         if !report.accepted() {
             return Ok(());
         }
-        let unreadable = |error| Failure::Unreadable { name: "standard input".into(), cause: io::Error::other(error) };
+        let unreadable =
+            |error| Failure::Unreadable { name: "standard input".into(), cause: io::Error::other(error) };
         let mut editor = DefaultEditor::new().map_err(unreadable)?;
         if io::stdin().is_terminal() {
             output::print(HELP.as_bytes()).map_err(Failure::standard_output)?;
@@ -155,10 +160,16 @@ fn open_brackets(text: &str) -> i64 {
 
 /// Copies a subtree into another tree, with its lines.
 fn graft(from: &Tree, node: NodeId, into: &mut Tree) -> NodeId {
-    let position = from.position(node).map(|own| ast_import::Position::new(into.intern_file(from.file_name(own.file)), own.line));
+    let position = from
+        .position(node)
+        .map(|own| ast_import::Position::new(into.intern_file(from.file_name(own.file)), own.line));
     if let Some(text) = from.symbol(node) {
         return into.add_leaf(from.tag(node), from.text(text), position);
     }
-    let children: Vec<NodeId> = from.children(node).iter().map(|&child| ast_import::with_stack(|| graft(from, child, into))).collect();
+    let children: Vec<NodeId> = from
+        .children(node)
+        .iter()
+        .map(|&child| ast_import::with_stack(|| graft(from, child, into)))
+        .collect();
     into.add(from.tag(node), &children, position)
 }

@@ -59,14 +59,19 @@ impl fmt::Display for Place {
 }
 
 fn readable(line: &[u8]) -> String {
-    std::str::from_utf8(line).map_or_else(|_| line.iter().map(|&byte| char::from(byte)).collect(), String::from)
+    std::str::from_utf8(line)
+        .map_or_else(|_| line.iter().map(|&byte| char::from(byte)).collect(), String::from)
 }
 
 /// The lines of a text, which may end in LF, CRLF or CR.
 pub fn lines(text: &[u8]) -> Vec<Vec<u8>> {
     let text = text.strip_prefix("\u{feff}".as_bytes()).unwrap_or(text);
-    let by_feed = text.split_inclusive(|&byte| byte == b'\n').map(|line| line.strip_suffix(b"\n").unwrap_or(line));
-    by_feed.flat_map(|line| line.strip_suffix(b"\r").unwrap_or(line).split(|&byte| byte == b'\r')).map(<[u8]>::to_vec).collect()
+    let by_feed =
+        text.split_inclusive(|&byte| byte == b'\n').map(|line| line.strip_suffix(b"\n").unwrap_or(line));
+    by_feed
+        .flat_map(|line| line.strip_suffix(b"\r").unwrap_or(line).split(|&byte| byte == b'\r'))
+        .map(<[u8]>::to_vec)
+        .collect()
 }
 
 struct Source {
@@ -101,20 +106,34 @@ impl<'a> Sources<'a> {
         let tree = &self.input.tree;
         let expansion = |inner: Position| tree.span(inner)?.expansion;
         let chain = std::iter::successors(position, |&inner| Some(expansion(inner)?.1));
-        let bodies: Vec<_> = chain.filter_map(|inner| Some((expansion(inner)?.0, inner))).take(MACROS_SHOWN).collect();
-        bodies.into_iter().rev().map(|(name, inner)| (readable(tree.text(name)), self.exact_place(inner))).collect()
+        let bodies: Vec<_> =
+            chain.filter_map(|inner| Some((expansion(inner)?.0, inner))).take(MACROS_SHOWN).collect();
+        bodies
+            .into_iter()
+            .rev()
+            .map(|(name, inner)| (readable(tree.text(name)), self.exact_place(inner)))
+            .collect()
     }
 
     fn exact_place(&mut self, position: Position) -> Place {
         let (input, Position { file, line, .. }) = (self.input, position);
         let source = self.loaded.entry(file).or_insert_with(|| match input.tree.source_text(file) {
-            Some(text) => Source { name: path_of(input.tree.file_name(file)).display().to_string(), lines: lines(text) },
+            Some(text) => {
+                Source { name: path_of(input.tree.file_name(file)).display().to_string(), lines: lines(text) }
+            }
             None => load(&input.folder, input.tree.file_name(file)),
         });
         let place = Place::line_of(source.name.clone(), Some(line));
-        let Some(text) = line.checked_sub(1).and_then(|index| source.lines.get(index as usize)) else { return place };
+        let Some(text) = line.checked_sub(1).and_then(|index| source.lines.get(index as usize)) else {
+            return place;
+        };
         let span = input.tree.span(position);
-        place.quoting(text, span.map(|span| span.start as usize..if span.end_line == line { span.end as usize } else { text.len() }))
+        place.quoting(
+            text,
+            span.map(|span| {
+                span.start as usize..if span.end_line == line { span.end as usize } else { text.len() }
+            }),
+        )
     }
 }
 
