@@ -2,19 +2,29 @@
 
 use std::borrow::Cow;
 
-/// A place where a file stops making sense. It displays as `LINE:COLUMN: expected ..., found ...`.
+/// A place where a file stops making sense. It displays as `LINE:COLUMN: MESSAGE`.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("{line}:{column}: expected {expected}, found {found}")]
+#[error("{line}:{column}: {message}")]
 #[non_exhaustive]
 pub struct ReadError {
-    /// The line of the file being read, counted from 1.
+    /// For source, the name of the file, which may be an included one.
+    pub file: Option<Vec<u8>>,
+    /// The line, counted from 1.
     pub line: usize,
     /// The column in bytes, counted from 1.
     pub column: usize,
-    /// What should have stood there.
-    pub expected: String,
-    /// What stood there instead.
-    pub found: String,
+    /// For source, how many bytes are meant.
+    pub length: usize,
+    /// For source, the text of the line.
+    pub text: Vec<u8>,
+    /// What is wrong, most often as `expected ..., found ...`.
+    pub message: String,
+}
+
+impl ReadError {
+    pub(crate) fn new(line: usize, column: usize, message: String) -> Self {
+        ReadError { file: None, line, column, length: 0, text: Vec::new(), message }
+    }
 }
 
 /// A [`ReadError`] whose line has not been counted yet. Boxed, so that the readers' results stay small.
@@ -42,12 +52,8 @@ impl Fault {
         let Details { bytes_left, expected, found } = *self.0;
         let before = &input[..input.len().saturating_sub(bytes_left)];
         let line_start = memchr::memrchr(b'\n', before).map_or(0, |newline| newline + 1);
-        ReadError {
-            line: memchr::memchr_iter(b'\n', before).count() + 1,
-            column: before.len() - line_start + 1,
-            expected: expected.into_owned(),
-            found,
-        }
+        let line = memchr::memchr_iter(b'\n', before).count() + 1;
+        ReadError::new(line, before.len() - line_start + 1, format!("expected {expected}, found {found}"))
     }
 }
 

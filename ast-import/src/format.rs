@@ -1,6 +1,6 @@
 //! The file formats that hold a tree, and the entry points that read them.
 
-use crate::{ReadError, Tree, dump};
+use crate::{ReadError, SourceOptions, Tree, dump, encoding, read_source, source};
 use std::path::Path;
 
 /// A file format that holds a tree.
@@ -48,10 +48,10 @@ pub fn read_named(
     format: Format,
     main_source_name: impl AsRef<[u8]>,
 ) -> Result<Tree, ReadError> {
-    let bytes = bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(bytes);
-    let result = match format {
-        Format::Ap | Format::As => dump::ap::read(bytes, main_source_name.as_ref()),
-        Format::Hs => dump::hs::read(bytes, main_source_name.as_ref()),
-    };
-    result.map_err(|fault| fault.locate(bytes))
+    let (text, name) = (encoding::decode(bytes), main_source_name.as_ref());
+    match format {
+        Format::Ap => dump::ap::read(&text, name).map_err(|fault| fault.locate(&text)),
+        Format::Hs => dump::hs::read(&text, name).map_err(|fault| fault.locate(&text)),
+        Format::As => read_source(bytes, &source::path_of(name), &SourceOptions::default()),
+    }
 }

@@ -1,14 +1,18 @@
 //! The Aldor syntax tree, its source positions, and the readers that build it. Knows nothing of types.
 
 mod dump;
+mod encoding;
 mod error;
 mod format;
+mod source;
 mod stack;
 mod tag;
 mod tree;
 
+pub use encoding::decode;
 pub use error::ReadError;
 pub use format::{Format, read, read_named};
+pub use source::{SourceOptions, read_source};
 pub use stack::with_stack;
 pub use tag::{Shape, Tag};
 pub use tree::{FileId, Library, NodeId, Position, Span, Style, Symbol, Tree};

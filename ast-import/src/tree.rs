@@ -2,7 +2,7 @@
 
 use crate::{Tag, with_stack};
 use indexmap::IndexSet;
-use rustc_hash::FxBuildHasher;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 use std::num::NonZeroU32;
 
 /// A node of one [`Tree`].
@@ -20,11 +20,24 @@ impl NodeId {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Symbol(u32);
 
+impl Symbol {
+    const FRESH: u32 = 1 << 31;
+
+    /// A name that no text spells.
+    pub(crate) fn fresh(number: u32) -> Self {
+        Symbol(Self::FRESH | number)
+    }
+
+    pub(crate) fn is_fresh(self) -> bool {
+        self.0 >= Self::FRESH
+    }
+}
+
 /// A source file that positions in one [`Tree`] refer to.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct FileId(u32);
 
-/// Where a node stands in the original source.
+/// Where a node stands in the original source. For text that a macro brought, it is the macro's use.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 #[non_exhaustive]
 pub struct Position {
@@ -40,12 +53,14 @@ pub struct Position {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Span {
-    /// The byte of its first line at which it starts, counted from 0.
+    /// The file in which it is written, whatever `#line` says.
+    pub file: FileId,
+    /// The line of that file on which it starts, counted from 1.
+    pub line: u32,
+    /// The byte of that line at which it starts, counted from 0.
     pub start: u32,
-    /// The line on which it ends.
-    pub end_line: u32,
-    /// The byte of that line just after it.
-    pub end: u32,
+    /// The byte just after it, if it ends on the same line.
+    pub end: Option<u32>,
     /// For text from a macro's body, the macro's name and the use that brought the text here.
     pub expansion: Option<(Symbol, Position)>,
 }
@@ -99,6 +114,7 @@ pub struct Tree {
     files: IndexSet<Box<[u8]>, FxBuildHasher>,
     spans: Vec<Span>,
     libraries: Vec<Library>,
+    source_texts: FxHashMap<FileId, Vec<u8>>,
     root: NodeId,
 }
 
@@ -118,6 +134,7 @@ impl Tree {
             files: IndexSet::default(),
             spans: Vec::new(),
             libraries: Vec::new(),
+            source_texts: FxHashMap::default(),
             root: NodeId(0),
         };
         tree.add(Tag::Nothing, &[], None);
@@ -201,6 +218,15 @@ impl Tree {
         &self.files[file.0 as usize]
     }
 
+    /// The contents of a file that the tree was read from as source.
+    pub fn source_text(&self, file: FileId) -> Option<&[u8]> {
+        self.source_texts.get(&file).map(Vec::as_slice)
+    }
+
+    pub(crate) fn set_source_text(&mut self, file: FileId, text: Vec<u8>) {
+        self.source_texts.insert(file, text);
+    }
+
     /// The text of `node`, or nothing if it holds none.
     pub fn node_text(&self, node: NodeId) -> &[u8] {
         self.symbol(node).map_or(&[], |symbol| self.text(symbol))
@@ -246,7 +272,7 @@ impl Tree {
         self.push(tag, Some(symbol), &[], position)
     }
 
-    fn push(
+    pub(crate) fn push(
         &mut self,
         tag: Tag,
         text: Option<Symbol>,

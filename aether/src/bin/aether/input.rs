@@ -65,7 +65,7 @@ impl Contents {
     pub fn parse(&self, options: &SourceOptions) -> Result<Input, Failure> {
         let tree = if self.format == Format::As {
             ast_import::read_source(&self.bytes, &self.path, options)
-                .map_err(|error| self.syntax_error(error, options))?
+                .map_err(|error| self.syntax_error(error))?
         } else {
             // A dump need not name its main source, but the compiler names the dump after it.
             let source = if self.path.extension().is_some() {
@@ -77,15 +77,21 @@ impl Contents {
             ast_import::read_named(&self.bytes, self.format, main_source).map_err(|error| {
                 Failure::Malformed {
                     place: Box::new(Place::line_of(self.name.clone(), error.line.try_into().ok())),
-                    message: format!("expected {}, found {}", error.expected, error.found),
+                    message: error.message,
                 }
             })?
         };
         Ok(Input { name: self.name.clone(), folder: self.path.parent().unwrap_or(&self.path).into(), tree })
     }
 
-    fn syntax_error(&self, error: ReadError, _options: &SourceOptions) -> Failure {
-        todo!()
+    fn syntax_error(&self, error: ReadError) -> Failure {
+        let file = error
+            .file
+            .map_or_else(|| self.name.clone(), |file| sources::path_of(&file).display().to_string());
+        let start = error.column - 1;
+        let place = Place::line_of(file, error.line.try_into().ok())
+            .quoting(&error.text, Some(start..start + error.length));
+        Failure::Syntax { place: Box::new(place), message: error.message }
     }
 }
 

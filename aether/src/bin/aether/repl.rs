@@ -14,8 +14,6 @@ use std::path::Path;
 
 /// The scope of `aether repl` with no file.
 const DEFAULT_SCOPE: &[u8] = b"#include \"aldor\"\n#include \"aldorio\"\nimport from Integer;\n";
-/// What messages call the text that the user gave.
-const ENTRY: &str = "<input>";
 const HELP: &str = "\
 Type an expression to see its normal form and its type, or a definition or an import to add it.
 An entry goes on to the next line while a bracket is open. :help shows this, and :quit or Ctrl-D leaves.
@@ -50,7 +48,7 @@ impl<'a> Scope<'a> {
     fn with(&self, entry: &[u8]) -> Result<Input, Failure> {
         let mut options = self.source_options.clone();
         let entries = self.added.iter().map(Vec::as_slice).chain([entry]);
-        options.trailers = entries.map(|text| (ENTRY.to_owned(), text.to_vec())).collect();
+        options.trailers = entries.map(<[u8]>::to_vec).collect();
         let mut input = self.contents.parse(&options)?;
         if self.contents.format != Format::As {
             let entries = Contents::of_source(&input.name, b"").parse(&options)?.tree;

@@ -63,14 +63,10 @@ fn readable(line: &[u8]) -> String {
         .map_or_else(|_| line.iter().map(|&byte| char::from(byte)).collect(), String::from)
 }
 
-/// The lines of a text, which may end in LF, CRLF or CR.
-pub fn lines(text: &[u8]) -> Vec<Vec<u8>> {
-    let text = text.strip_prefix("\u{feff}".as_bytes()).unwrap_or(text);
-    let by_feed =
-        text.split_inclusive(|&byte| byte == b'\n').map(|line| line.strip_suffix(b"\n").unwrap_or(line));
-    by_feed
-        .flat_map(|line| line.strip_suffix(b"\r").unwrap_or(line).split(|&byte| byte == b'\r'))
-        .map(<[u8]>::to_vec)
+fn lines(text: &[u8]) -> Vec<Vec<u8>> {
+    ast_import::decode(text)
+        .split(|&byte| byte == b'\n')
+        .map(|line| line.strip_suffix(b"\r").unwrap_or(line).to_vec())
         .collect()
 }
 
@@ -116,24 +112,35 @@ impl<'a> Sources<'a> {
     }
 
     fn exact_place(&mut self, position: Position) -> Place {
-        let (input, Position { file, line, .. }) = (self.input, position);
-        let source = self.loaded.entry(file).or_insert_with(|| match input.tree.source_text(file) {
-            Some(text) => {
-                Source { name: path_of(input.tree.file_name(file)).display().to_string(), lines: lines(text) }
-            }
-            None => load(&input.folder, input.tree.file_name(file)),
-        });
-        let place = Place::line_of(source.name.clone(), Some(line));
-        let Some(text) = line.checked_sub(1).and_then(|index| source.lines.get(index as usize)) else {
+        let span = self.input.tree.span(position);
+        let written = span.map_or((position.file, position.line), |span| (span.file, span.line));
+        let (file, line) = if span.is_some_and(|span| span.expansion.is_some()) {
+            written
+        } else {
+            (position.file, position.line)
+        };
+        let place = Place::line_of(self.source(file).name.clone(), Some(line));
+        let Some(text) =
+            written.1.checked_sub(1).and_then(|index| self.source(written.0).lines.get(index as usize))
+        else {
             return place;
         };
-        let span = input.tree.span(position);
         place.quoting(
             text,
             span.map(|span| {
-                span.start as usize..if span.end_line == line { span.end as usize } else { text.len() }
+                span.start as usize..span.end.map_or(text.trim_ascii_end().len(), |end| end as usize)
             }),
         )
+    }
+
+    fn source(&mut self, file: FileId) -> &Source {
+        let Input { tree, folder, .. } = self.input;
+        self.loaded.entry(file).or_insert_with(|| match tree.source_text(file) {
+            Some(text) => {
+                Source { name: path_of(tree.file_name(file)).display().to_string(), lines: lines(text) }
+            }
+            None => load(folder, tree.file_name(file)),
+        })
     }
 }
 
@@ -153,12 +160,12 @@ fn read_lines(path: &Path) -> Option<Vec<Vec<u8>>> {
 }
 
 #[cfg(unix)]
-fn path_of(name: &[u8]) -> PathBuf {
+pub fn path_of(name: &[u8]) -> PathBuf {
     use std::os::unix::ffi::OsStrExt;
     std::ffi::OsStr::from_bytes(name).into()
 }
 
 #[cfg(not(unix))]
-fn path_of(name: &[u8]) -> PathBuf {
+pub fn path_of(name: &[u8]) -> PathBuf {
     String::from_utf8_lossy(name).into_owned().into()
 }

@@ -1,0 +1,82 @@
+//! Finding the text that an `#include` names.
+
+use super::SourceOptions;
+use std::borrow::Cow;
+use std::path::{Path, PathBuf};
+use std::{fs, io};
+
+/// The standard includes, for use with no installation.
+const BUILT_IN: [(&str, &str); 3] = [
+    ("aldor", include_str!("includes/aldor.as")),
+    ("aldorio", include_str!("includes/aldorio.as")),
+    ("basiclib", include_str!("includes/basiclib.as")),
+];
+
+/// Where an include's text is.
+pub enum Found {
+    File(PathBuf),
+    BuiltIn { name: &'static str, text: &'static str },
+}
+
+impl Found {
+    /// What positions call it.
+    pub fn path(&self) -> PathBuf {
+        match self {
+            Found::File(path) => path.clone(),
+            Found::BuiltIn { name, .. } => format!("{name}.as").into(),
+        }
+    }
+
+    /// The same for every path to one file.
+    pub fn identity(&self) -> PathBuf {
+        match self {
+            Found::File(path) => identity(path),
+            Found::BuiltIn { name, .. } => name.into(),
+        }
+    }
+
+    pub fn contents(&self) -> io::Result<Cow<'static, [u8]>> {
+        match self {
+            Found::File(path) => fs::read(path).map(Cow::Owned),
+            Found::BuiltIn { text, .. } => Ok(Cow::Borrowed(text.as_bytes())),
+        }
+    }
+}
+
+pub fn identity(path: &Path) -> PathBuf {
+    fs::canonicalize(path).unwrap_or_else(|_| path.into())
+}
+
+/// The folders that are searched after the including file's own, last first.
+pub fn folders(options: &SourceOptions) -> Vec<PathBuf> {
+    let installed =
+        options.installation.iter().flat_map(|root| [root.join("include"), root.join("share/include")]);
+    installed.chain([PathBuf::new()]).chain(options.include_dirs.iter().cloned()).collect()
+}
+
+pub fn find(name: &Path, own_folder: &Path, folders: &[PathBuf]) -> Option<Found> {
+    let extensions: &[&str] = if name.extension().is_none() { &["as", "AS"] } else { &[] };
+    let searched = std::iter::once(own_folder).chain(folders.iter().rev().map(PathBuf::as_path));
+    let mut candidates = searched.map(|folder| folder.join(name)).flat_map(|path| {
+        let extended: Vec<PathBuf> =
+            extensions.iter().map(|extension| path.with_extension(extension)).collect();
+        // The source comes first: a program that was compiled from it has the bare name.
+        extended.into_iter().chain([path])
+    });
+    candidates.find(|path| path.is_file()).map(Found::File).or_else(|| {
+        let is_named = |own: &str| name == Path::new(own) || name == Path::new(own).with_extension("as");
+        BUILT_IN.iter().find(|(own, _)| is_named(own)).map(|&(name, text)| Found::BuiltIn { name, text })
+    })
+}
+
+/// The path whose name is `bytes`.
+#[cfg(unix)]
+pub fn path_of(bytes: &[u8]) -> PathBuf {
+    <std::ffi::OsStr as std::os::unix::ffi::OsStrExt>::from_bytes(bytes).into()
+}
+
+/// The path whose name is `bytes`.
+#[cfg(not(unix))]
+pub fn path_of(bytes: &[u8]) -> PathBuf {
+    String::from_utf8_lossy(bytes).into_owned().into()
+}
