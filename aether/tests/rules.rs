@@ -5,7 +5,7 @@
 #![cfg(test)]
 
 use aether::{Diagnostic, Options, Report};
-use ast_import::Format;
+use ast_import::SourceOptions;
 use std::fs;
 use std::path::{Path, PathBuf};
 
@@ -39,11 +39,14 @@ fn reported(diagnostics: &[Diagnostic]) -> Marks {
 
 /// Checks a family strictly, unless `adjust` says otherwise.
 fn check(family: &str, adjust: impl FnOnce(&mut Options)) -> Report {
-    let dump = fs::read(folder().join(format!("{family}.ap"))).unwrap();
+    let path = folder().join(format!("{family}.as"));
+    let mut reading = SourceOptions::default();
+    reading.include_dirs.push(folder().join("../include"));
+    let tree = ast_import::read_source(&fs::read(&path).unwrap(), &path, &reading).unwrap();
     let mut options = Options::default();
     options.strict = true;
     adjust(&mut options);
-    aether::check(&ast_import::read(&dump, Format::Ap).unwrap(), &options)
+    aether::check(&tree, &options)
 }
 
 fn assert_errors_as_marked(family: &str, adjust: impl FnOnce(&mut Options)) {

@@ -1,14 +1,14 @@
 //! What aether knows of libaldor with no Aldor installed.
 //!
-//! `prelude.as` declares the modelled domains and categories; `prelude.ap` is its dump. The library's
+//! `prelude.as` declares the modelled domains and categories. The library's
 //! other names are only listed, so that a use of one is unchecked while a misspelling is an error.
 
 use ast_import::{Format, Tree};
 
 /// The declarations of the modelled part of the library.
 pub fn declarations() -> Tree {
-    // A test reads the embedded dump. Were it damaged, every library name would be reported as unknown.
-    ast_import::read(include_bytes!("prelude.ap"), Format::Ap).unwrap_or_default()
+    // A test reads the embedded text. Were it damaged, every library name would be reported as unknown.
+    ast_import::read(include_bytes!("prelude.as"), Format::As).unwrap_or_default()
 }
 
 /// Domains and categories of the library that the prelude does not declare.
@@ -37,7 +37,7 @@ pub const OTHER_EXPORTS: &str = "apply array binaryReader binarySearch binaryWri
 #[cfg(test)]
 mod tests {
     #[test]
-    fn the_embedded_dump_reads() {
+    fn the_embedded_text_reads() {
         let tree = super::declarations();
         assert!(tree.find_symbol(b"AldorInteger").is_some());
     }

@@ -83,8 +83,6 @@ fn every_command_refuses_what_it_cannot_read_and_writes_nothing() {
         ("notes.txt", ["format of notes.txt", "--from ap"]),
         ("-", ["format of <stdin>", "--from ap"]),
         ("--from ap - < cut.ap", ["<stdin>:3", "expected"]),
-        ("fixtures/accepted/plain.as", ["`aldor -Zdb -Fap fixtures/accepted/plain.as`", "aether plain.ap"]),
-        ("'a; b.as'", ["`aldor -Zdb -Fap 'a; b.as'`", "not Aldor source"]),
     ] {
         for command in EVERY_COMMAND {
             let outcome = sandbox.run(&format!("aether {command} {file}")).exits(2);

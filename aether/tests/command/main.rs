@@ -6,6 +6,7 @@ mod checking;
 mod input;
 mod messages;
 mod output;
+mod source;
 #[path = "../support/mod.rs"]
 mod support;
 mod usage;

@@ -103,7 +103,7 @@ fn a_failure_leaves_earlier_files_whole_and_nothing_new() {
         ("aether convert plain.ap -o folder.ap", "cannot write folder.ap"),
         ("aether convert plain.ap -o absent.ap/", "cannot write absent.ap/"),
         ("aether convert plain.ap -o loop.ap", "symbolic links"),
-        ("aether convert plain.ap -o source.as", "not Aldor source"),
+        ("aether convert cut.ap -o source.as", "cut.ap:"),
         ("aether convert plain.ap -o out.txt", "--to ap"),
         ("aether export plain.ap -o -", "--to ap"),
     ] {

@@ -53,7 +53,9 @@ impl Fixture {
         };
         let mut trials = vec![
             test("options_keep_the_verdict", Self::options_keep_the_verdict),
+            test("source_gives_the_verdict", Self::source_gives_the_verdict),
             needing_compiler(test("dump_is_fresh", Self::dump_is_fresh)),
+            needing_compiler(test("source_reads_as_dumped", Self::source_reads_as_dumped)),
         ];
         if self.verdict != Verdict::Exported {
             trials.extend([test("check", Self::check), test("haskell_form", Self::haskell_form)]);
@@ -65,6 +67,7 @@ impl Fixture {
             trials.push(test("edits", Self::edits));
             trials.push(needing_compiler(test("edited_only_if_refused", Self::edited_only_if_refused)));
             trials.push(needing_compiler(test("export_interpreted", Self::export_interpreted)));
+            trials.push(needing_compiler(test("export_as_source", Self::export_as_source)));
             trials.push(needing_compiler(test("export_native", Self::export_native)));
         }
         trials
@@ -105,6 +108,35 @@ impl Fixture {
         let usual = counts("");
         assert_eq!(counts("--no-eval-cache"), usual);
         assert_eq!(counts("--strong-eval-tc"), usual);
+    }
+
+    /// With the built-in includes in place of the installation's.
+    fn source_gives_the_verdict(&self, sandbox: &Sandbox) {
+        let counts = |outcome: Outcome| (outcome.status, outcome.stdout.lines().last().unwrap().to_owned());
+        let line = format!(
+            "ALDORROOT=/nonexistent aether check --message-format=json -I fixtures/include {}.as",
+            self.stem
+        );
+        assert_eq!(counts(sandbox.run(&line)), counts(self.aether(sandbox, "check --message-format=json")));
+    }
+
+    fn source_reads_as_dumped(&self, sandbox: &Sandbox) {
+        let tree = |format| {
+            let line = format!(
+                "aether convert --no-positions -I fixtures/include {}.{format} -o - --to ap",
+                self.stem
+            );
+            sandbox.run(&line).exits(0).stdout
+        };
+        assert_eq!(tree("as"), tree("ap"));
+    }
+
+    fn export_as_source(&self, sandbox: &Sandbox) {
+        sandbox.run(&format!("aether export -I fixtures/include {}.as -o exported.as", self.stem)).exits(0);
+        assert_eq!(
+            sandbox.run("aldor -Mno-warnings -Ginterp exported.as").exits(0).stdout,
+            self.expected_output()
+        );
     }
 
     fn run(&self, sandbox: &Sandbox) {

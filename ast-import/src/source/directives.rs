@@ -170,7 +170,7 @@ impl Includer {
             return Err(format!("there is no `#if` for this `#{}`", String::from_utf8_lossy(name)));
         };
         match (name, *branch) {
-            (b"endif", _) => drop(reading.conditions.pop()),
+            (b"endif", _) => _ = reading.conditions.pop(),
             (b"elseif", Branch::Waiting) => *branch = tested()?,
             (b"elseif", _) => *branch = Branch::Over,
             (_, Branch::Waiting) => *branch = Branch::Taken,
@@ -182,8 +182,8 @@ impl Includer {
 
     fn setting(&mut self, name: &[u8], rest: &[u8], reading: &mut Reading) -> Result<(), String> {
         match name {
-            b"assert" => drop(self.asserted.insert(argument(word, rest, "a name")?.1.to_vec())),
-            b"unassert" => drop(self.asserted.remove(argument(word, rest, "a name")?.1)),
+            b"assert" => _ = self.asserted.insert(argument(word, rest, "a name")?.1.to_vec()),
+            b"unassert" => _ = self.asserted.remove(argument(word, rest, "a name")?.1),
             b"includeDir" => self.folders.push(path_of(argument(quoted, rest, "a folder in quotes")?.1)),
             b"library" => {
                 let (rest, library) = argument(word, rest, "the library's name")?;
@@ -202,7 +202,7 @@ impl Includer {
             }
             // The scanner makes tokens of these two.
             b"pile" | b"endpile" => {
-                drop(self.text.push(&[b"#", name].concat(), reading.written, reading.named))
+                self.text.push(&[b"#", name].concat(), reading.written, reading.named);
             }
             b"error" => return Err(format!("#error{}", String::from_utf8_lossy(rest))),
             // The compiler only warns of a directive that it does not know.

@@ -3,6 +3,7 @@
 
 mod ap;
 mod hs;
+mod source;
 
 use ast_import::{Format, NodeId, Tree, read};
 

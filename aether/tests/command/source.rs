@@ -1,0 +1,89 @@
+//! Aldor source as input, and `eval` and `repl`.
+
+use crate::support::Sandbox;
+use crate::{assert_contains, objects};
+use std::fs;
+
+/// Leaves aether with no installation to find.
+const ALONE: &str = "ALDORROOT=/nonexistent aether";
+
+fn with_file(name: &str, text: impl AsRef<[u8]>) -> Sandbox {
+    let sandbox = Sandbox::new();
+    fs::write(sandbox.path(name), text).unwrap();
+    sandbox
+}
+
+#[test]
+fn a_program_runs_with_no_compiler() {
+    let sandbox = with_file("hello.as", "#include \"basiclib\"\nstdout << \"hello \" << 6 * 7 << newline;");
+    assert_eq!(sandbox.run(&format!("{ALONE} run hello.as")).exits(0).stdout, "hello 42\n");
+}
+
+#[test]
+fn folders_and_assertions_come_from_the_command_line() {
+    let sandbox = with_file("main.as", "#include \"basiclib\"\n#include \"greeting\"\nstdout << greeting;");
+    fs::create_dir(sandbox.path("mes inclus")).unwrap();
+    fs::write(
+        sandbox.path("mes inclus/greeting.as"),
+        "#if LOUD\ngreeting ==> \"HI\";\n#else\ngreeting ==> \"hi\";\n#endif",
+    )
+    .unwrap();
+    assert_eq!(sandbox.run("aether run -I 'mes inclus' main.as").exits(0).stdout, "hi");
+    assert_eq!(sandbox.run("aether run '-Imes inclus' -DLOUD main.as").exits(0).stdout, "HI");
+    assert_contains(&sandbox.run("aether run main.as").exits(1).stderr, "main.as:2");
+}
+
+#[test]
+fn a_message_underlines_the_expression_and_the_macro() {
+    let sandbox =
+        with_file("m.as", "#include \"basiclib\"\nlabel x ==> x + \"!\";\nn: Integer == 2 * label(3);\n");
+    let stderr = sandbox.run("aether check m.as").exits(1).stderr;
+    assert_contains(&stderr, "3 | n: Integer == 2 * label(3);\n  |                   ^^^^^^^^\n");
+    assert_contains(&stderr, "2 | label x ==> x + \"!\";\n");
+}
+
+#[test]
+fn a_syntax_error_is_an_error_of_the_program() {
+    let sandbox = with_file("cut.as", "x == [1,\n   2 + ];");
+    let outcome = sandbox.run("aether export --message-format=json cut.as -o out.as").exits(1);
+    let error = &objects(&outcome.stdout)[0];
+    assert_eq!(
+        (error["code"].as_str(), error["line"].as_u64(), error["column"].as_u64()),
+        (Some("syntax"), Some(2), Some(8))
+    );
+    assert!(!sandbox.path("out.as").exists());
+}
+
+#[test]
+fn bytes_in_strings_reach_every_export() {
+    let sandbox = with_file("l.AS", b"#include \"basiclib\"\r\nstdout << \"caf\xe9\";");
+    for format in ["as", "ap", "hs"] {
+        sandbox
+            .run(&format!("aether export l.AS -o out.{format} && aether run out.{format} > printed"))
+            .exits(0);
+        assert_eq!(fs::read(sandbox.path("printed")).unwrap(), b"caf\xe9", "{format}");
+    }
+}
+
+#[test]
+fn eval_prints_the_normal_form_and_the_type() {
+    let sandbox = with_file(
+        "e.as",
+        "#include \"basiclib\"\nN ==> Integer;\nPair(T: Type): Type == Record(a: T, b: T);\nsquare(n: N): N == n * n;\nstdout << \"not run\";",
+    );
+    let eval =
+        |expression: &str, status| sandbox.run(&format!("aether eval e.as '{expression}'")).exits(status);
+    assert_eq!(eval("square(3 + 4)", 0).stdout, "49 @ Integer\n");
+    assert_eq!(eval("Pair N", 0).stdout, "Record(a: Integer, b: Integer) @ Type\n");
+    assert_contains(&eval("square \"x\"", 1).stderr, "expected `Integer`, found `String`");
+    assert_contains(&eval("square(", 1).stderr, "<input>:1");
+}
+
+#[test]
+fn the_repl_keeps_definitions_and_survives_errors() {
+    let sandbox =
+        with_file("typed", "twice(n: Integer): Integer == {\n n + n }\nnonsense\ntwice 21\n:quit\ntwice 1\n");
+    let outcome = sandbox.run(&format!("{ALONE} repl < typed")).exits(1);
+    assert_eq!(outcome.stdout, "42 @ Integer\n");
+    assert_contains(&outcome.stderr, "`nonsense` has no meaning here");
+}
