@@ -35,7 +35,7 @@ fn any_bytes_in_the_source_are_quoted_safely() {
     let sandbox = without_source();
     fs::write(sandbox.path("unknown-name.as"), b"\r\n\r\n\r\n\r\n\r\n\r\n\tcaf\xe9 \x1b[2J \xe6\x95\xb0\r\n")
         .unwrap();
-    assert_contains(&report(&sandbox), "7 |     caf\u{fffd} \\u{1b}[2J 数\n");
+    assert_contains(&report(&sandbox), "7 |     caf\u{e9} \\u{1b}[2J 数\n");
 }
 
 #[test]

@@ -29,7 +29,7 @@ pub struct Contents {
 impl Input {
     /// Reads the program at `path`.
     pub fn read(path: &Path, settings: &Settings) -> Result<Self, Failure> {
-        let _span = tracing::info_span!("read", file = %path.display()).entered();
+        let _span = tracing::info_span!("read", file = ?path).entered();
         Contents::load(path, settings)?.parse(&source_options(settings))
     }
 }

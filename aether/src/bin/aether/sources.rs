@@ -34,10 +34,9 @@ impl Place {
     /// The place, with the text of its line and the bytes of that line that are meant.
     pub fn quoting(self, line: &[u8], bytes: Option<Range<usize>>) -> Self {
         let text = readable(line);
-        // Text that is not UTF-8 is shown as Latin-1, which is longer.
-        let offset = |byte: usize| match std::str::from_utf8(line) {
-            Ok(_) => (0..=byte.min(text.len())).rfind(|&at| text.is_char_boundary(at)).unwrap_or(0),
-            Err(_) => text.char_indices().nth(byte).map_or(text.len(), |found| found.0),
+        let offset = |byte: usize| {
+            let length = readable(&line[..byte.min(line.len())]).len().min(text.len());
+            (0..=length).rfind(|&at| text.is_char_boundary(at)).unwrap_or(0)
         };
         let extent = bytes.map(|bytes| offset(bytes.start)..offset(bytes.end.max(bytes.start)));
         Place { text: Some(text), extent, ..self }
@@ -58,9 +57,11 @@ impl fmt::Display for Place {
     }
 }
 
+/// Bytes that are not UTF-8 are shown as Latin-1.
 fn readable(line: &[u8]) -> String {
-    std::str::from_utf8(line)
-        .map_or_else(|_| line.iter().map(|&byte| char::from(byte)).collect(), String::from)
+    line.utf8_chunks()
+        .flat_map(|chunk| chunk.valid().chars().chain(chunk.invalid().iter().map(|&byte| char::from(byte))))
+        .collect()
 }
 
 fn lines(text: &[u8]) -> Vec<Vec<u8>> {
