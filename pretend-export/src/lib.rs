@@ -2,11 +2,13 @@
 
 mod dump;
 mod edit;
+mod error;
 mod header;
 mod source;
 mod write;
 
 pub use edit::{Edit, apply};
+pub use error::WriteError;
 pub use header::{add_header_type, restates_header};
 pub use source::print_expression;
 pub use write::{WriteOptions, write};

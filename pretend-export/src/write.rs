@@ -1,13 +1,15 @@
 //! Writes a tree in any format.
 
-use crate::dump;
+use crate::{WriteError, dump, source};
 use ast_import::{Format, Tree};
 
 /// How to write a tree.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct WriteOptions {
-    /// Whether to write the marks that tie nodes to their source lines. On by default.
+    /// Whether a dump keeps its ties to the source: line marks, `++` comments and `#library` lines. On by default.
+    /// Without them, a tree read from source gives the same bytes as one read from the compiler's dump of it.
+    /// It makes no difference to `.as`.
     pub positions: bool,
 }
 
@@ -19,12 +21,19 @@ impl Default for WriteOptions {
 
 /// The bytes of a file that holds `tree`. They depend only on what is reachable from the root.
 ///
-/// A node without a position is written at its parent's. Neither format keeps the position of an identifier
-/// or an absent node.
-pub fn write(tree: &Tree, format: Format, options: &WriteOptions) -> Vec<u8> {
+/// In a dump, a node without a position is written at its parent's, and an identifier or an absent node has none.
+///
+/// # Errors
+///
+/// If source cannot spell some node, or if a dump with positions would turn `xfor` or `xgenerate` into the plain form.
+pub fn write(tree: &Tree, format: Format, options: &WriteOptions) -> Result<Vec<u8>, WriteError> {
+    if format != Format::As && options.positions {
+        dump::refuse_coroutines(tree)?;
+    }
     match format {
-        Format::Hs => dump::hs::write(tree, options),
+        Format::As => source::write(tree),
+        Format::Hs => Ok(dump::hs::write(tree, options)),
         // `Format` is open to growth, so the match needs a default arm; the compiler's own form is it.
-        _ => dump::ap::write(tree, options),
+        _ => Ok(dump::ap::write(tree, options)),
     }
 }

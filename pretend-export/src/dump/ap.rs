@@ -4,8 +4,8 @@
 //! list where its ` . ()` terminator stands, and our reader where its `(` stands, so both go on the list's line.
 
 use super::ap_marks::Marks;
-use super::known_position;
 use super::page::Page;
+use super::{known_position, uncommented, write_libraries};
 use crate::WriteOptions;
 use ast_import::{NodeId, Position, Shape, Tag, Tree, with_stack};
 
@@ -17,8 +17,12 @@ pub fn write(tree: &Tree, options: &WriteOptions) -> Vec<u8> {
     let mut page = Page::default();
     page.push("; aether-ap 1");
     page.end_line();
+    if options.positions {
+        write_libraries(tree, ";", &mut page);
+    }
     let marks = if options.positions { Marks::open(tree, &mut page) } else { None };
-    let mut writer = Writer { tree, page, marks, current: None, mark_holds: false };
+    let mut writer =
+        Writer { tree, page, comments: options.positions, marks, current: None, mark_holds: false };
     writer.node(tree.root(), None, 0);
     writer.page.finish()
 }
@@ -26,6 +30,7 @@ pub fn write(tree: &Tree, options: &WriteOptions) -> Vec<u8> {
 struct Writer<'a> {
     tree: &'a Tree,
     page: Page,
+    comments: bool,
     marks: Option<Marks<'a>>,
     /// What the last mark said.
     current: Option<Position>,
@@ -35,6 +40,7 @@ struct Writer<'a> {
 
 impl Writer<'_> {
     fn node(&mut self, node: NodeId, parent: Option<Position>, depth: usize) {
+        let node = if self.comments { node } else { uncommented(self.tree, node) };
         let tag = self.tree.tag(node);
         let own = known_position(self.tree, node);
         if matches!(tag, Tag::Id | Tag::Nothing) {

@@ -1,7 +1,7 @@
 //! Writes a tree as a Haskell module that needs no other: the `data` declaration, then the value `tree`.
 
-use super::known_position;
 use super::page::Page;
+use super::{known_position, uncommented, write_libraries};
 use crate::WriteOptions;
 use ast_import::{NodeId, Position, Shape, Tag, Tree, with_stack};
 
@@ -9,6 +9,11 @@ const LONGEST_LINE: usize = 100;
 
 pub fn write(tree: &Tree, options: &WriteOptions) -> Vec<u8> {
     let mut page = Page::default();
+    page.push("-- aether-hs 1");
+    page.end_line();
+    if options.positions {
+        write_libraries(tree, "--", &mut page);
+    }
     page.push(preamble());
     page.end_line();
     let mut writer = Writer { tree, page, positions: options.positions, current: None };
@@ -20,8 +25,7 @@ pub fn write(tree: &Tree, options: &WriteOptions) -> Vec<u8> {
 fn preamble() -> String {
     let constructors: Vec<String> = Tag::ALL.iter().map(|&tag| constructor_declaration(tag)).collect();
     format!(
-        "-- aether-hs 1\n\
-         module AldorTree where\n\n\
+        "module AldorTree where\n\n\
          import Prelude (Eq, Show, String)\n\n\
          -- Each Char of a String is one byte.\n\
          data AbSyn\n  = {}\n  deriving (Eq, Show)\n\n\
@@ -58,6 +62,7 @@ struct Writer<'a> {
 
 impl Writer<'_> {
     fn node(&mut self, node: NodeId, parent: Option<Position>, depth: usize, place: Place) {
+        let node = if self.positions { node } else { uncommented(self.tree, node) };
         let tag = self.tree.tag(node);
         let position = known_position(self.tree, node).or(parent);
         if self.positions && position != self.current && !matches!(tag, Tag::Id | Tag::Nothing) {

@@ -3,7 +3,7 @@
 use super::grammar::{Infix, Level, Slot};
 use super::printer::Printer;
 use super::spelling;
-use ast_import::{NodeId, Tag};
+use ast_import::{NodeId, Style, Tag};
 
 /// The way an application is written.
 #[derive(Clone, Copy)]
@@ -13,16 +13,21 @@ enum Notation {
     Postfix(Infix, NodeId),
     Bracket,
     Enumeration,
+    Dot,
+    /// `f(x)$D`, with the name and the origin.
+    QualifiedCall(NodeId, NodeId),
     Call,
 }
 
 impl Printer<'_> {
-    pub fn application(&mut self, operator: NodeId, arguments: &[NodeId], slot: Slot) {
-        match self.notation(operator, arguments) {
+    pub fn application(&mut self, operator: NodeId, arguments: &[NodeId], style: Style, slot: Slot) {
+        match self.notation(operator, arguments, style) {
             Notation::Infix(grammar, left, right) => self.form(grammar.level, slot, |this, slot| {
                 let is_tight = matches!(this.tree.node_text(operator), b".." | b"^");
                 this.node(left, Slot::before_operator(grammar.left));
-                this.space_unless(is_tight);
+                if !is_tight {
+                    this.gap();
+                }
                 this.operator(operator);
                 this.space_unless(is_tight);
                 this.node(right, slot.last(grammar.right));
@@ -37,11 +42,29 @@ impl Printer<'_> {
                 this.space_unless(this.tree.node_text(operator) == b"..");
                 this.operator(operator);
             }),
-            Notation::Bracket => self.enclosed("[", "]", |this| this.items(arguments, Level::Where)),
-            Notation::Enumeration => self.enclosed("'", "'", |this| this.enumerators(arguments)),
+            Notation::Bracket => self.list("[", "]", arguments),
+            Notation::Enumeration => {
+                self.grouped(|this| this.enclosed("'", "'", |this| this.enumerators(arguments)))
+            }
+            Notation::Dot => self.form(Level::Call, slot, |this, _| {
+                this.node(operator, Slot::before_operator(Level::Call));
+                this.token(".");
+                match *arguments {
+                    // After a dot, the scanner ends a number at its point.
+                    [field] if this.tree.tag(field) != Tag::LitFloat => {
+                        this.node(field, Slot::closed(Level::Atom))
+                    }
+                    _ => this.list("(", ")", arguments),
+                }
+            }),
+            Notation::QualifiedCall(name, origin) => self.form(Level::Qualification, slot, |this, _| {
+                this.node(name, Slot::closed(Level::Call));
+                this.list("(", ")", arguments);
+                this.qualifier(origin);
+            }),
             Notation::Call => self.form(Level::Call, slot, |this, _| {
                 this.node(operator, Slot::before_operator(Level::Call));
-                this.enclosed("(", ")", |this| this.items(arguments, Level::Where));
+                this.list("(", ")", arguments);
             }),
         }
     }
@@ -52,11 +75,17 @@ impl Printer<'_> {
         let is_bare = self.tree.tag(head) == Tag::Not;
         while let (Tag::Apply, &[operator, ref arguments @ ..]) =
             (self.tree.tag(head), self.tree.children(head))
-            && matches!(self.notation(operator, arguments), Notation::Call)
+            && matches!(
+                self.notation(operator, arguments, self.tree.style(head)),
+                Notation::Call | Notation::Dot
+            )
         {
             head = self.visible(operator);
         }
-        let is_bare = is_bare || self.tree.symbol(head).is_some() && self.infix_name(head).is_none();
+        let is_bare = is_bare
+            || self.tree.symbol(head).is_some()
+                && self.infix_name(head).is_none()
+                && !self.tree.node_text(head).starts_with(b".");
         self.form(Level::Not, slot, |this, _| {
             this.token("not");
             this.layout.space();
@@ -73,11 +102,33 @@ impl Printer<'_> {
         (self.tree.tag(node) == Tag::Id).then(|| self.tree.node_text(node))
     }
 
-    fn notation(&self, operator: NodeId, arguments: &[NodeId]) -> Notation {
-        let name = match (self.tree.tag(operator), self.tree.children(operator)) {
-            (Tag::Qualify, &[name, _]) => name,
-            _ => operator,
+    /// Whether a dot after `operator` scans as a dot, and not as a part of a number such as `1.` or `.5`.
+    fn takes_dot(&self, operator: NodeId) -> bool {
+        match (self.tree.tag(operator), self.tree.children(operator)) {
+            (Tag::LitInteger | Tag::LitFloat, _) => false,
+            (Tag::Id, _) => !matches!(self.tree.node_text(operator), b"0" | b"1" | b"#" | b"~"),
+            (Tag::Apply, &[head, ref arguments @ ..]) => {
+                let ends_in_sign =
+                    arguments.last().is_some_and(|&last| matches!(self.identifier(last), Some(b"#" | b"~")));
+                !ends_in_sign && self.identifier(head) != Some(b"Enumeration")
+            }
+            _ => true,
+        }
+    }
+
+    fn notation(&self, operator: NodeId, arguments: &[NodeId], style: Style) -> Notation {
+        if style == Style::Dot && self.takes_dot(operator) {
+            return Notation::Dot;
+        }
+        let (name, origin) = match (self.tree.tag(operator), self.tree.children(operator)) {
+            (Tag::Qualify, &[name, origin]) => (name, Some(origin)),
+            _ => (operator, None),
         };
+        let is_plain_name = self.infix_name(name).is_none()
+            && self.identifier(name).is_some_and(|name| name != b"Enumeration");
+        if let Some(origin) = origin.filter(|_| self.is_exact && is_plain_name) {
+            return Notation::QualifiedCall(name, origin);
+        }
         match (self.infix_name(name), arguments) {
             (Some(grammar), &[left, right]) => Notation::Infix(grammar, left, right),
             (Some(grammar), &[operand]) if grammar.is_also_prefix() => Notation::Prefix(grammar, operand),
@@ -118,7 +169,7 @@ impl Printer<'_> {
         for (index, &item) in items.iter().enumerate() {
             if index > 0 {
                 self.token(",");
-                self.layout.space();
+                self.gap();
             }
             if let Some(name) = self.enumerator(item) {
                 self.token(spelling::name(self.tree.node_text(name)));

@@ -4,14 +4,28 @@
 //! turns nodes into tokens with as few parentheses as they allow, and a [`Layout`] puts the tokens on the page.
 
 mod application;
+mod block;
 mod definition;
+mod function;
 mod grammar;
+mod many_lines;
 mod one_line;
 mod printer;
+mod spellable;
 mod spelling;
 mod statement;
 
+use crate::WriteError;
 use ast_import::{NodeId, Tree};
+
+/// Where the text after a break goes.
+#[derive(Clone, Copy, PartialEq)]
+enum Break {
+    /// A step further in than its construct.
+    Indented,
+    /// Under the start of its construct, as `else` does. It is taken whenever the construct has several lines.
+    Aligned,
+}
 
 /// Decides the white space between tokens.
 trait Layout {
@@ -19,10 +33,18 @@ trait Layout {
     fn token(&mut self, text: &[u8]);
     /// Adds a space for the reader's sake.
     fn space(&mut self);
+    /// Opens a construct whose breaks belong together.
+    fn open_group(&mut self) {}
+    /// Closes the construct that was opened last.
+    fn close_group(&mut self) {}
+    /// Marks a place where a long line may end.
+    fn may_break(&mut self, _kind: Break) {}
     /// Opens a block that has statements.
     fn open_block(&mut self);
-    /// Separates two statements of a block.
-    fn next_statement(&mut self);
+    /// Ends a statement.
+    fn end_statement(&mut self);
+    /// Goes on to the next statement or line of a comment.
+    fn next_line(&mut self, after_blank_line: bool);
     /// Closes a block that has statements.
     fn close_block(&mut self);
 }
@@ -32,6 +54,26 @@ trait Layout {
 /// Control characters and bytes that are not UTF-8 show as U+FFFD.
 pub fn print_expression(tree: &Tree, node: NodeId) -> String {
     let mut line = one_line::OneLine::default();
-    printer::Printer { tree, layout: &mut line }.node(node, grammar::Slot::ANY);
+    printer::Printer::new(tree, &mut line, false).node(node, grammar::Slot::ANY);
     line.finish()
+}
+
+/// The bytes of a source file that the compiler reads as `tree`.
+pub(crate) fn write(tree: &Tree) -> Result<Vec<u8>, WriteError> {
+    spellable::check(tree)?;
+    let mut lines = many_lines::ManyLines::default();
+    let mut printer = printer::Printer::new(tree, &mut lines, true);
+    printer.program(tree.root());
+    // Never empty, since the compiler misses an escape in the first byte of a file.
+    let mut file = b"-- Written by aether, with includes and macros expanded.\n".to_vec();
+    if printer.has_absent_node {
+        file.extend(
+            format!("-- `{}` does nothing; it stands where a macro was defined.\n", block::ABSENT).bytes(),
+        );
+    }
+    for library in tree.libraries() {
+        file.extend(spelling::library(library));
+    }
+    file.push(b'\n');
+    Ok(lines.finish(file))
 }

@@ -35,8 +35,12 @@ impl Layout for OneLine {
         self.0.extend_from_slice(b"{ ");
     }
 
-    fn next_statement(&mut self) {
-        self.0.extend_from_slice(b"; ");
+    fn end_statement(&mut self) {
+        self.0.push(b';');
+    }
+
+    fn next_line(&mut self, _after_blank_line: bool) {
+        self.space();
     }
 
     fn close_block(&mut self) {

@@ -1,46 +1,69 @@
 //! Turns nodes into tokens. This file has the dispatch, the atoms and the operators that are keywords.
 
+use super::block::ABSENT;
 use super::grammar::{Infix, Level, Next, Slot};
-use super::{Layout, spelling};
+use super::{Break, Layout, spelling};
 use ast_import::{NodeId, Tag, Tree, with_stack};
 
 pub(super) struct Printer<'a> {
     pub tree: &'a Tree,
     pub layout: &'a mut dyn Layout,
+    /// Whether the text must read back as the same tree. A message leaves out comments and absent nodes.
+    pub is_exact: bool,
+    /// Whether [`ABSENT`] has been printed.
+    pub has_absent_node: bool,
 }
 
-impl Printer<'_> {
+impl<'a> Printer<'a> {
+    pub fn new(tree: &'a Tree, layout: &'a mut dyn Layout, is_exact: bool) -> Self {
+        Printer { tree, layout, is_exact, has_absent_node: false }
+    }
+
     pub fn node(&mut self, node: NodeId, slot: Slot) {
         with_stack(|| self.dispatch(self.visible(node), slot));
     }
 
     /// `node` without the wrappers that have no spelling.
     pub fn visible(&self, mut node: NodeId) -> NodeId {
-        while let (Tag::Test | Tag::Unit | Tag::Hide | Tag::And | Tag::Or, &[inner])
-        | (Tag::Documented, &[inner, _]) = (self.tree.tag(node), self.tree.children(node))
-        {
-            node = inner;
+        loop {
+            match (self.tree.tag(node), self.tree.children(node)) {
+                (Tag::Test | Tag::Unit | Tag::Hide | Tag::And | Tag::Or, &[inner]) => node = inner,
+                (Tag::Documented, &[inner, _]) if !self.is_exact => node = inner,
+                _ => return node,
+            }
         }
-        node
     }
 
     fn dispatch(&mut self, node: NodeId, slot: Slot) {
         let tree = self.tree;
         let text = tree.node_text(node);
         match (tree.tag(node), tree.children(node)) {
+            (Tag::Nothing, _) if self.is_exact => {
+                self.has_absent_node = true;
+                self.enclosed("(", ")", |this| this.token(ABSENT));
+            }
             (Tag::Nothing, _) => self.token("()"),
             (Tag::Id | Tag::IdSy, _) if Infix::named(text).is_some() => {
                 self.enclosed("(", ")", |this| this.token(text));
             }
             (Tag::Id | Tag::IdSy, _) => self.token(spelling::name(text)),
+            (Tag::LitInteger, _) if self.is_exact => self.token(spelling::integer(text)),
+            // After a label or a qualified operator, a leading point would scan as a dot.
+            (Tag::LitFloat, _) if self.is_exact && text.starts_with(b".") => {
+                self.enclosed("(", ")", |this| this.token(text));
+            }
             (Tag::Blank | Tag::LitInteger | Tag::LitFloat, _) => self.token(text),
             (Tag::LitString | Tag::DocText, _) => self.token(spelling::string(text)),
-            (Tag::Comma, items) => self.enclosed("(", ")", |this| this.items(items, Level::Where)),
+            (Tag::Comma, items) => self.list("(", ")", items),
             (Tag::Paren, &[inner]) if tree.tag(inner) == Tag::Comma => self.node(inner, slot),
             (Tag::Paren, &[inner]) => self.enclosed("(", ")", |this| this.node(inner, Slot::ANY)),
             (Tag::Quote, &[inner]) => self.enclosed("'", "'", |this| this.node(inner, Slot::ANY)),
-            (Tag::Sequence, _) => self.braced_form(Level::Typed, slot, |this| this.block(node)),
-            (Tag::Apply, &[operator, ref arguments @ ..]) => self.application(operator, arguments, slot),
+            (Tag::Sequence | Tag::Documented, _) => {
+                self.braced_form(Level::Typed, slot, |this| this.block(node))
+            }
+            (Tag::Apply, &[operator, ref arguments @ ..]) => {
+                self.application(operator, arguments, tree.style(node), slot)
+            }
             (Tag::And, []) => self.token("true"),
             (Tag::Or, []) => self.token("false"),
             (Tag::And, operands) => self.connective("and", operands, slot),
@@ -71,6 +94,33 @@ impl Printer<'_> {
         self.layout.space();
     }
 
+    /// Prints a space, at which a long line may end.
+    pub fn gap(&mut self) {
+        self.layout.may_break(Break::Indented);
+        self.layout.space();
+    }
+
+    /// Prints `keyword` between spaces. A long line may end before it.
+    pub fn continued(&mut self, keyword: &str) {
+        self.gap();
+        self.token(keyword);
+        self.layout.space();
+    }
+
+    pub fn grouped(&mut self, parts: impl FnOnce(&mut Self)) {
+        self.layout.open_group();
+        parts(self);
+        self.layout.close_group();
+    }
+
+    /// Prints a space and `part`, which moves to a line of its own if it is long.
+    pub fn hanging(&mut self, part: NodeId, slot: Slot) {
+        self.grouped(|this| {
+            this.gap();
+            this.node(part, slot);
+        });
+    }
+
     pub fn is_present(&self, node: NodeId) -> bool {
         self.tree.tag(node) != Tag::Nothing
     }
@@ -87,7 +137,9 @@ impl Printer<'_> {
     }
 
     pub fn parenthesised_if(&mut self, needed: bool, slot: Slot, parts: impl FnOnce(&mut Self, Slot)) {
-        if needed { self.enclosed("(", ")", |this| parts(this, Slot::ANY)) } else { parts(self, slot) }
+        self.grouped(|this| {
+            if needed { this.enclosed("(", ")", |this| parts(this, Slot::ANY)) } else { parts(this, slot) }
+        });
     }
 
     /// Prints a form that ends in `}`.
@@ -100,31 +152,22 @@ impl Printer<'_> {
         for (index, &item) in items.iter().enumerate() {
             if index > 0 {
                 self.token(",");
-                self.layout.space();
+                self.gap();
             }
             self.node(item, Slot::closed(level));
         }
     }
 
-    /// Prints the statements of a sequence, or any other node as the only statement, in braces.
-    fn block(&mut self, body: NodeId) {
-        let tree = self.tree;
-        let statements = if tree.tag(body) == Tag::Sequence { tree.children(body) } else { &[body] };
-        self.statements(statements);
-    }
-
-    /// Prints `statements` in braces.
-    pub fn statements(&mut self, statements: &[NodeId]) {
-        let tree = self.tree;
-        let mut statements = statements.iter().filter(|&&statement| tree.tag(statement) != Tag::Nothing);
-        let Some(&first) = statements.next() else { return self.token("{}") };
-        self.layout.open_block();
-        self.node(first, Slot::ANY);
-        for &statement in statements {
-            self.layout.next_statement();
-            self.node(statement, Slot::ANY);
-        }
-        self.layout.close_block();
+    /// Prints `items` in brackets, with commas between them.
+    pub fn list(&mut self, open: &str, close: &str, items: &[NodeId]) {
+        self.grouped(|this| {
+            this.token(open);
+            if !items.is_empty() {
+                this.layout.may_break(Break::Indented);
+            }
+            this.items(items, Level::Where);
+            this.token(close);
+        });
     }
 
     fn domain(&mut self, base: NodeId, keyword: &str, body: NodeId, slot: Slot) {
@@ -134,8 +177,14 @@ impl Printer<'_> {
                 this.layout.space();
             }
             this.token(keyword);
-            this.layout.space();
-            this.block(body);
+            if this.is_present(body) {
+                this.layout.space();
+                this.block(body);
+            } else if !this.is_exact || keyword == "with" && this.is_present(base) {
+                // Only after `C with` does the compiler make an absent body of an empty one.
+                this.layout.space();
+                this.token("{}");
+            }
         });
     }
 
@@ -146,7 +195,7 @@ impl Printer<'_> {
             if matches!(keyword, "::" | "@") {
                 this.token(keyword)
             } else {
-                this.spaced(keyword)
+                this.continued(keyword)
             }
             this.node(right, slot.last(grammar.right));
         });
@@ -156,7 +205,7 @@ impl Printer<'_> {
         self.form(Level::Logic, slot, |this, slot| {
             for (index, &operand) in operands.iter().enumerate() {
                 if index > 0 {
-                    this.spaced(keyword);
+                    this.continued(keyword);
                 }
                 let level = if index == 0 { Infix::LOGIC.left } else { Infix::LOGIC.right };
                 this.node(
@@ -170,14 +219,18 @@ impl Printer<'_> {
     fn qualification(&mut self, what: NodeId, origin: NodeId, slot: Slot) {
         self.form(Level::Qualification, slot, |this, _| {
             this.node(what, Slot::closed(Level::Domain));
-            let mut origin = origin;
-            while let (Tag::Qualify, &[inner, outer]) = (this.tree.tag(origin), this.tree.children(origin)) {
-                this.token("$");
-                this.node(inner, Slot::closed(Level::Call));
-                origin = outer;
-            }
-            this.token("$");
-            this.node(origin, Slot::closed(Level::Call));
+            this.qualifier(origin);
         });
+    }
+
+    /// Prints `$D`, or `$D$E`.
+    pub fn qualifier(&mut self, mut origin: NodeId) {
+        while let (Tag::Qualify, &[inner, outer]) = (self.tree.tag(origin), self.tree.children(origin)) {
+            self.token("$");
+            self.node(inner, Slot::closed(Level::Call));
+            origin = outer;
+        }
+        self.token("$");
+        self.node(origin, Slot::closed(Level::Call));
     }
 }

@@ -51,7 +51,11 @@ impl Sketch {
         Sketch { tag: self.tag, text: self.text.clone(), place, children }
     }
 
+    /// What a dump without positions keeps: no place, and no comment.
     pub fn unplaced(&self) -> Sketch {
+        if let (Tag::Documented, [inner, _]) = (self.tag, &self.children[..]) {
+            return inner.unplaced();
+        }
         let children = self.children.iter().map(Sketch::unplaced).collect();
         Sketch { tag: self.tag, text: self.text.clone(), place: None, children }
     }

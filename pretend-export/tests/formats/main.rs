@@ -2,8 +2,12 @@
 #![cfg(test)]
 
 mod any_tree;
+#[path = "../common/forms.rs"]
+mod forms;
 mod printing;
 mod round_trip;
+mod source_layout;
+mod source_round_trip;
 mod writing;
 
 use ast_import::{Format, Tree, read};

@@ -7,7 +7,7 @@ use proptest::prelude::*;
 const FORMATS: [Format; 2] = [Format::Ap, Format::Hs];
 
 fn written(tree: &Tree, format: Format) -> Vec<u8> {
-    write(tree, format, &WriteOptions::default())
+    write(tree, format, &WriteOptions::default()).unwrap()
 }
 
 fn read_back(file: &[u8], format: Format) -> Sketch {
@@ -25,7 +25,7 @@ proptest! {
         unmarked.positions = false;
         for format in FORMATS {
             prop_assert_eq!(read_back(&written(&tree, format), format), sketch.as_dumped(&None));
-            prop_assert_eq!(read_back(&write(&tree, format, &unmarked), format), sketch.unplaced());
+            prop_assert_eq!(read_back(&write(&tree, format, &unmarked).unwrap(), format), sketch.unplaced());
         }
     }
 

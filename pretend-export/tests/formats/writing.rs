@@ -1,5 +1,5 @@
 use crate::parse;
-use ast_import::Format;
+use ast_import::{Format, Style, read};
 use pretend_export::{WriteOptions, write};
 
 const DUMP: &str = r#"
@@ -13,7 +13,7 @@ const DUMP: &str = r#"
 fn written(format: Format, positions: bool) -> String {
     let mut options = WriteOptions::default();
     options.positions = positions;
-    String::from_utf8(write(&parse(DUMP), format, &options)).unwrap()
+    String::from_utf8(write(&parse(DUMP), format, &options).unwrap()).unwrap()
 }
 
 #[test]
@@ -67,4 +67,40 @@ fn hs_is_a_versioned_module_in_ascii() {
     assert!(preamble.starts_with("-- aether-hs 1\nmodule AldorTree where\n"));
     assert!(preamble.contains("\n  | Apply AbSyn [AbSyn]\n"));
     assert_eq!(value, expected);
+}
+
+#[test]
+fn only_a_dump_with_positions_keeps_comments_and_libraries() {
+    let plain = parse("(Sequence (Declare a A) b)");
+    let mut rich =
+        parse("(Sequence (Documented (Documented (Declare a A) (DocText \"x\")) (DocText \"y\")) b)");
+    rich.add_library(b"Lib", b"two\nlines");
+    rich.set_style(rich.root(), Style::Dot);
+    let mut bare = WriteOptions::default();
+    bare.positions = false;
+    for format in [Format::Ap, Format::Hs] {
+        assert_eq!(write(&rich, format, &bare), write(&plain, format, &bare));
+        let file = write(&rich, format, &WriteOptions::default()).unwrap();
+        let copy = read(&file, format).unwrap();
+        assert!(rich.same_syntax(rich.root(), &copy, copy.root()));
+        assert!(String::from_utf8(file).unwrap().contains(" #library Lib \"two\\nlines\"\n"));
+    }
+}
+
+#[test]
+fn a_dump_with_positions_refuses_a_coroutine() {
+    let mut bare = WriteOptions::default();
+    bare.positions = false;
+    for (node, keyword) in [("(For x xs ())", "xfor"), ("(Generate () x)", "xgenerate")] {
+        let mut tree = parse(format!(";line 4 [4] \"m.as\"\n(Repeat a {node})"));
+        tree.set_style(tree.children(tree.root())[1], Style::Coroutine);
+        for format in [Format::Ap, Format::Hs] {
+            let error = write(&tree, format, &WriteOptions::default()).unwrap_err();
+            assert_eq!(
+                error.to_string(),
+                format!("m.as:4: a dump cannot hold `{keyword}`; write the program as .as")
+            );
+            assert!(write(&tree, format, &bare).is_ok());
+        }
+    }
 }

@@ -3,7 +3,7 @@ use ast_import::{Format, Position, Tag, Tree, read, read_named};
 use pretend_export::{WriteOptions, write};
 
 fn write_dump(bench: &Bench, tree: &Tree) {
-    bench.write("ours.ap", write(tree, Format::Ap, &WriteOptions::default()));
+    bench.write("ours.ap", write(tree, Format::Ap, &WriteOptions::default()).unwrap());
 }
 
 /// Has the compiler dump `main.as`, and writes that tree again as `ours.ap`.

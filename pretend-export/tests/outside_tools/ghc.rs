@@ -12,7 +12,7 @@ pub fn loads_a_module_with_every_byte(bench: &Bench) {
     let name = tree.add_leaf(Tag::Id, b"\\/", None);
     let root = tree.add(Tag::Apply, &[name, string, unplaced], None);
     tree.set_root(root);
-    bench.write("tree.hs", write(&tree, Format::Hs, &WriteOptions::default()));
+    bench.write("tree.hs", write(&tree, Format::Hs, &WriteOptions::default()).unwrap());
     let shown = bench.run(&["-e", "tree", "tree.hs"]);
     let loaded = read(shown.as_bytes(), Format::Hs).expect(&shown);
     assert!(tree.same_syntax(root, &loaded, loaded.root()), "{shown}");

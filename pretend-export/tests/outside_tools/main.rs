@@ -2,8 +2,11 @@
 #![cfg(test)]
 
 mod aldor;
+#[path = "../common/forms.rs"]
+mod forms;
 mod ghc;
 mod grammar;
+mod source;
 
 use libtest_mimic::{Arguments, Trial};
 use std::path::{Path, PathBuf};
@@ -64,6 +67,10 @@ fn main() {
             &aldor,
             grammar::printed_source_parses_to_the_same_tree,
         ),
+        trial("written_source_dumps_as_the_same_tree", &aldor, source::dumps_as_the_same_tree),
+        trial("written_source_keeps_every_byte", &aldor, source::keeps_every_byte),
+        trial("written_source_runs_without_includes", &aldor, source::runs_without_includes),
+        trial("comments_compile_wherever_they_stand", &aldor, source::comments_compile_wherever_they_stand),
         trial(
             "ghc_loads_a_module_with_every_byte",
             &find_on_path("ghc"),

@@ -37,7 +37,8 @@ impl<'a> Output<'a> {
         let _span = tracing::info_span!("write", file = self.name()).entered();
         let mut options = WriteOptions::default();
         options.positions = positions;
-        let bytes = pretend_export::write(tree, self.format, &options);
+        let bytes = pretend_export::write(tree, self.format, &options)
+            .map_err(|cause| Failure::Unwritable { name: self.name(), cause: io::Error::other(cause) })?;
         let written = if is_standard_output(self.path) { print(&bytes) } else { store(self.path, &bytes) };
         written.map_err(|cause| Failure::Unwritable { name: self.name(), cause })
     }
