@@ -186,7 +186,9 @@ impl Includer {
             b"unassert" => _ = self.asserted.remove(argument(word, rest, "a name")?.1),
             b"includeDir" => self.folders.push(path_of(argument(quoted, rest, "a folder in quotes")?.1)),
             b"library" => {
-                let (rest, library) = argument(word, rest, "the library's name")?;
+                // Unlike an include's, this line goes through the compiler's scanner.
+                let rest = super::scanner::unescaped(rest);
+                let (rest, library) = argument(word, &rest, "the library's name")?;
                 self.libraries.push((
                     library.to_vec(),
                     argument(quoted, rest, "the library's file in quotes")?.1.to_vec(),

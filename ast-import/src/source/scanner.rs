@@ -98,7 +98,7 @@ fn escape(input: &[u8]) -> Scanned<'_> {
 }
 
 /// What a word, a number or the inside of a string says.
-fn unescaped(mut spelling: &[u8]) -> Cow<'_, [u8]> {
+pub fn unescaped(mut spelling: &[u8]) -> Cow<'_, [u8]> {
     if !spelling.contains(&b'_') {
         return spelling.into();
     }

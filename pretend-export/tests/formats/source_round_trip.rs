@@ -29,7 +29,6 @@ fn every_form_in_every_place_survives() {
 }
 
 #[test]
-#[ignore = "the reader keeps `_` in a `#library` line, where the compiler takes it for an escape"]
 fn an_escape_in_a_library_line_survives() {
     let mut tree = parse("a");
     tree.add_library(b"My_Lib", b"my_unit.ao");
@@ -95,8 +94,6 @@ proptest! {
     fn any_text_is_refused_or_stays_text(text in text(), place in 0..5usize) {
         // In a comment, CRLF is a line end like any other.
         prop_assume!(place != 2 || !text.windows(2).any(|pair| pair == b"\r\n"));
-        // `an_escape_in_a_library_line_survives` has this case.
-        prop_assume!(place < 3 || !text.contains(&b'_'));
         let mut tree = Tree::new();
         let end = tree.add_leaf(Tag::Id, b"end", None);
         let mut first = end;
