@@ -1,5 +1,8 @@
 //! What a caller can choose about a check.
 
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+
 /// Settings for a check. Start from [`Options::default`] and change the fields you need.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -17,6 +20,8 @@ pub struct Options {
     pub max_ade_depth: u32,
     /// How many steps the evaluation of one unit's types may take.
     pub max_eval_steps: u64,
+    /// Setting this, from a signal handler or another thread, stops a running program.
+    pub interrupt: Arc<AtomicBool>,
 }
 
 impl Default for Options {
@@ -28,6 +33,7 @@ impl Default for Options {
             max_eval_depth: 400_000,
             max_ade_depth: 500,
             max_eval_steps: 10_000_000,
+            interrupt: Arc::default(),
         }
     }
 }

@@ -115,6 +115,7 @@ pub struct Tree {
     spans: Vec<Span>,
     libraries: Vec<Library>,
     source_texts: FxHashMap<FileId, Vec<u8>>,
+    pub(crate) run_on_lines: Vec<Position>,
     root: NodeId,
 }
 
@@ -135,6 +136,7 @@ impl Tree {
             spans: Vec::new(),
             libraries: Vec::new(),
             source_texts: FxHashMap::default(),
+            run_on_lines: Vec::new(),
             root: NodeId(0),
         };
         tree.add(Tag::Nothing, &[], None);
@@ -225,6 +227,11 @@ impl Tree {
 
     pub(crate) fn set_source_text(&mut self, file: FileId, text: Vec<u8>) {
         self.source_texts.insert(file, text);
+    }
+
+    /// Each place in source where the end of a line is applied to the start of the next, with no brackets.
+    pub fn run_on_lines(&self) -> &[Position] {
+        &self.run_on_lines
     }
 
     /// The text of `node`, or nothing if it holds none.

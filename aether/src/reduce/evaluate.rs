@@ -198,7 +198,9 @@ impl Engine<'_> {
         let Term::Lambda { binder, body, .. } = self.terms.get(lambda) else {
             return fault("a value that is no function is applied");
         };
-        if !self.machine.mode.running {
+        if self.machine.mode.running {
+            self.heed_interrupt()?;
+        } else {
             self.spend(1)?;
             // A tail call counts too: its arguments may keep the caller's frame alive.
             self.descend()?;

@@ -7,6 +7,7 @@ use crate::engine::Engine;
 use crate::terms::{Term, TermId, TermList};
 use std::io::Write;
 use std::rc::Rc;
+use std::sync::atomic::Ordering;
 
 /// How deeply the calls of a running program may nest.
 pub const RUN_DEPTH: u32 = 4_000_000;
@@ -32,6 +33,11 @@ impl<'a> Engine<'a> {
         let outcome = work(self);
         self.machine.mode = Mode::IDLE;
         outcome.or_else(|stop| if let Stop::Failed(halt) = stop { Err(*halt) } else { Ok(Value::Token) })
+    }
+
+    #[inline]
+    pub(super) fn heed_interrupt(&self) -> Reduced<()> {
+        if self.options.interrupt.load(Ordering::Relaxed) { fault("it was interrupted") } else { Ok(()) }
     }
 
     fn run_block(&mut self, block: BlockId, env: &Env) -> Reduced<()> {
@@ -135,6 +141,7 @@ impl<'a> Engine<'a> {
             }
             Term::Loop { condition, body } => {
                 while matches!(self.evaluate(condition, env)?, Value::Boolean(true)) {
+                    self.heed_interrupt()?;
                     match self.evaluate(body, env) {
                         Ok(_) | Err(Stop::Iterate) => {}
                         Err(Stop::Break) => break,

@@ -84,7 +84,8 @@ impl<'a> Engine<'a> {
         term: TermId,
         output: &'a mut dyn Write,
     ) -> Checked<Result<TermId, Halt>> {
-        let mut value = self.reducing(|this| this.evaluate(term, &Env::None))?;
+        // What has no value as a type, or takes too long, may still run.
+        let mut value = self.reducing(|this| this.evaluate(term, &Env::None)).unwrap_or(Value::Unstable);
         if value.is_partial() {
             match self.run_expression(term, output) {
                 Ok(Value::Token) if self.is_stable(term) => {}
@@ -95,7 +96,10 @@ impl<'a> Engine<'a> {
             }
         }
         let mut parts_left = SHOWN_PARTS;
-        self.reducing(|this| this.in_full(value, &mut parts_left)).map(Ok)
+        let normal = self.reducing(|this| this.in_full(value, &mut parts_left))?;
+        // Statements have no normal form, so a function that has them goes by the name that was given.
+        let has_statements = self.terms.any(normal, |part| matches!(part, Term::Imperative { .. }));
+        Ok(Ok(if has_statements { term } else { normal }))
     }
 
     fn mentions_axiom(&mut self, value: &Value) -> bool {

@@ -87,3 +87,29 @@ fn the_repl_keeps_definitions_and_survives_errors() {
     assert_eq!(outcome.stdout, "42 @ Integer\n");
     assert_contains(&outcome.stderr, "`nonsense` has no meaning here");
 }
+
+#[test]
+fn an_entry_is_evaluated_whole_and_apart_from_the_file() {
+    let typed = "-- a comment\nsq x ==> x * x\n{ 1 < 2 => sq 3; 0 }\n{ a := 2; a * a }\nstdout << 1; stdout << 2\nz := 3\n";
+    let sandbox = with_file("typed", typed);
+    fs::write(sandbox.path("e.as"), "#include \"basiclib\"\nstdout << \"not run\";").unwrap();
+    let outcome = sandbox.run("aether repl e.as < typed").exits(2);
+    assert_eq!(outcome.stdout, "9 @ Integer\n4 @ Integer\n12\n");
+    assert_contains(&outcome.stderr, "define a constant with `==`");
+    assert_contains(&sandbox.run("aether eval e.as ''").exits(2).stderr, "no expression");
+}
+
+#[test]
+fn a_forgotten_semicolon_gets_a_hint() {
+    let sandbox = with_file("s.as", "#include \"basiclib\"\na: Integer == 1\nb: Integer == 2;");
+    assert_contains(
+        &sandbox.run("aether s.as").exits(1).stderr,
+        "s.as:2: this is applied to the next line; is a `;` missing?",
+    );
+}
+
+#[test]
+fn a_long_line_keeps_its_columns() {
+    let sandbox = with_file("l.as", format!("#include \"basiclib\"\n{}wrong;", "1; ".repeat(200)));
+    assert_contains(&sandbox.run("aether l.as").exits(1).stderr, "l.as:2:601");
+}

@@ -45,7 +45,8 @@ impl Reading<'_> {
 pub struct Includer {
     pub text: Text,
     folders: Vec<PathBuf>,
-    asserted: FxHashSet<Vec<u8>>,
+    /// A name that is asserted twice must be unasserted twice.
+    asserted: Vec<Vec<u8>>,
     included: FxHashSet<PathBuf>,
     /// The files that are being read, outermost first, by identity and by name.
     open: Vec<(PathBuf, PathBuf)>,
@@ -158,7 +159,7 @@ impl Includer {
         reading: &mut Reading<'a>,
     ) -> Result<(), String> {
         let tested = || {
-            let holds = self.asserted.contains(argument(word, rest, "a name")?.1);
+            let holds = self.asserted.contains(&argument(word, rest, "a name")?.1.to_vec());
             Ok::<Branch, String>(if holds { Branch::Taken } else { Branch::Waiting })
         };
         if name == b"if" {
@@ -182,8 +183,15 @@ impl Includer {
 
     fn setting(&mut self, name: &[u8], rest: &[u8], reading: &mut Reading) -> Result<(), String> {
         match name {
-            b"assert" => _ = self.asserted.insert(argument(word, rest, "a name")?.1.to_vec()),
-            b"unassert" => _ = self.asserted.remove(argument(word, rest, "a name")?.1),
+            b"assert" => self.asserted.push(argument(word, rest, "a name")?.1.to_vec()),
+            b"unassert" => {
+                let name = argument(word, rest, "a name")?.1;
+                _ = self
+                    .asserted
+                    .iter()
+                    .position(|own| own == name)
+                    .map(|index| self.asserted.swap_remove(index));
+            }
             b"includeDir" => self.folders.push(path_of(argument(quoted, rest, "a folder in quotes")?.1)),
             b"library" => {
                 // Unlike an include's, this line goes through the compiler's scanner.

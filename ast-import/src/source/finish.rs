@@ -14,7 +14,10 @@ const NODES_PER_BYTE: usize = 4;
 pub fn copy_into_tree(forest: &mut Forest, root: Syntax, text: &Text) -> Outcome<()> {
     let files = text.files.iter().map(|file| forest.tree.intern_file(&file.name)).collect();
     let uses = vec![None; forest.uses.len()];
-    let root = Copier { forest, text, files, uses }.node(root, true)?;
+    let run_on = std::mem::take(&mut forest.run_on);
+    let mut copier = Copier { forest, text, files, uses };
+    let root = copier.node(root, true)?;
+    forest.tree.run_on_lines = run_on.into_iter().filter_map(|at| copier.position(at)).collect();
     forest.tree.set_root(root);
     Ok(())
 }

@@ -44,6 +44,8 @@ pub struct Forest {
     pub uses: Vec<(Symbol, Extent)>,
     /// The definitions in `macro export`, which hold in the whole file.
     pub exported_macros: Vec<Syntax>,
+    /// The tokens that end a line and are applied to the next.
+    pub run_on: Vec<Extent>,
     /// How many nodes the rewritings have visited.
     pub visits: usize,
     nodes: Vec<Node>,
@@ -59,6 +61,7 @@ impl Forest {
             tree: Tree::new(),
             uses: Vec::new(),
             exported_macros: Vec::new(),
+            run_on: Vec::new(),
             visits: 0,
             nodes: Vec::new(),
             children: Vec::new(),

@@ -50,7 +50,10 @@ impl Layout<'_> {
                 }
                 Kind::CloseBrace => {
                     out.push(token);
-                    if open.pop().is_some() && open.is_empty() && opener.is_some() {
+                    if open.pop().is_none() {
+                        return problem(token.at, "there is no `{` for this `}`");
+                    }
+                    if open.is_empty() && opener.is_some() {
                         break;
                     }
                 }
@@ -168,11 +171,14 @@ fn with_needed_separators(tokens: &[Token]) -> Vec<Token> {
     let mut out = Vec::with_capacity(tokens.len() + tokens.len() / 8);
     for (index, &token) in tokens.iter().enumerate() {
         let next = tokens.get(index + 1).map_or(Kind::End, |next| next.kind);
-        let ends_statement = next != Kind::End && !next.continues();
-        if token.kind != Kind::Semicolon || (ends_statement && !out.is_empty()) {
+        let ends_statement = !next.continues();
+        if token.kind != Kind::Semicolon
+            || (ends_statement
+                && out.last().is_some_and(|last: &Token| next != Kind::End || last.kind != Kind::Semicolon))
+        {
             out.push(token);
         }
-        if token.kind == Kind::CloseBrace && ends_statement && next != Kind::Semicolon {
+        if token.kind == Kind::CloseBrace && ends_statement && !matches!(next, Kind::Semicolon | Kind::End) {
             out.push(token.implied(Kind::Semicolon));
         }
     }

@@ -203,7 +203,8 @@ fn unexpected(input: &[u8]) -> Wrong {
     let character =
         input[..input.len().min(4)].utf8_chunks().next().and_then(|chunk| chunk.valid().chars().next());
     let (length, found) = match character.filter(|character| !character.is_control()) {
-        Some(character) => (character.len_utf8(), format!("`{character}`")),
+        Some(character) if character.is_ascii() => (1, format!("`{character}`")),
+        Some(character) => (character.len_utf8(), format!("`{character}` (U+{:04X})", u32::from(character))),
         None => (1, format!("the byte 0x{:02X}", input[0])),
     };
     (length, format!("expected a name, a literal or an operator, found {found}"))

@@ -125,6 +125,7 @@ fn piles_make_blocks_of_indentation() {
 fn conditions_choose_lines() {
     let source = "#assert A\n#if B\nb\n#elseif A\n#if C\nc\n#else\nd\n#endif\n#else\ne\n#endif\n";
     assert_eq!(reading(source), "d");
+    assert_eq!(reading("#assert A\n#assert A\n#unassert A\n#if A\nstill\n#endif"), "still");
     let mut options = SourceOptions::default();
     options.asserts.push("B".into());
     let tree = read_source(source.as_bytes(), Path::new("main.as"), &options).unwrap();
@@ -213,7 +214,9 @@ fn syntax_errors_say_what_was_expected() {
         ("a * -b", "1:5: expected an expression, found `-`"),
         ("x := \"open\n", "1:6: expected `\"` to close this string, found the end of the line"),
         ("99r1", "1:1: expected a radix from 2 to 36"),
-        ("caf\u{e9}", "1:4: expected a name, a literal or an operator, found `\u{e9}`"),
+        ("caf\u{e9}", "1:4: expected a name, a literal or an operator, found `\u{e9}` (U+00E9)"),
+        ("x := 1 +;", "1:9: expected an expression, found `;`"),
+        ("a; }", "1:4: there is no `{` for this `}`"),
         ("#if A\n", "1:1: expected `#endif` for this `#if`, found the end of the file"),
         ("#else\n", "1:1: there is no `#if` for this `#else`"),
         ("#error not yet\n", "1:1: #error not yet"),

@@ -16,6 +16,8 @@ pub enum Failure {
     Syntax { place: Box<Place>, message: String },
     #[error("there is no expression to evaluate")]
     NoExpression,
+    #[error("a variable does not outlast its entry")]
+    Assignment,
     #[error("cannot write {name}: {cause}")]
     Unwritable { name: String, cause: io::Error },
 }
@@ -31,7 +33,7 @@ impl Failure {
         match self {
             Failure::UnknownFormat { .. } => "unknown-format",
             Failure::Syntax { .. } => "syntax",
-            Failure::NoExpression => "no-expression",
+            Failure::NoExpression | Failure::Assignment => "no-expression",
             Failure::Unreadable { .. } => "unreadable",
             Failure::Malformed { .. } => "malformed-dump",
             Failure::Unwritable { .. } => "unwritable",
@@ -52,6 +54,9 @@ impl Failure {
             Failure::UnknownFormat { option, .. } => Some(format!(
                 "give `{option} as`, `{option} ap` or `{option} hs`, or a name that ends in .as, .ap or .hs"
             )),
+            Failure::Assignment => {
+                Some("define a constant with `==`, or use the variable inside braces".into())
+            }
             _ => None,
         }
     }

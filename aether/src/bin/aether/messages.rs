@@ -174,9 +174,18 @@ impl Messages {
 
 fn locate(diagnostic: &Diagnostic, sources: &mut Sources) -> Message {
     let (place, macros) = (Some(sources.place(diagnostic.position)), sources.macros(diagnostic.position));
+    let hint = sources
+        .run_on_line(diagnostic.position)
+        .map(|place| ("this is applied to the next line; is a `;` missing?".into(), Some(place)));
     let notes = diagnostic
         .notes
         .iter()
         .map(|note| (note.message.clone(), note.position.map(|position| sources.place(Some(position)))));
-    Message { code: diagnostic.code, text: diagnostic.message.clone(), place, macros, notes: notes.collect() }
+    Message {
+        code: diagnostic.code,
+        text: diagnostic.message.clone(),
+        place,
+        macros,
+        notes: notes.chain(hint).collect(),
+    }
 }

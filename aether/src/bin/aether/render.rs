@@ -10,7 +10,7 @@ use std::io::{self, IsTerminal};
 /// How many places the summary names for each reason.
 const PLACES_PER_REASON: usize = 3;
 
-/// How many characters of a source line are quoted. A generated program can be one huge line.
+/// How many characters of a source line are quoted after the place. A generated program can be one huge line.
 const LONGEST_QUOTE: usize = 240;
 
 /// The errors of one input, its counts, and its unchecked units grouped by reason.
@@ -74,11 +74,12 @@ fn quotation(place: &Place, label: Option<String>) -> Element<'_> {
     };
     let extent = place.extent.clone().unwrap_or(line.len() - line.trim_start().len()..line.len());
     let (start, end) = (extent.start.min(line.len()), extent.end.min(line.len()));
-    let before = printable(&last_part(&line[..start]));
+    let before = printable(&line[..start]);
     let (meant, cut) = first_part(&line[start..end]);
     let after = if cut { String::new() } else { first_part(&line[end..]).0 };
     let underline = before.len()..before.len() + meant.len();
     let kind = if label.is_some() { AnnotationKind::Context } else { AnnotationKind::Primary };
+    let label = label.or(place.goes_on.then(|| "and on the next line".into()));
     let snippet =
         Snippet::source(before + &meant + &after).path(printable(&place.file)).line_start(number as usize);
     snippet.annotation(kind.span(underline).label(label)).into()
@@ -89,13 +90,6 @@ fn first_part(text: &str) -> (String, bool) {
     match text.char_indices().nth(LONGEST_QUOTE) {
         Some((end, _)) => (printable(&text[..end]) + "...", true),
         None => (printable(text), false),
-    }
-}
-
-fn last_part(text: &str) -> String {
-    match text.char_indices().nth_back(LONGEST_QUOTE) {
-        Some((start, _)) => format!("...{}", &text[start..]),
-        None => text.into(),
     }
 }
 

@@ -11,6 +11,7 @@ use rustyline::DefaultEditor;
 use rustyline::error::ReadlineError;
 use std::io::{self, IsTerminal, Write};
 use std::path::Path;
+use std::sync::atomic::Ordering;
 
 /// The scope of `aether repl` with no file.
 const DEFAULT_SCOPE: &[u8] = b"#include \"aldor\"\n#include \"aldorio\"\nimport from Integer;\n";
@@ -44,40 +45,57 @@ impl<'a> Scope<'a> {
         Ok(Scope { contents, source_options: source_options(settings), options, added: Vec::new() })
     }
 
-    /// The program, followed by what was added and then by `entry`.
-    fn with(&self, entry: &[u8]) -> Result<Input, Failure> {
+    /// The program, followed by what was added and then by `entry`, and the node of that entry.
+    fn with(&self, entry: &[u8]) -> Result<(Input, NodeId), Failure> {
         let mut options = self.source_options.clone();
-        let entries = self.added.iter().map(Vec::as_slice).chain([entry]);
-        options.trailers = entries.map(<[u8]>::to_vec).collect();
+        options.trailers = self.added.iter().cloned().chain([entry.to_vec()]).collect();
         let mut input = self.contents.parse(&options)?;
+        let mut entries = input.tree.root();
         if self.contents.format != Format::As {
-            let entries = Contents::of_source(&input.name, b"").parse(&options)?.tree;
-            let copy = graft(&entries, entries.root(), &mut input.tree);
-            let whole = input.tree.add(Tag::Sequence, &[input.tree.root(), copy], None);
-            input.tree.set_root(whole);
+            let source = Contents::of_source(&input.name, b"").parse(&options)?.tree;
+            entries = graft(&source, source.root(), &mut input.tree);
         }
-        Ok(input)
+        let tree = &mut input.tree;
+        let (&entry, earlier) = tree.children(entries).split_last().ok_or(Failure::NoExpression)?;
+        let mut statements = earlier.to_vec();
+        if entries != tree.root() {
+            statements.insert(0, tree.root());
+        }
+        // In parentheses, the statements of an expression are not the program's own.
+        statements.push(if is_expression(tree, entry) {
+            tree.add(Tag::Paren, &[entry], tree.position(entry))
+        } else {
+            entry
+        });
+        let whole = tree.add(Tag::Sequence, &statements, None);
+        tree.set_root(whole);
+        Ok((input, entry))
     }
 
     /// Prints the value of an expression, or adds a definition.
     pub fn enter(&mut self, entry: &[u8], messages: &mut Messages) -> Result<Entered, Failure> {
-        let input = self.with(entry)?;
-        let mut printed = io::stdout().lock();
+        let (input, node) = self.with(entry)?;
+        if input.tree.tag(node) == Tag::Assign {
+            return Err(Failure::Assignment);
+        }
+        if !is_expression(&input.tree, node) {
+            let mut report = aether::check(&input.tree, self.options);
+            // A clash makes the earlier definition ambiguous too, but that one is not at fault.
+            if report.errors.iter().any(|error| error.code == "duplicate") {
+                report.errors.retain(|error| error.code == "duplicate");
+            }
+            messages.report_errors(&input, &report);
+            self.added.extend(report.accepted().then(|| entry.to_vec()));
+            return Ok(if report.accepted() { Entered::Definitions } else { Entered::Error });
+        }
+        let mut printed = Lines { output: io::stdout().lock(), in_line: false };
         let (report, evaluation) =
             aether::evaluate(&input.tree, self.options, &mut printed).map_err(Failure::standard_output)?;
-        printed.flush().map_err(Failure::standard_output)?;
+        let text = if printed.in_line { "\n" } else { "" }.to_owned()
+            + &evaluation.as_ref().map_or(String::new(), answer);
+        output::print(text.as_bytes()).map_err(Failure::standard_output)?;
         messages.report_errors(&input, &report);
-        Ok(match evaluation {
-            Some(evaluation) => {
-                output::print(answer(&evaluation).as_bytes()).map_err(Failure::standard_output)?;
-                Entered::Expression
-            }
-            None if report.accepted() => {
-                self.added.push(entry.to_vec());
-                Entered::Definitions
-            }
-            None => Entered::Error,
-        })
+        Ok(if evaluation.is_some() { Entered::Expression } else { Entered::Error })
     }
 
     /// Reads entries until the input ends. An entry that fails is reported, and changes nothing.
@@ -92,9 +110,12 @@ impl<'a> Scope<'a> {
             |error| Failure::Unreadable { name: "standard input".into(), cause: io::Error::other(error) };
         let mut editor = DefaultEditor::new().map_err(unreadable)?;
         if io::stdin().is_terminal() {
+            // Without the handler, Ctrl-C in a long evaluation would lose the definitions.
+            let _ = signal_hook::flag::register(signal_hook::consts::SIGINT, self.options.interrupt.clone());
             output::print(HELP.as_bytes()).map_err(Failure::standard_output)?;
         }
         while let Some(entry) = next_entry(&mut editor).map_err(unreadable)? {
+            self.options.interrupt.store(false, Ordering::Relaxed);
             let outcome = match entry.trim() {
                 "" => Ok(()),
                 ":quit" | ":q" => break,
@@ -114,8 +135,43 @@ impl<'a> Scope<'a> {
     }
 }
 
-/// `value @ type`, which is itself an Aldor expression.
+/// Output that knows whether its last line is finished.
+struct Lines<W> {
+    output: W,
+    in_line: bool,
+}
+
+impl<W: Write> Write for Lines<W> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        let count = self.output.write(bytes)?;
+        self.in_line = bytes[..count].last().map_or(self.in_line, |&last| last != b'\n');
+        Ok(count)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.output.flush()
+    }
+}
+
+/// Whether an entry ends in something that has a value, as opposed to a definition or a declaration.
+fn is_expression(tree: &Tree, entry: NodeId) -> bool {
+    let last = |&node: &NodeId| match (tree.tag(node), tree.children(node)) {
+        (Tag::Sequence | Tag::Where, &[.., inner]) | (Tag::Documented, &[inner, _]) => Some(inner),
+        _ => None,
+    };
+    let tag = tree.tag(std::iter::successors(Some(entry), last).last().unwrap_or(entry));
+    let defines = matches!(
+        tag,
+        Tag::Nothing | Tag::Sequence | Tag::Define | Tag::Declare | Tag::Local | Tag::Extend | Tag::Default
+    );
+    !defines && !matches!(tag, Tag::Import | Tag::Inline | Tag::Export | Tag::ForeignImport | Tag::Builtin)
+}
+
+/// `value @ type`, which is itself an Aldor expression. What is there only for its effect shows nothing.
 fn answer(Evaluation { value, ty, evaluated_type, .. }: &Evaluation) -> String {
+    if matches!(ty.as_str(), "()" | "TextWriter") {
+        return String::new();
+    }
     let comment = if ty == evaluated_type { String::new() } else { format!("  -- {evaluated_type}") };
     format!("{value} @ {ty}{comment}\n")
 }

@@ -23,12 +23,14 @@ pub struct Place {
     pub text: Option<String>,
     /// The bytes of `text` that are meant, if the position is that exact.
     pub extent: Option<Range<usize>>,
+    /// What is meant does not end on this line.
+    pub goes_on: bool,
 }
 
 impl Place {
     /// A place whose text is not at hand.
     pub fn line_of(file: String, line: Option<u32>) -> Self {
-        Place { file, line, text: None, extent: None }
+        Place { file, line, text: None, extent: None, goes_on: false }
     }
 
     /// The place, with the text of its line and the bytes of that line that are meant.
@@ -112,6 +114,15 @@ impl<'a> Sources<'a> {
             .collect()
     }
 
+    /// The end of a line, at `position` or just above it, where a `;` may have been forgotten.
+    pub fn run_on_line(&mut self, position: Option<Position>) -> Option<Place> {
+        let position = position?;
+        let is_near = |line: &&Position| {
+            line.file == position.file && (line.line..=line.line + 1).contains(&position.line)
+        };
+        self.input.tree.run_on_lines().iter().find(is_near).map(|&line| self.exact_place(line))
+    }
+
     fn exact_place(&mut self, position: Position) -> Place {
         let span = self.input.tree.span(position);
         let written = span.map_or((position.file, position.line), |span| (span.file, span.line));
@@ -120,7 +131,8 @@ impl<'a> Sources<'a> {
         } else {
             (position.file, position.line)
         };
-        let place = Place::line_of(self.source(file).name.clone(), Some(line));
+        let goes_on = span.is_some_and(|span| span.end.is_none());
+        let place = Place { goes_on, ..Place::line_of(self.source(file).name.clone(), Some(line)) };
         let Some(text) =
             written.1.checked_sub(1).and_then(|index| self.source(written.0).lines.get(index as usize))
         else {

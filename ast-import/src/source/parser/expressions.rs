@@ -204,6 +204,10 @@ impl Parser<'_> {
         if !self.starts_atom() && self.kind() != Kind::Not {
             return Ok(operator);
         }
+        let last = self.tokens[self.next - 1].at;
+        if self.text[last.end as usize..self.here() as usize].contains(&b'\n') {
+            self.forest.run_on.push(last);
+        }
         let argument = self.nested(|parser| parser.application(false))?;
         Ok(self.node(Tag::Apply, &[operator, argument], start))
     }
