@@ -90,7 +90,7 @@ macro_rules! families {
 }
 
 families! {
-    blocks, branches, calls, conditionals, conversions, costs, domains, equality, integers, limits,
+    blocks, branches, calls, conditionals, conversions, costs, domains, enumerations, equality, extensions, integers, limits,
     mutation, overloading, records, verdicts,
 }
 

@@ -1,4 +1,4 @@
-//! Decorates statements: definitions, declarations, assignments and imports.
+//! Decorates definitions, declarations and imports.
 
 use super::decorate::{Decorator, Place};
 use super::*;
@@ -30,19 +30,56 @@ impl Decorator<'_> {
                 self.bare_declarations(node, local)?
             }
             (Tag::Id, _) if local => self.bare_declarations(node, local)?,
-            (Tag::Local, items) => {
-                let items: Vec<NodeId> = items.iter().flat_map(|&item| self.flatten(item)).collect();
-                let statements: Vec<ExprId> = (items.into_iter())
-                    .map(|item| self.declaration(item, true).unwrap_or_else(|| self.statement(item)))
-                    .collect();
-                let (statements, value) = (self.add_list(&statements), self.nothing(node));
-                self.add(ExprKind::Sequence { statements, value }, node)
-            }
+            (Tag::Local, items) => self.declaration_group(node, items, true),
             (Tag::Free, &[names]) => self.free_declaration(node, names),
             (Tag::Import, &[what, origin]) if !self.is_absent(origin) => self.import(node, what, origin),
             (Tag::Inline, _) => self.nothing(node),
+            (Tag::Extend, &[body]) => self.extension(node, body)?,
+            (Tag::Default, &[body]) => self.default_declarations(node, body)?,
+            (Tag::Export, &[what, origin, destination])
+                if self.is_absent(origin) && self.is_absent(destination) =>
+            {
+                self.declaration_group(node, &[what], false)
+            }
+            // Only a category's `export from` has an effect.
+            (Tag::Export, &[_, origin, destination]) if self.is_absent(destination) => {
+                self.type_definition(origin);
+                self.nothing(node)
+            }
             _ => return None,
         })
+    }
+
+    /// The declarations and definitions after `local` or `export`.
+    fn declaration_group(&mut self, node: NodeId, groups: &[NodeId], local: bool) -> ExprId {
+        let items: Vec<NodeId> = groups.iter().flat_map(|&group| self.flatten(group)).collect();
+        let statements: Vec<ExprId> = (items.into_iter())
+            .map(|item| self.declaration(item, local).unwrap_or_else(|| self.statement(item)))
+            .collect();
+        let (statements, value) = (self.add_list(&statements), self.nothing(node));
+        self.add(ExprKind::Sequence { statements, value }, node)
+    }
+
+    /// `default x: T` gives its type to each `x` in this block, or inside it, that declares none.
+    pub fn default_declarations(&mut self, node: NodeId, body: NodeId) -> Option<ExprId> {
+        let lists: Vec<_> =
+            self.flatten(body).into_iter().map(|item| self.declared_list(item)).collect::<Option<_>>()?;
+        let mut imported = None;
+        for (identifier, ty) in lists.into_iter().flatten() {
+            let (name, Some(ty)) = (self.name(identifier), ty) else { continue };
+            self.default_types.insert((self.place.block, name), ty);
+            if imported.replace(ty) != Some(ty) {
+                let from = ImportSource::ValueOf(self.type_definition(ty));
+                self.block().imports.push(Import { from, only: None, explicit: false });
+            }
+        }
+        Some(self.nothing(node))
+    }
+
+    /// The type that a `default` declaration gives `name` here.
+    pub fn default_type(&self, name: Name) -> Option<NodeId> {
+        let blocks = self.program.enclosing(self.place.block).take_while(|_| !self.default_types.is_empty());
+        blocks.into_iter().find_map(|block| self.default_types.get(&(block, name)).copied())
     }
 
     /// The identifier and the type of `name` or `name: type`.
@@ -59,8 +96,10 @@ impl Decorator<'_> {
 
     /// The names of `a, b: T`, each with the next type to its right.
     pub fn declared_list(&self, node: NodeId) -> Option<Vec<(NodeId, Option<NodeId>)>> {
-        let mut list: Vec<_> =
-            self.items(node).iter().map(|&item| self.declared(item)).collect::<Option<_>>()?;
+        let mut list = self.targets(self.undocumented(node)).into_vec();
+        if list.iter().any(|&(name, _)| self.tree.tag(name) != Tag::Id) {
+            return None;
+        }
         let mut next_type = None;
         for (_, ty) in list.iter_mut().rev() {
             next_type = ty.or(next_type);
@@ -77,7 +116,7 @@ impl Decorator<'_> {
         context: Option<NodeId>,
         local: bool,
     ) -> Option<ExprId> {
-        if self.tree.tag(left) == Tag::Comma && context.is_none() {
+        if self.declared(left).is_none() && context.is_none() {
             return self.define_several(node, left, right, local);
         }
         let (identifier, ty) = self.declared(left)?;
@@ -126,6 +165,7 @@ impl Decorator<'_> {
             self.remove_from_table(declaration);
             ty = ty.or(Some(written));
         }
+        let ty = ty.or(self.default_type(name).filter(|_| !self.defines_function(statement)));
         let id = self.entry(name, DefKind::Constant, identifier, statement);
         let kind = self.block().kind;
         if kind != BlockKind::Defaults || local {
@@ -145,9 +185,14 @@ impl Decorator<'_> {
         (id, ty)
     }
 
+    fn defines_function(&self, statement: NodeId) -> bool {
+        self.tree.children(statement).last().is_some_and(|&value| self.tree.tag(value) == Tag::Lambda)
+    }
+
     fn define_several(&mut self, node: NodeId, left: NodeId, right: NodeId, local: bool) -> Option<ExprId> {
-        let names: Vec<_> =
-            self.items(left).iter().map(|&item| self.declared(item)).collect::<Option<_>>()?;
+        let names = Some(self.targets(left))
+            .filter(|names| names.iter().all(|name| self.tree.tag(name.0) == Tag::Id))?;
+        let count = names.len() as u32;
         let source = self.entry(Name::ANONYMOUS, DefKind::Constant, left, node);
         let value =
             self.at(Place { host: Some(source), ..self.operand_place() }, |this| this.expression(right));
@@ -162,7 +207,7 @@ impl Decorator<'_> {
                 None => self.import_type_of(id),
             }
             self.program.definitions[id].value =
-                Some(self.add(ExprKind::Component { source, index }, identifier));
+                Some(self.add(ExprKind::Component { source, index, count }, identifier));
             self.finish(id);
             statements.push(self.add(ExprKind::Define(id), node));
         }
@@ -198,6 +243,7 @@ impl Decorator<'_> {
         for (identifier, ty) in self.declared_list(node)? {
             let name = self.name(identifier);
             let known = self.variable_in_function(name);
+            let ty = ty.or(self.default_type(name));
             if known.is_some() && ty.is_none() {
                 continue;
             }
@@ -211,122 +257,6 @@ impl Decorator<'_> {
             }
         }
         Some(self.nothing(node))
-    }
-
-    /// The blocks of the innermost function, `add` or top level, innermost first.
-    fn function_blocks(&self) -> SmallVec<[BlockId; 4]> {
-        let mut blocks = SmallVec::new();
-        for block in self.program.enclosing(self.place.block) {
-            blocks.push(block);
-            if !matches!(self.program.blocks[block].kind, BlockKind::Body | BlockKind::Where) {
-                break;
-            }
-        }
-        blocks
-    }
-
-    fn find_in_function(&self, name: Name, kinds: &[DefKind]) -> Option<DefId> {
-        let mut definitions =
-            self.function_blocks().into_iter().flat_map(|block| self.program.table(block, name));
-        definitions.find(|&&id| kinds.contains(&self.program.definitions[id].kind)).copied()
-    }
-
-    fn variable_in_function(&self, name: Name) -> Option<DefId> {
-        let found = self.find_in_function(name, &[DefKind::Variable, DefKind::Parameter]);
-        // Several `local` declarations of one name may announce overloaded constants.
-        found.filter(|&id| {
-            self.program.definitions[id].assigned
-                || self.program.definitions[id].ty.is_none()
-                || self.program.definitions[id].kind == DefKind::Parameter
-        })
-    }
-
-    /// Notes that `identifier` is assigned, and gives its definition unless it is `free`.
-    pub fn assigned_variable(&mut self, identifier: NodeId, statement: NodeId) -> Option<DefId> {
-        let name = self.name(identifier);
-        self.imperative = true;
-        if self.function_blocks().iter().any(|&block| self.free.contains(&(block, name))) {
-            return None;
-        }
-        let id = (self.find_in_function(name, &[DefKind::Variable, DefKind::Parameter, DefKind::Axiom]))
-            .unwrap_or_else(|| self.declare(name, DefKind::Variable, identifier, statement));
-        self.mark_assigned(id);
-        Some(id)
-    }
-
-    fn mark_assigned(&mut self, id: DefId) {
-        let definition = &mut self.program.definitions[id];
-        definition.assigned = true;
-        if definition.kind == DefKind::Axiom {
-            definition.kind = DefKind::Variable;
-        }
-    }
-
-    /// Notes what an assignment to an application may change.
-    pub fn assigned_selector(&mut self, selectors: &[NodeId]) {
-        match *selectors {
-            [selector] if self.tree.tag(selector) == Tag::Id => {
-                let name = self.name(selector);
-                self.selectors.push(name);
-            }
-            _ => self.program.updates_strings = true,
-        }
-    }
-
-    pub fn assignment(&mut self, node: NodeId, left: NodeId, right: NodeId) -> ExprKind {
-        self.imperative = true;
-        if let (Tag::Apply, [_, selectors @ ..]) = (self.tree.tag(left), self.tree.children(left)) {
-            self.assigned_selector(selectors);
-            return ExprKind::Assign { target: self.operand(left), value: self.operand(right) };
-        }
-        let Some((identifier, ty)) = self.declared(left) else {
-            return self.unmodelled(node, "an assignment to several variables");
-        };
-        let variable = self.assigned_variable(identifier, node);
-        if let (Some(id), Some(ty)) = (variable, ty) {
-            match self.program.definitions[id].ty.map(|earlier| self.program.exprs[earlier].node) {
-                None => self.give_type(id, ty),
-                Some(earlier) if self.tree.same_syntax(earlier, self.tree, ty) => {}
-                Some(_) => return self.unmodelled(node, "a variable declared at two types"),
-            }
-        }
-        let (target, value) = (self.operand(identifier), self.operand(right));
-        if let Some(definition) = variable.map(|id| &mut self.program.definitions[id])
-            && definition.kind == DefKind::Variable
-        {
-            definition.value.get_or_insert(value);
-        }
-        ExprKind::Assign { target, value }
-    }
-
-    pub fn free_declaration(&mut self, node: NodeId, names: NodeId) -> ExprId {
-        let mut assignments = Vec::new();
-        for item in self.flatten(names).into_iter().flat_map(|item| self.items(item)).collect::<Vec<_>>() {
-            let assigns = self.tree.tag(item) == Tag::Assign;
-            let left = self.tree.children(item).first().copied().filter(|_| assigns).unwrap_or(item);
-            for (identifier, _) in self.declared_list(left).unwrap_or_default() {
-                let name = self.name(identifier);
-                self.free.insert((self.place.block, name));
-            }
-            if assigns {
-                assignments.push(self.statement(item));
-            }
-        }
-        let (statements, value) = (self.add_list(&assignments), self.nothing(node));
-        self.add(ExprKind::Sequence { statements, value }, node)
-    }
-
-    /// A name that an inner function declares `free` may be assigned there.
-    pub fn mark_free_variables(&mut self) {
-        for (block, name) in
-            std::mem::take(&mut self.free).into_iter().chain(std::mem::take(&mut self.captured))
-        {
-            let outer =
-                self.program.enclosing(block).find_map(|block| self.program.table(block, name).first());
-            if let Some(&id) = outer.filter(|&&id| self.program.definitions[id].kind != DefKind::Constant) {
-                self.mark_assigned(id);
-            }
-        }
     }
 
     pub fn import(&mut self, node: NodeId, what: NodeId, origin: NodeId) -> ExprId {

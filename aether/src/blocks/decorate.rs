@@ -19,6 +19,8 @@ pub fn decorate(tree: &Tree) -> Program {
         exported_names: FxHashSet::default(),
         assigned_labels: FxHashSet::default(),
         updates_strings: false,
+        updates_unions: false,
+        extensions: FxHashMap::default(),
         sees_prelude: true,
         written_blocks: 0..0,
     };
@@ -65,6 +67,10 @@ pub(super) struct Decorator<'a> {
     pub selectors: Vec<Name>,
     /// Type constructors of the language that the program defines for itself.
     pub redefined: FxHashSet<Name>,
+    /// The types that `default name: type` gives, by the block that says so.
+    pub default_types: FxHashMap<(BlockId, Name), NodeId>,
+    /// The extensions that are not yet tied to their domains.
+    pub extensions: Vec<DefId>,
     names: FxHashMap<Symbol, Name>,
 }
 
@@ -92,6 +98,8 @@ impl<'a> Decorator<'a> {
             captured: Vec::new(),
             selectors: Vec::new(),
             redefined: FxHashSet::default(),
+            default_types: FxHashMap::default(),
+            extensions: Vec::new(),
             names: FxHashMap::default(),
         }
     }
@@ -115,6 +123,7 @@ impl<'a> Decorator<'a> {
             self.program.exported_names.insert(name);
             self.declare(name, DefKind::Unmodelled, root, root);
         }
+        self.program.exported_names.insert(Name::EXPLODE);
         self.import_boolean(BlockId::LIBRARY);
     }
 
@@ -123,11 +132,19 @@ impl<'a> Decorator<'a> {
         self.survey_top_level(root);
         self.members(root);
         self.mark_free_variables();
+        self.attach_extensions();
         let program = &*self.program;
         let labels: FxHashSet<Name> = (program.blocks.iter())
             .filter(|block| matches!(block.kind, BlockKind::Fields | BlockKind::Branches))
             .flat_map(|block| block.slots.iter().map(|&field| program.definitions[field].name))
             .collect();
+        let branches = program
+            .blocks
+            .iter()
+            .filter(|block| block.kind == BlockKind::Branches)
+            .flat_map(|block| &block.slots);
+        self.program.updates_unions =
+            branches.into_iter().any(|&branch| self.selectors.contains(&program.definitions[branch].name));
         self.program.updates_strings |= self.selectors.iter().any(|name| !labels.contains(name));
         self.program.assigned_labels.extend(self.selectors.iter().filter(|name| labels.contains(name)));
     }

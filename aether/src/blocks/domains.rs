@@ -86,16 +86,24 @@ impl Decorator<'_> {
                     self.at(place, |this| this.signatures(branch));
                 }
             }
+            (Tag::Default, &[body])
+                if tree.tag(body) == Tag::Declare && self.default_declarations(node, body).is_some() => {}
             (Tag::Default, &[body]) => {
                 let block =
                     self.block().defaults.unwrap_or_else(|| self.new_block(BlockKind::Defaults, body));
                 self.block().defaults = Some(block);
                 self.at(Place { block, in_type: false, ..self.place }, |this| this.members(body));
             }
-            (Tag::Export, &[what, origin, _]) if self.is_absent(what) && !self.is_absent(origin) => {
+            (Tag::Export, &[what, origin, destination])
+                if self.is_absent(origin) && self.is_absent(destination) =>
+            {
+                self.signatures(what)
+            }
+            (Tag::Export, &[what, origin, _]) if !self.is_absent(origin) => {
+                let only = (!self.is_absent(what)).then(|| self.type_definition(what));
                 for domain in self.items(origin) {
                     let domain = self.type_definition(domain);
-                    self.block().cascades.push(domain);
+                    self.block().cascades.push((domain, only));
                 }
             }
             (Tag::Import, &[what, origin]) => {

@@ -48,6 +48,18 @@ impl Decorator<'_> {
             (Name::UNION, fields) => {
                 ExprKind::Union(self.telescope(BlockKind::Branches, node, fields, false))
             }
+            (Name::ENUMERATION, labels) => {
+                let block = self.new_block(BlockKind::Labels, node);
+                for &label in labels {
+                    let (identifier, _) = self.declared(label)?;
+                    let name = self.name(identifier);
+                    self.program.exported_names.insert(name);
+                    self.at(Place { block, unit: UnitId::FRESH, ..self.place }, |this| {
+                        this.entry(name, DefKind::Parameter, identifier, label)
+                    });
+                }
+                ExprKind::Enumeration(block)
+            }
             (Name::JOIN, parents) => self.join(node, parents),
             _ => return None,
         })
@@ -68,6 +80,7 @@ impl Decorator<'_> {
                     Some((identifier, ty)) => (this.name(identifier), identifier, ty),
                     None => (Name::ANONYMOUS, item, Some(declaration)),
                 };
+                let ty = ty.or(this.default_type(name));
                 let id = this.declare(name, DefKind::Parameter, identifier, item);
                 if let Some(ty) = ty {
                     this.give_type(id, ty);
@@ -84,7 +97,6 @@ impl Decorator<'_> {
     pub fn lambda(&mut self, node: NodeId, parameters: NodeId, result: NodeId, body: NodeId) -> ExprKind {
         let parameters = self.telescope(BlockKind::Parameters, node, &self.items(parameters), true);
         let curried = pretend_export::restates_header(self.tree, result, body);
-        let names_results = self.items(result).iter().any(|&item| self.tree.tag(item) == Tag::Declare);
         let header = Place { block: parameters, in_loop: false, result: None, ..self.place };
         let result = (!curried && !self.is_absent(result))
             .then(|| self.at(header, |this| this.type_definition(result)));
@@ -93,9 +105,6 @@ impl Decorator<'_> {
             _ => body,
         };
         let locals = self.program.add_block(BlockKind::Body, Some(parameters), statements);
-        if names_results {
-            self.program.blocks[locals].open = Some("named results");
-        }
         if let Some(result) = result {
             let import = Import { from: ImportSource::ValueOf(result), only: None, explicit: false };
             self.program.blocks[locals].imports.push(import);

@@ -4,11 +4,13 @@
 //! around it. Statements, tests and imported domains become definitions without a name, so that one
 //! mechanism checks each piece once, on demand and in any order.
 
+mod assignments;
 mod bind;
 mod declarations;
 mod decorate;
 mod domains;
 mod expressions;
+mod extensions;
 mod functions;
 mod opaque;
 
@@ -49,6 +51,11 @@ impl BlockId {
     pub const TOP: BlockId = BlockId(1);
 }
 
+impl DefId {
+    /// The definition of `Type`, which stands for whatever else the language itself declares.
+    pub const LANGUAGE: DefId = DefId(0);
+}
+
 impl GuardId {
     /// Outside every branch.
     pub const NONE: GuardId = GuardId(0);
@@ -71,12 +78,16 @@ pub struct Program {
     pub units: Vec<Unit>,
     lists: Vec<ExprId>,
     tables: FxHashMap<(BlockId, Name), SmallVec<[DefId; 2]>>,
+    /// The extensions of each definition that has any.
+    pub extensions: FxHashMap<DefId, Vec<DefId>>,
     /// Every name that some `with` or `add` declares. No other name needs a search of the imports.
     pub exported_names: FxHashSet<Name>,
     /// Names that select what an assignment changes: a field with such a label is not a constant.
     pub assigned_labels: FxHashSet<Name>,
     /// Whether a string may be changed in place somewhere.
     pub updates_strings: bool,
+    /// Whether a union's tag may be changed in place somewhere.
+    pub updates_unions: bool,
     /// False for a program built on some other base library.
     pub sees_prelude: bool,
     /// The blocks inside the top level that the text has. Checking adds more.
@@ -172,6 +183,8 @@ pub enum BlockKind {
     Fields,
     /// The branches of a union. Their labels are not in scope.
     Branches,
+    /// The values of an enumeration.
+    Labels,
     /// The locals of a function.
     Body,
     Where,
@@ -201,8 +214,8 @@ pub struct Block {
     pub statements: Vec<Statement>,
     /// The categories that a `with` extends, or the domain that an `add` extends.
     pub parents: Vec<DefId>,
-    /// The domains of `export from`.
-    pub cascades: Vec<DefId>,
+    /// The domains of `export from`, each with the category of `export {...} from`.
+    pub cascades: Vec<(DefId, Option<DefId>)>,
     pub defaults: Option<BlockId>,
     /// The representation of an `add` whose `Rep` is a macro.
     pub representation: Option<DefId>,
@@ -297,6 +310,16 @@ pub struct Definition {
     /// Marked `local`, so not exported.
     pub local: bool,
     pub assigned: bool,
+    pub extends: Extends,
+}
+
+/// What a definition extends.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Extends {
+    Nothing,
+    Domain(DefId),
+    /// It is an extension, but no definition fits.
+    Unknown,
 }
 
 impl Definition {
@@ -320,6 +343,7 @@ impl Definition {
             declared: false,
             local: false,
             assigned: false,
+            extends: Extends::Nothing,
         }
     }
 }
@@ -426,6 +450,7 @@ pub enum ExprKind {
     },
     Record(BlockId),
     Union(BlockId),
+    Enumeration(BlockId),
     Cross(BlockId),
     /// The type of several values.
     Multiple(BlockId),
@@ -455,14 +480,20 @@ pub enum ExprKind {
     Define(DefId),
     /// A statement, which is a definition without a name.
     Statement(DefId),
-    /// One of the values of a definition.
+    /// One of the `count` values of a definition.
     Component {
         source: DefId,
         index: u32,
+        count: u32,
     },
     Assign {
         target: ExprId,
         value: ExprId,
+    },
+    /// `(a, b) := e`. `values` holds them all while `stores`, which are assignments, are carried out.
+    AssignSeveral {
+        values: DefId,
+        stores: List,
     },
     Loop {
         condition: Option<DefId>,

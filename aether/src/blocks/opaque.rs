@@ -12,7 +12,7 @@ pub fn describe(tag: Tag) -> &'static str {
         Tag::Collect | Tag::Generate | Tag::Yield => "a generator",
         Tag::Try | Tag::Raise | Tag::Except => "an exception",
         Tag::Select => "`select`",
-        Tag::Extend => "`extend`",
+        Tag::Extend => "`extend` below the top level",
         Tag::Default => "a `default` declaration",
         Tag::Fluid => "a `fluid` variable",
         Tag::Goto | Tag::Break | Tag::Iterate | Tag::Return => "this jump",
@@ -51,7 +51,7 @@ impl Decorator<'_> {
     }
 
     fn note_assignment(&mut self, statement: NodeId, left: NodeId, same_scope: bool) {
-        for target in self.items(left) {
+        for (target, _) in self.targets(left) {
             if let (Tag::Apply, [_, selectors @ ..]) = (self.tree.tag(target), self.tree.children(target)) {
                 self.assigned_selector(selectors);
             } else if let Some((identifier, _)) = self.declared(target).filter(|_| same_scope) {

@@ -163,12 +163,6 @@ impl Engine<'_> {
                 Err(_) => types.push(Vec::new()),
             }
         }
-        let is_union = |ty: &TermId| matches!(self.compound_shape(*ty), Ok(Some((Compound::Union, ..))));
-        if types.iter().flatten().copied().collect::<Vec<TermId>>().iter().any(is_union)
-            && name.is_some_and(|name| self.program.names.bytes(name) == b"<<")
-        {
-            return self.unchecked(Problem::unmodelled("the printing of a union"));
-        }
         let candidates = callees.iter().map(|callee| (callee.term, callee.ty)).collect();
         self.rejected(Problem::NoOverload { name, candidates, arguments: types })
     }
@@ -211,6 +205,7 @@ impl Engine<'_> {
         let is_dependent_lambda = parameters.binder.is_some()
             && callee_site
                 .is_some_and(|callee| matches!(self.program.exprs[callee].kind, ExprKind::Lambda(_)));
+        let depends_forwards = self.category_depends_forwards(&parameters);
         for way in ways {
             let mut callee = callee;
             if let Some(callee_site) = callee_site.filter(|_| {
@@ -218,6 +213,10 @@ impl Engine<'_> {
                     && (is_dependent_lambda || self.stock_captures(shape, &parameters, &way.terms))
             }) {
                 callee = self.pretending(callee_site, callee, shape);
+            }
+            if let Some(callee_site) = callee_site.filter(|_| depends_forwards) {
+                let instance = self.instance_of_map(&parameters, result, &way.terms, true);
+                callee = self.pretending(callee_site, callee, instance);
             }
             if let Some((callee_site, erased)) =
                 callee_site.zip(self.erased_callee(&parameters, result, &way))
@@ -252,6 +251,39 @@ impl Engine<'_> {
             }
             _ => false,
         })
+    }
+
+    /// Whether a parameter's `with` mentions a later parameter, which the stock compiler does not substitute.
+    fn category_depends_forwards(&self, parameters: &Telescope) -> bool {
+        let Some(binder) = parameters.binder else { return false };
+        parameters.fields.iter().enumerate().any(|(index, field)| {
+            matches!(self.terms.get(field.ty), Term::With(_))
+                && self.program.blocks[binder].slots[index + 1..]
+                    .iter()
+                    .any(|&later| self.names_directly(field.ty, later))
+        })
+    }
+
+    /// The type of a function at these arguments. With `widen`, a parameter that is a domain takes any.
+    pub(super) fn instance_of_map(
+        &mut self,
+        parameters: &Telescope,
+        result: TermId,
+        arguments: &[TermId],
+        widen: bool,
+    ) -> TermId {
+        let mut fields = parameters.fields.clone();
+        for field in &mut fields {
+            field.ty = if widen && self.is_category(field.ty) {
+                TermId::TYPE
+            } else {
+                self.instantiate(field.ty, parameters.binder, arguments)
+            };
+            field.depended_upon = false;
+        }
+        let result = self.instantiate(result, parameters.binder, arguments);
+        let parameters = self.terms.intern_telescope(Telescope { binder: None, fields });
+        self.term(Term::Map { parameters, result })
     }
 
     fn takes_several(&mut self, ty: TermId) -> Checked<bool> {
@@ -376,7 +408,7 @@ impl Engine<'_> {
     }
 
     /// An argument is a value, so unlike a statement it is not discarded where `()` is wanted.
-    fn check_argument(&mut self, argument: ExprId, target: TermId) -> Checked<Readings> {
+    pub(super) fn check_argument(&mut self, argument: ExprId, target: TermId) -> Checked<Readings> {
         if target != TermId::NO_VALUE {
             return self.check(argument, target);
         }

@@ -4,7 +4,7 @@ use super::{Checked, Failure, Problem, Verdict};
 use crate::blocks::{BlockId, BlockKind, DefId, DefKind};
 use crate::engine::Engine;
 use crate::names::Name;
-use crate::terms::{Binding, Term, TermId};
+use crate::terms::{Binding, Term, TermId, TermVec};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 use std::cell::Cell;
@@ -28,6 +28,21 @@ pub struct Member {
     ty: Cell<Option<TermId>>,
 }
 
+impl Member {
+    /// An export that no text declares.
+    pub fn of_language(name: Name, ty: TermId) -> Member {
+        let (bindings, conditions) = (Rc::default(), Rc::default());
+        Member {
+            name,
+            declaration: DefId::LANGUAGE,
+            bindings,
+            conditions,
+            nominal: false,
+            ty: Cell::new(Some(ty)),
+        }
+    }
+}
+
 /// Everything that a category has, for one domain.
 #[derive(Default)]
 pub struct Members {
@@ -37,7 +52,8 @@ pub struct Members {
     pub defaults: Vec<Member>,
     /// The named categories that it is or extends, and whether each is reached through another.
     pub ancestors: Vec<(TermId, Conditions, bool)>,
-    pub cascades: Vec<(TermId, Conditions)>,
+    /// Each domain of `export from`, with the category that restricts it.
+    pub cascades: Vec<(TermId, Option<TermId>, Conditions)>,
     /// Found only by evaluating a category.
     pub computed: bool,
     /// Why there may be more.
@@ -55,7 +71,7 @@ impl Members {
         self.by_name.get(&name).into_iter().flatten().map(|&index| &self.exports[index as usize])
     }
 
-    fn export(&mut self, member: Member) {
+    pub fn export(&mut self, member: Member) {
         self.by_name.entry(member.name).or_default().push(self.exports.len() as u32);
         self.exports.push(member);
     }
@@ -127,6 +143,9 @@ impl Engine<'_> {
         let mut members = Members::default();
         let lineage = Lineage { domain, conditions: Rc::default(), nominal: false, generation: 0 };
         categories.iter().try_for_each(|&category| self.open_category(category, &lineage, &mut members))?;
+        if categories.first() == Some(&TermId::TYPE) {
+            self.add_language_exports(domain, &mut members);
+        }
         let members = Rc::new(members);
         if !members.incomplete && !members.computed && categories != [TermId::TYPE] {
             self.checker.members.insert(key, Rc::clone(&members));
@@ -216,7 +235,9 @@ impl Engine<'_> {
         if let (true, Some(construct)) = (is_add, own.open) {
             members.unknown = Some(self.unchecked(Problem::unmodelled(construct)));
         }
-        for id in exports.into_iter().chain(defaults).chain(cascades.iter().copied()).chain(parents) {
+        for id in
+            exports.into_iter().chain(defaults).chain(cascades.iter().map(|cascade| cascade.0)).chain(parents)
+        {
             let (name, kind) = (self.program.definitions[id].name, self.program.definitions[id].kind);
             if !matches!(kind, DefKind::Signature | DefKind::TypeExpression) && !self.is_exported(id) {
                 continue;
@@ -240,13 +261,27 @@ impl Engine<'_> {
                         members.export(member)
                     }
                 }
-                Ok((conditions, Some(domain))) if cascades.contains(&id) => {
-                    members.cascades.push((domain, conditions))
-                }
-                Ok((conditions, Some(parent))) => {
-                    let parent = if is_add { self.category_of_domain(parent)? } else { parent };
-                    self.open_category(parent, &Lineage { conditions, ..lineage.clone() }, members)?;
-                }
+                Ok((conditions, Some(written))) => match cascades.iter().find(|cascade| cascade.0 == id) {
+                    Some(&(_, only)) => {
+                        let only = only.map(|only| self.body(only)).transpose()?;
+                        members.cascades.push((
+                            written,
+                            only.map(|only| self.substitute(only, &bindings)),
+                            conditions,
+                        ));
+                    }
+                    None => {
+                        let parents = if is_add {
+                            self.categories_of_domain(written)?
+                        } else {
+                            TermVec::from_slice(&[written])
+                        };
+                        let lineage = Lineage { conditions, ..lineage.clone() };
+                        parents
+                            .into_iter()
+                            .try_for_each(|parent| self.open_category(parent, &lineage, members))?;
+                    }
+                },
             }
         }
         Ok(())
@@ -300,8 +335,15 @@ impl Engine<'_> {
         Ok((domain, category, None))
     }
 
-    pub(super) fn category_of_domain(&mut self, domain: TermId) -> Checked<TermId> {
-        Ok(self.telling_category(domain)?.1)
+    pub(super) fn categories_of_domain(&mut self, domain: TermId) -> Checked<TermVec> {
+        let (domain, category, _) = self.telling_category(domain)?;
+        self.with_extensions(domain, category)
+    }
+
+    /// The exports of `domain`, whose type is `category`.
+    pub(super) fn members_of_domain(&mut self, domain: TermId, category: TermId) -> Checked<Rc<Members>> {
+        let categories = self.with_extensions(domain, category)?;
+        self.members_of_all(&categories, domain)
     }
 
     /// The exports of a domain: those of its declared category, or of what it evaluates to.
@@ -312,7 +354,7 @@ impl Engine<'_> {
         }
         let (domain, category, inferred_from) = self.telling_category(written)?;
         let evaluated = domain != self.unabbreviated(written);
-        Ok(View { domain, members: self.members(category, domain)?, evaluated, inferred_from })
+        Ok(View { domain, members: self.members_of_domain(domain, category)?, evaluated, inferred_from })
     }
 
     /// The spelling of a domain under which the stock compiler sees its exports.

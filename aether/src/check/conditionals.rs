@@ -69,7 +69,9 @@ impl Engine<'_> {
         let readings = self.pairs(&thens, &others, |this, a, b| {
             let term = this.term(Term::If { condition, then: a.term, otherwise: b.term, ty: target });
             let mut reading = Reading::new(term, target);
-            if of_domains && !this.stock_can_join(a.term, b.term) {
+            if (of_domains && !this.stock_can_join(a.term, b.term))
+                || this.differ_in_dependencies(a.term, b.term, target)
+            {
                 for branch in [then].into_iter().chain(otherwise) {
                     reading = this.needing(reading, branch, Need::Widen(target));
                 }
@@ -77,6 +79,22 @@ impl Engine<'_> {
             Ok(reading)
         })?;
         Ok(self.tidy(site, readings))
+    }
+
+    /// Whether two branches give several values whose types depend on different things.
+    fn differ_in_dependencies(&self, left: TermId, right: TermId, target: TermId) -> bool {
+        let (Term::Compound(_, fields), Term::Values(left), Term::Values(right)) =
+            (self.terms.get(target), self.terms.get(left), self.terms.get(right))
+        else {
+            return false;
+        };
+        let pairs = self.terms.list(left).iter().zip(self.terms.list(right));
+        self.terms
+            .telescope(fields)
+            .fields
+            .iter()
+            .zip(pairs)
+            .any(|(field, (a, b))| field.depended_upon && a != b)
     }
 
     /// The stock compiler types an `if` between domains only if one's category includes the other's.

@@ -201,7 +201,7 @@ impl Engine<'_> {
             return Ok(Some(Reading { ty: target, ..reading }));
         }
         let Some(how) = self.agreement(Some(reading.term), reading.ty, target)? else {
-            return self.fit_into_tuple(site, reading, target);
+            return self.fit_as_single(site, reading, target);
         };
         let is_type = self.holds_types(target);
         self.terms.info[reading.term].is_type |= is_type;
@@ -216,8 +216,25 @@ impl Engine<'_> {
         Ok(Some(Reading { ty: target, ..fitted }))
     }
 
-    fn fit_into_tuple(&mut self, site: ExprId, reading: Reading, target: TermId) -> Checked<Option<Reading>> {
-        let Some(element) = self.tuple_element(target) else { return Ok(None) };
+    /// The `T` of `Cross(T)`.
+    fn only_field(&mut self, ty: TermId) -> Option<TermId> {
+        let ty = self.unabbreviated(ty);
+        let Term::Compound(Compound::Cross, fields) = self.terms.get(ty) else { return None };
+        if let [only] = self.terms.telescope(fields).fields[..] { Some(only.ty) } else { None }
+    }
+
+    /// The courtesy conversions between one value and a `Cross` or a `Tuple` of it.
+    fn fit_as_single(&mut self, site: ExprId, reading: Reading, target: TermId) -> Checked<Option<Reading>> {
+        if let Some(ty) = self.only_field(reading.ty) {
+            let term = self.term(Term::Select { from: reading.term, index: 0, label: Name::ANONYMOUS });
+            if self.same_written(ty, target) {
+                return Ok(Some(Reading { term, ty: target, ..reading }));
+            }
+        }
+        let written = self.unabbreviated(target);
+        let Some(element) = self.tuple_element(written).or_else(|| self.only_field(target)) else {
+            return Ok(None);
+        };
         Ok(self.fit(site, reading, element)?.map(|only| {
             let values = self.terms.intern_list(&[only.term]);
             Reading { term: self.term(Term::Values(values)), ty: target, trail: only.trail }

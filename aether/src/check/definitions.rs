@@ -228,7 +228,7 @@ impl Engine<'_> {
             (DefKind::SelfDomain, ..) => Ok(self.term(Term::With(block))),
             (DefKind::Sort, ..) => Ok(TermId::TYPE),
             (_, Some(ty), _) => self.settled_type(ty, value.filter(|_| kind != DefKind::Parameter)),
-            (DefKind::Variable, None, Some(value)) => Ok(self.only_reading(value)?.ty),
+            (DefKind::Variable, None, Some(value)) => Ok(self.only_value(value)?.ty),
             (DefKind::Constant, None, Some(_)) if name == Name::REP => Ok(TermId::TYPE),
             (DefKind::Constant, None, Some(value)) => match self.evident_type(value)? {
                 Some(ty) => Ok(ty),
@@ -243,9 +243,11 @@ impl Engine<'_> {
         Ok(Some(match self.program.exprs[value].kind {
             ExprKind::Where { body, .. } => return self.evident_type(body),
             ExprKind::Lambda(lambda) => self.signature(lambda)?,
-            ExprKind::Map { .. } | ExprKind::Record(_) | ExprKind::Union(_) | ExprKind::Cross(_) => {
-                TermId::TYPE
-            }
+            ExprKind::Map { .. }
+            | ExprKind::Record(_)
+            | ExprKind::Union(_)
+            | ExprKind::Enumeration(_)
+            | ExprKind::Cross(_) => TermId::TYPE,
             ExprKind::With(_) => TermId::CATEGORY,
             ExprKind::Add(block) => self.term(Term::ExportsOf(block)),
             _ => return Ok(None),
@@ -257,6 +259,7 @@ impl Engine<'_> {
         let Some(value) = value else {
             return Err(self.unchecked(Problem::unmodelled("a name without a value")));
         };
+        self.check_extension(id)?;
         let reading = match (kind, ty) {
             (DefKind::TypeExpression, _) => {
                 return self.settled_type(value, fitted_by).map_err(|failure| match failure.problem {
@@ -286,7 +289,7 @@ impl Engine<'_> {
                 }
             }
             (_, None) => {
-                let reading = self.only_reading(value)?;
+                let reading = self.undeclared_value(id, value)?;
                 match self.program.definitions[id].declared && self.stock_cannot_restate(reading.ty) {
                     true => self.needing(reading, value, Need::Undeclare(id)),
                     false => reading,
@@ -296,6 +299,20 @@ impl Engine<'_> {
         self.terms.info[reading.term].is_type |= self.holds_types(reading.ty);
         self.checker.progress[id].inferred = Some(reading.ty);
         Ok(self.commit(reading))
+    }
+
+    /// The value of a constant with no type. In an `add`, the category may say which reading is meant.
+    fn undeclared_value(&mut self, id: DefId, value: ExprId) -> Checked<Reading> {
+        let Definition { block, name, .. } = self.program.definitions[id];
+        let outcome = self.only_value(value);
+        if outcome.is_ok() || self.program.blocks[block].kind != BlockKind::Add {
+            return outcome;
+        }
+        let mut fits = Vec::new();
+        for member in self.members_of_add(block)?.named(name).filter(|member| member.declaration != id) {
+            fits.extend(self.member_type(member).and_then(|ty| self.only_fit(value, ty)));
+        }
+        if let [only] = fits[..] { Ok(only) } else { outcome }
     }
 
     /// The one reading of a type. Where it has several, `body` may fit only one of them.

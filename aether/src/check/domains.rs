@@ -43,10 +43,7 @@ impl Engine<'_> {
         if matches!(self.terms.get(categories[0]), Term::ExportsOf(inferred) if inferred == block) {
             categories.clear();
         }
-        for parent in self.program.blocks[block].parents.clone() {
-            let parent = self.body(parent)?;
-            categories.push(self.category_of_domain(parent)?);
-        }
+        categories.extend(self.inherited_categories(block)?);
         self.members_of_all(&categories, own)
     }
 
@@ -58,14 +55,8 @@ impl Engine<'_> {
         }
         let wanted = self.members_of_add(add)?;
         let own = self.own_domain(add);
-        let inherited = match self.program.blocks[add].parents.first() {
-            Some(&parent) => {
-                let parent = self.body(parent)?;
-                let category = self.category_of_domain(parent)?;
-                self.members(category, own)?
-            }
-            None => Rc::default(),
-        };
+        let inherited = self.inherited_categories(add)?;
+        let inherited = self.members_of_all(&inherited, own)?;
         if let Some(failure) = &wanted.unknown {
             return Err(failure.clone());
         }
@@ -180,7 +171,12 @@ impl Engine<'_> {
         }
         // In a signature the stock compiler does not take the domain's name for its `%`.
         let mentions_self = |ty| {
-            self.terms.any(ty, |term| matches!(term, Term::Variable(id) if self.program.definitions[id].kind == DefKind::SelfDomain))
+            let add = self.program.definitions[definition].block;
+            let is_own = |id: DefId| {
+                self.program.definitions[id].kind == DefKind::SelfDomain
+                    || (self.program.definitions[id].block == add && self.is_exported(id))
+            };
+            self.terms.any(ty, |term| matches!(term, Term::Variable(id) if is_own(id)))
         };
         let least = if mentions_self(ty) == mentions_self(wanted) || !mentions_self(wanted) {
             Agreement::Written

@@ -9,7 +9,7 @@ use crate::blocks::{BlockId, BlockKind, DefId, DefKind, ExprId, ExprKind, UnitId
 use crate::engine::Engine;
 use crate::names::Name;
 use crate::reduce::{Value, has_effects};
-use crate::terms::{Term, TermId};
+use crate::terms::{Compound, Term, TermId};
 use ast_import::with_stack;
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
@@ -60,7 +60,8 @@ impl Engine<'_> {
         };
         let stable = match term {
             Term::Select { label, .. } if self.program.assigned_labels.contains(&label) => false,
-            Term::Construct { .. } if self.builds_mutable_record(id) => false,
+            Term::Construct { .. } | Term::Inject { .. } if self.builds_mutable_record(id) => false,
+            Term::Case { .. } if self.program.updates_unions => false,
             Term::Apply { .. } if self.constructed_by(id).is_some() => parts_stable(self),
             Term::Apply { .. } | Term::Spread { .. } => parts_stable(self) && !self.reaches_effect(id),
             Term::Scope { .. } | Term::Imperative { .. } | Term::Sequence { .. } => !self.reaches_effect(id),
@@ -91,8 +92,12 @@ impl Engine<'_> {
     }
 
     pub fn builds_mutable_record(&self, term: TermId) -> bool {
-        let Term::Construct { ty, .. } = self.terms.get(term) else { return false };
-        let Term::Compound(_, fields) = self.terms.get(ty) else { return false };
+        let (Term::Construct { ty, .. } | Term::Inject { ty, .. }) = self.terms.get(term) else {
+            return false;
+        };
+        let Term::Compound(Compound::Record | Compound::Union, fields) = self.terms.get(ty) else {
+            return false;
+        };
         let labels = &self.program.assigned_labels;
         !labels.is_empty()
             && self.terms.telescope(fields).fields.iter().any(|field| labels.contains(&field.name))
@@ -127,8 +132,11 @@ impl Engine<'_> {
             }
             Term::Update { .. } => return true,
             Term::Select { label, .. } if self.program.assigned_labels.contains(&label) => return true,
-            Term::Construct { .. } if self.builds_mutable_record(id) => return true,
-            Term::Export { domain, .. } if self.library_head(domain).is_some() => {
+            Term::Construct { .. } | Term::Inject { .. } if self.builds_mutable_record(id) => return true,
+            Term::Case { .. } if self.program.updates_unions => return true,
+            Term::Export { domain, name, .. }
+                if self.library_head(domain).is_some() && !self.is_extension_export(name) =>
+            {
                 return self.is_effectful_export(id);
             }
             Term::Export { name, .. } => {
@@ -224,6 +232,25 @@ impl Engine<'_> {
             all
         });
         all.get(&name).cloned().unwrap_or_default()
+    }
+
+    /// Whether an `extend` in the program defines `name`, for a library's domain or any other.
+    fn is_extension_export(&mut self, name: Name) -> bool {
+        self.implementations(name)
+            .into_iter()
+            .any(|id| self.program.extended_by(self.program.definitions[id].block).is_some())
+    }
+
+    /// Whether `ty` mentions such an export. The stock compiler reads types before it reads extensions.
+    pub(super) fn uses_extension(&mut self, ty: TermId) -> bool {
+        let mut names = Vec::new();
+        self.terms.any(ty, |term| {
+            if let Term::Export { name, .. } = term {
+                names.push(name);
+            }
+            false
+        });
+        names.into_iter().any(|name| self.is_extension_export(name))
     }
 
     pub fn is_function_definition(&self, id: DefId) -> bool {

@@ -66,14 +66,7 @@ impl Engine<'_> {
         way: &Arguments,
     ) -> Option<TermId> {
         parameters.binder.filter(|_| self.checker.plan.is_some())?;
-        let mut fields = parameters.fields.clone();
-        for field in &mut fields {
-            (field.ty, field.depended_upon) =
-                (self.instantiate(field.ty, parameters.binder, &way.terms), false);
-        }
-        let result = self.instantiate(result, parameters.binder, &way.terms);
-        let parameters = self.terms.intern_telescope(Telescope { binder: None, fields });
-        let instance = self.term(Term::Map { parameters, result });
+        let instance = self.instance_of_map(parameters, result, &way.terms, false);
         self.reads_union(instance).then_some(instance)
     }
 }

@@ -53,6 +53,15 @@ impl Engine<'_> {
         self.choose(expr, readings)
     }
 
+    /// The one reading of `expr` that has a value, if only one has.
+    pub(super) fn only_value(&mut self, expr: ExprId) -> Checked<Reading> {
+        let mut readings = self.infer(expr)?;
+        if readings.iter().any(|reading| reading.ty != TermId::NO_VALUE) {
+            readings.retain(|reading| reading.ty != TermId::NO_VALUE);
+        }
+        self.choose(expr, readings)
+    }
+
     pub(super) fn only_fit(&mut self, expr: ExprId, target: TermId) -> Checked<Reading> {
         let readings = self.check(expr, target)?;
         self.choose(expr, readings)
@@ -107,7 +116,7 @@ impl Engine<'_> {
             ExprKind::Coerce { value, ty } => return self.coerce(expr, value, ty),
             ExprKind::Assign { target, value } => return self.assignment(expr, target, value),
             ExprKind::Pretend { value, ty } => self.pretend(value, ty)?,
-            ExprKind::Has { domain, category } => self.has(domain, category)?,
+            ExprKind::Has { domain, category } => self.has(expr, domain, category)?,
             ExprKind::Lambda(lambda) => self.function(lambda)?,
             ExprKind::Map { parameters, result } => {
                 let result = self.body(result)?;
@@ -115,6 +124,7 @@ impl Engine<'_> {
             }
             ExprKind::Record(fields) => self.compound_type(Compound::Record, fields)?,
             ExprKind::Union(fields) => self.compound_type(Compound::Union, fields)?,
+            ExprKind::Enumeration(labels) => self.enumeration(labels),
             ExprKind::Cross(fields) => self.compound_type(Compound::Cross, fields)?,
             ExprKind::Multiple(fields) => self.compound_type(Compound::Multiple, fields)?,
             ExprKind::With(block) => Reading::new(self.term(Term::With(block)), TermId::CATEGORY),
@@ -124,7 +134,8 @@ impl Engine<'_> {
                 reading.trail = self.step(reading.trail, Step::AddCategory(block, reading.ty));
                 reading
             }
-            ExprKind::Component { source, index } => self.component(source, index)?,
+            ExprKind::Component { source, index, count } => self.component(expr, source, index, count)?,
+            ExprKind::AssignSeveral { values, stores } => self.assign_several(values, stores)?,
             ExprKind::Keyword { .. } => {
                 return Err(
                     self.rejected(Problem::text("bad-argument", "no parameter or field has this name"))

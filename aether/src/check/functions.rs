@@ -2,7 +2,7 @@
 
 use super::readings::Reading;
 use super::{Checked, Need, Problem};
-use crate::blocks::{BlockId, DefKind, ExprId, ExprKind, Lambda};
+use crate::blocks::{BlockId, BlockKind, DefKind, ExprId, ExprKind, Lambda};
 use crate::engine::Engine;
 use crate::names::Name;
 use crate::terms::{Compound, Field, Telescope, TelescopeId, Term, TermId};
@@ -38,6 +38,18 @@ impl Engine<'_> {
     pub(super) fn compound_type(&mut self, kind: Compound, fields: BlockId) -> Checked<Reading> {
         let fields = self.telescope(fields, None)?;
         Ok(Reading::new(self.term(Term::Compound(kind, fields)), TermId::TYPE))
+    }
+
+    pub(super) fn enumeration(&mut self, labels: BlockId) -> Reading {
+        let label = |&id: &crate::blocks::DefId| Field {
+            name: self.program.definitions[id].name,
+            ty: TermId::TYPE,
+            default: None,
+            depended_upon: false,
+        };
+        let fields = self.program.blocks[labels].slots.iter().map(label).collect();
+        let labels = self.terms.intern_telescope(Telescope { binder: None, fields });
+        Reading::new(self.term(Term::Compound(Compound::Enumeration, labels)), TermId::TYPE)
     }
 
     fn result_type(&mut self, lambda: Lambda) -> Checked<TermId> {
@@ -109,10 +121,15 @@ impl Engine<'_> {
                 | ExprKind::Record(_)
                 | ExprKind::Union(_)
                 | ExprKind::Multiple(_)
+                | ExprKind::Enumeration(_)
                 | ExprKind::Cross(_)
                 | ExprKind::With(_)
         );
-        if has_parts_of_its_own || expr.unit == crate::blocks::UnitId::LIBRARY {
+        // A type that the domain exports goes by its name in the category, so it must here too.
+        if has_parts_of_its_own
+            || self.mentions_exported_sort(reading.term)
+            || expr.unit == crate::blocks::UnitId::LIBRARY
+        {
             return reading;
         }
         let is_category = self.is_category(reading.term);
@@ -120,7 +137,12 @@ impl Engine<'_> {
             || matches!(self.terms.get(reading.term), Term::If { .. });
         // A type with definitions of its own cannot be written a second time.
         let has_locals = matches!(expr.kind, ExprKind::Where { .. } | ExprKind::Sequence { .. });
-        if !(is_category || has_locals || (expr.in_signature && (computes || signatures_differ))) {
+        let uses_extension = self.uses_extension(reading.term);
+        if !(is_category
+            || has_locals
+            || uses_extension
+            || (expr.in_signature && (computes || signatures_differ)))
+        {
             return reading;
         }
         let normal = self.at_site(site, |this| match this.shape(reading.term) {
@@ -135,6 +157,22 @@ impl Engine<'_> {
             return reading;
         }
         self.needing(Reading { term: normal, ..reading }, site, Need::Replace(normal))
+    }
+
+    /// Whether `ty` mentions a type that the `add` around it exports.
+    fn mentions_exported_sort(&mut self, ty: TermId) -> bool {
+        let mut exports = Vec::new();
+        self.terms.any(ty, |term| {
+            if let Term::Variable(id) = term {
+                let definition = &self.program.definitions[id];
+                let in_add = self.program.blocks[definition.block].kind == BlockKind::Add;
+                exports.extend(
+                    self.known_type(id).filter(|_| in_add && definition.declared && self.is_exported(id)),
+                );
+            }
+            false
+        });
+        exports.into_iter().any(|ty| self.holds_types(ty))
     }
 
     /// The functions that `ty` calls which give a type without being an `add` or a `with`.

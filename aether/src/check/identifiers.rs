@@ -140,7 +140,15 @@ impl Engine<'_> {
             let in_domain = matches!(self.program.blocks[block].kind, BlockKind::Add | BlockKind::Defaults);
             let Some(ty) = self.known_type(id).filter(|_| in_domain) else { continue };
             let own_export = self.add_of_self(meaning.domain) == Some(block);
-            if self.same_written(ty, meaning.ty) || (own_export && self.same_type(ty, meaning.ty)?) {
+            // A type that the domain exports may have more than its category says.
+            let is_own_type = self.holds_types(ty) && self.holds_types(meaning.ty) && {
+                let own = self.term(Term::Variable(self.program.blocks[block].slots[0]));
+                self.same_written(own, meaning.domain)
+            };
+            if is_own_type
+                || self.same_written(ty, meaning.ty)
+                || (own_export && self.same_type(ty, meaning.ty)?)
+            {
                 let conditions = self.conditions_of(id)?;
                 return Ok(self.all_hold(&conditions)? == Some(true));
             }
@@ -166,7 +174,7 @@ impl Engine<'_> {
         }
         if self.checker.plan.is_some()
             && usage == Use::Written
-            && self.uses_inherited_names(meaning.identity.1)
+            && (self.uses_inherited_names(meaning.identity.1) || self.mixes_sorts(site, domain, ty))
         {
             reading = self.pretending(site, reading, ty);
         }
@@ -174,6 +182,18 @@ impl Engine<'_> {
             Some(with) => self.needing(reading, site, Need::Inherited { with, name }),
             None => reading,
         }
+    }
+
+    /// Whether `domain` is one type that a domain exports, and `ty` mentions another. The stock compiler leaves
+    /// that other one as it stands in the category.
+    fn mixes_sorts(&self, site: ExprId, domain: TermId, ty: TermId) -> bool {
+        let Term::Export { domain: owner, name: own, .. } = self.terms.get(domain) else { return false };
+        let Term::Map { .. } = self.terms.get(ty) else { return false };
+        let is_other = |part: &TermId| matches!(self.terms.get(*part), Term::Export { domain, name, .. } if domain == owner && name != own);
+        let is_owner =
+            |block: BlockId| self.program.blocks[block].owner.is_some_and(|id| Some(id) == self.head(owner));
+        self.terms.children(ty).iter().any(is_other)
+            && !self.program.enclosing(self.program.exprs[site].block).any(is_owner)
     }
 
     /// Whether a signature mentions an export of a parent category. The stock compiler does not take that

@@ -4,11 +4,11 @@
 //! domains as written come first, since those are the ones that the stock compiler sees. What evaluation
 //! adds comes after, and is marked, because a use of it has to be rewritten.
 
-use super::categories::Members;
+use super::categories::{Member, Members};
 use super::definitions::Blocker;
 use super::satisfaction::Agreement;
 use super::{Attempt, Checked, Failure, Problem, Verdict};
-use crate::blocks::{BlockId, BlockKind, DefId, ExprId, ExprKind, Import, ImportSource};
+use crate::blocks::{BlockId, BlockKind, DefId, DefKind, ExprId, ExprKind, Import, ImportSource};
 use crate::engine::Engine;
 use crate::names::Name;
 use crate::terms::{Compound, Term, TermId};
@@ -59,6 +59,8 @@ struct Route {
     explicit: bool,
     /// Only by evaluation.
     unseen: bool,
+    /// Only some of its exports were asked for.
+    partial: bool,
     depth: u32,
 }
 
@@ -151,7 +153,7 @@ impl Engine<'_> {
         let import = match job {
             Job::Written(import) => import,
             Job::Evaluated { ty, explicit, depth } => {
-                let route = Route { explicit, unseen: true, depth };
+                let route = Route { explicit, unseen: true, partial: false, depth };
                 let view = self.exports_of(ty)?;
                 return match (view.inferred_from, view.domain == ty) {
                     (Some(_), _) => self.add_import(
@@ -168,7 +170,8 @@ impl Engine<'_> {
                 };
             }
         };
-        let route = Route { explicit: import.explicit, unseen: false, depth: 0 };
+        let route =
+            Route { explicit: import.explicit, unseen: false, partial: import.only.is_some(), depth: 0 };
         let (domain, members) = match import.from {
             ImportSource::SelfDomain => {
                 let own = self.term(Term::Variable(self.program.blocks[block].slots[0]));
@@ -209,6 +212,10 @@ impl Engine<'_> {
                 if !route.unseen && matches!(kind, Compound::Record | Compound::Union) {
                     imports.compounds.push(domain);
                 }
+                if kind.is_labelled() {
+                    let members = self.members_of_domain(domain, TermId::TYPE)?;
+                    self.add_import(block, Imported { domain, members, route, inferred_from: None })?;
+                }
                 let fields = self.terms.telescope(fields);
                 let labels = fields.binder.map_or(Default::default(), |binder| self.parameters_of(binder));
                 for field in &fields.fields {
@@ -220,7 +227,7 @@ impl Engine<'_> {
             _ if self.is_category(domain) => {}
             _ => {
                 let category = self.type_of(domain)?;
-                let members = self.members(category, domain)?;
+                let members = self.members_of_domain(domain, category)?;
                 self.add_import(block, Imported { domain, members, route, inferred_from: None })?;
                 if self.may_reveal_exports(domain, category) {
                     let job = Job::Evaluated { ty: domain, explicit: route.explicit, depth: route.depth + 1 };
@@ -239,15 +246,31 @@ impl Engine<'_> {
         }
         let may_be_tested = matches!(self.terms.get(domain), Term::Variable(_) | Term::Export { .. });
         let imports = self.imports(block);
-        imports.seen.insert((domain, route.unseen));
+        if !route.partial {
+            imports.seen.insert((domain, route.unseen));
+        }
         imports.unknown = imports.unknown.take().or(members.unknown.clone());
         if !members.exports.is_empty() || may_be_tested {
             imports.domains.push(Rc::new(imported));
             self.checker.cycles.epoch += 1;
         }
-        for (cascade, conditions) in &members.cascades {
-            if self.all_hold(conditions)? == Some(true) {
-                self.import_domain(block, *cascade, Route { depth: route.depth + 1, ..route })?;
+        let route = Route { depth: route.depth + 1, partial: false, ..route };
+        for &(domain, only, ref conditions) in &members.cascades {
+            match (self.all_hold(conditions)?, only) {
+                (Some(true), None) => self.import_domain(block, domain, route)?,
+                (Some(true), Some(only)) if route.depth <= CASCADE_DEPTH => {
+                    let members = self.members(only, domain)?;
+                    self.add_import(
+                        block,
+                        Imported {
+                            domain,
+                            members,
+                            route: Route { partial: true, ..route },
+                            inferred_from: None,
+                        },
+                    )?;
+                }
+                _ => {}
             }
         }
         Ok(())
@@ -298,8 +321,22 @@ impl Engine<'_> {
                 meaning.inherited_by = (in_signatures && inherited).then_some(block);
             }
         }
+        self.hide_outer_views(&mut meanings);
         self.identify_spellings(&mut meanings);
         meanings
+    }
+
+    /// Inside a `with`, a type that it declares is its own, although a domain of that category is imported.
+    fn hide_outer_views(&mut self, meanings: &mut Vec<Meaning>) {
+        let is_own = |this: &Self, meaning: &Meaning| {
+            this.head(meaning.domain).is_some_and(|id| this.program.definitions[id].name == Name::SELF)
+        };
+        let own: Vec<Meaning> = meanings.iter().copied().filter(|meaning| is_own(self, meaning)).collect();
+        for inner in own {
+            if meanings.len() > 1 && self.yields_types(inner.ty) {
+                meanings.retain(|other| other.identity.1 != inner.identity.1 || is_own(self, other));
+            }
+        }
     }
 
     /// Whether a `with` says `import from %`.
@@ -370,7 +407,9 @@ impl Engine<'_> {
             });
             let identity = twin.map_or((domain, member.declaration), |twin| twin.identity);
             meanings.push(Meaning {
-                term: self.term(Term::Export { domain, name, ty }),
+                term: self
+                    .abbreviation_of(member, ty)
+                    .unwrap_or_else(|| self.term(Term::Export { domain, name, ty })),
                 ty,
                 domain,
                 identity,
@@ -382,6 +421,16 @@ impl Engine<'_> {
                 inherited_by: None,
             });
         }
+    }
+
+    /// A type that an `add` with no category defines without a type, such as `Nat == Integer`, is its body.
+    fn abbreviation_of(&mut self, member: &Member, ty: TermId) -> Option<TermId> {
+        let definition = &self.program.definitions[member.declaration];
+        if definition.kind != DefKind::Constant || definition.declared || !self.holds_types(ty) {
+            return None;
+        }
+        let constant = self.term(Term::Variable(member.declaration));
+        self.abbreviated(constant).map(|body| self.substitute(body, &member.bindings))
     }
 
     fn same_export(&mut self, known: &Meaning, domain: TermId, ty: TermId) -> bool {

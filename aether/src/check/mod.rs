@@ -15,6 +15,7 @@ mod domains;
 mod effects;
 mod erasure;
 mod expressions;
+mod extensions;
 mod failure;
 mod functions;
 mod identifiers;

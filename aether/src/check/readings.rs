@@ -85,6 +85,8 @@ pub enum Need {
     EraseType,
     /// Compute a domain's constant, of this type, in a function of its own.
     Delay(TermId),
+    /// `and false` on a `has` test that the compiled program would get wrong.
+    Refute,
     /// Declare the exports of an `add` whose type is `Type`.
     Synthesize(BlockId),
     /// Export a definition once more, at the signature that its category has.
@@ -272,7 +274,8 @@ impl Engine<'_> {
     /// The names that `reading` and some other reading disagree on, with their meanings in `reading`.
     fn disputed(&self, reading: &Reading, others: &[Reading]) -> Vec<(ExprId, TermId)> {
         let ours: FxHashMap<ExprId, TermId> = self.meanings_in(reading).collect();
-        let theirs = others.iter().flat_map(|other| self.meanings_in(other));
+        // A literal is bound twice, and only the last counts.
+        let theirs = others.iter().flat_map(|other| self.meanings_in(other).collect::<FxHashMap<_, _>>());
         let mut disputed: Vec<_> = theirs
             .filter_map(|(site, other)| ours.get(&site).filter(|&&own| own != other).map(|&own| (site, own)))
             .collect();
@@ -299,8 +302,8 @@ impl Engine<'_> {
             readings.split_first().and_then(|(first, rest)| self.disputed(first, rest).first().copied());
         let mut meanings: Vec<TermId> = match first {
             Some((site, _)) => {
-                let all = readings.iter().flat_map(|reading| self.meanings_in(reading));
-                all.filter(|binding| binding.0 == site).map(|binding| binding.1).collect()
+                let at_site = |reading| self.meanings_in(reading).filter(|binding| binding.0 == site).last();
+                readings.iter().filter_map(at_site).map(|binding| binding.1).collect()
             }
             None => readings.iter().map(|reading| reading.term).collect(),
         };

@@ -289,7 +289,11 @@ impl Engine<'_> {
             match self.decide(test).unwrap_or(None) {
                 Some(true) => {}
                 Some(false) => return Err(self.definite(Problem::UnionTag { label, absent: true })),
-                None => reading = self.doubting(reading, site, Problem::UnionTag { label, absent: false }),
+                None if self.options.strict => {
+                    reading = self.doubting(reading, site, Problem::UnionTag { label, absent: false })
+                }
+                // Like a written `pretend`, it is the program's own promise.
+                None => {}
             }
         }
         Ok(reading)
@@ -314,8 +318,11 @@ impl Engine<'_> {
         label: ExprId,
     ) -> Checked<Option<Readings>> {
         let readings = self.infer(union)?;
-        let Some(mut selections) = self.selections(union, &readings, label).transpose()? else {
-            return Ok(None);
+        let mut selections = match self.selections(union, &readings, label) {
+            // The program may have a `case` of its own.
+            Some(Err(_)) if self.count_meanings(site, Name::CASE) > 0 => return Ok(None),
+            Some(selections) => selections?,
+            None => return Ok(None),
         };
         selections.retain(|selection| selection.kind == Compound::Union);
 
@@ -402,29 +409,46 @@ impl Engine<'_> {
         Ok(self.tidy(site, readings))
     }
 
-    /// One of the names of `(a, b) == e`.
-    pub(super) fn component(&mut self, source: DefId, index: u32) -> Checked<Reading> {
+    /// One of the names of `(a, b) == e` or `(a, b) := e`. A type that depends on a value goes by its name.
+    pub(super) fn component(
+        &mut self,
+        site: ExprId,
+        source: DefId,
+        index: u32,
+        count: u32,
+    ) -> Checked<Reading> {
         let (whole, ty) = (self.term(Term::Variable(source)), self.type_of_definition(source)?);
-        let count = self.tree_arity(source);
-        match self.compound_shape(ty)? {
+        let fields = match self.compound_shape(ty)? {
             Some((Compound::Multiple | Compound::Cross, fields, _))
-                if fields.fields.len() == count && fields.binder.is_none() =>
+                if fields.fields.len() == count as usize =>
             {
-                let Field { name: label, ty, .. } = fields.fields[index as usize];
-                Ok(Reading::new(self.term(Term::Select { from: whole, index, label }), ty))
+                fields
             }
-            Some((Compound::Multiple | Compound::Cross, fields, _)) if fields.fields.len() == count => {
-                Err(self.unchecked(Problem::unmodelled("a definition of several dependent values")))
+            _ => {
+                let site = self.program.definitions[source].value.unwrap_or(site);
+                return Err(self.at_site(site, |this| {
+                    this.rejected(Problem::Arity { callee: ty, given: count as usize })
+                }));
             }
-            _ => Err(self.rejected(Problem::Arity { callee: ty, given: count })),
-        }
-    }
-
-    /// How many names share the value of `source`.
-    fn tree_arity(&self, source: DefId) -> usize {
+        };
         let definition = &self.program.definitions[source];
-        let later = &self.program.blocks[definition.block].slots[definition.slot as usize + 1..];
-        let same_statement = |id: &&DefId| self.program.definitions[**id].statement == definition.statement;
-        later.iter().filter(same_statement).count()
+        if fields.binder.is_some() && definition.assigned {
+            return Err(
+                self.unchecked(Problem::unmodelled("an assignment of values that depend on each other"))
+            );
+        }
+        let later =
+            self.program.blocks[definition.block].slots[definition.slot as usize + 1..].iter().copied();
+        let names: Vec<DefId> = later
+            .filter(|&id| {
+                fields.binder.is_some() && self.program.definitions[id].statement == definition.statement
+            })
+            .collect();
+        let names: TermVec = names.into_iter().map(|id| self.term(Term::Variable(id))).collect();
+        let Field { name: label, ty, .. } = fields.fields[index as usize];
+        Ok(Reading::new(
+            self.term(Term::Select { from: whole, index, label }),
+            self.instantiate(ty, fields.binder, &names),
+        ))
     }
 }

@@ -1,9 +1,9 @@
 //! Whether a domain has a category. Named categories are nominal, and anonymous ones structural.
 
-use super::Checked;
 use super::categories::{Conditions, Members};
 use super::failure::Lack;
 use super::readings::Reading;
+use super::{Checked, Need};
 use crate::blocks::ExprId;
 use crate::engine::Engine;
 use crate::names::Name;
@@ -184,7 +184,7 @@ impl Engine<'_> {
         category: TermId,
     ) -> Checked<Option<bool>> {
         let members = match own {
-            Some(own) => self.members(own, domain)?,
+            Some(own) => self.members_of_domain(domain, own)?,
             None => self.exports_of(domain)?.members,
         };
         Ok(match self.satisfies(domain, &members, category)? {
@@ -211,13 +211,30 @@ impl Engine<'_> {
         Ok(true)
     }
 
-    pub(super) fn has(&mut self, domain: ExprId, category: ExprId) -> Checked<Reading> {
+    pub(super) fn has(&mut self, site: ExprId, domain: ExprId, category: ExprId) -> Checked<Reading> {
         let domain = self.only_fit(domain, TermId::TYPE)?;
         let written = self.type_reading(category)?;
         if !self.holds_types(written.term) {
             self.check(category, TermId::CATEGORY)?;
         }
         let term = self.term(Term::Has { domain: domain.term, category: written.term });
-        Ok(Reading { term, ty: self.boolean_type(), trail: self.join(domain.trail, written.trail) })
+        let reading =
+            Reading { term, ty: self.boolean_type(), trail: self.join(domain.trail, written.trail) };
+        let is_misjudged = self.checker.plan.is_some()
+            && self.has_value_argument(written.term)
+            && self.decide(term)? == Some(false);
+        Ok(if is_misjudged { self.needing(reading, site, Need::Refute) } else { reading })
+    }
+
+    /// Whether some call in `ty` has an argument that is no type.
+    fn has_value_argument(&mut self, ty: TermId) -> bool {
+        let mut arguments = Vec::new();
+        self.terms.any(ty, |term| {
+            if let Term::Apply { arguments: list, .. } = term {
+                arguments.extend(self.terms.list(list));
+            }
+            false
+        });
+        arguments.into_iter().any(|argument| self.type_of(argument).is_ok_and(|ty| !self.holds_types(ty)))
     }
 }

@@ -3,7 +3,7 @@
 use super::identifiers::Use;
 use super::readings::{Reading, Readings, Trail};
 use super::{Checked, Need, Problem};
-use crate::blocks::{BlockId, DefKind, ExprId, ExprKind, List};
+use crate::blocks::{BlockId, DefId, DefKind, ExprId, ExprKind, List};
 use crate::engine::Engine;
 use crate::names::Name;
 use crate::terms::{Compound, Term, TermId, TermVec};
@@ -107,6 +107,10 @@ impl Engine<'_> {
     }
 
     pub(super) fn assignment(&mut self, site: ExprId, target: ExprId, value: ExprId) -> Checked<Readings> {
+        let (target, restated) = match self.program.exprs[target].kind {
+            ExprKind::Restrict { value, ty } => (value, Some(self.type_reading(ty)?)),
+            _ => (target, None),
+        };
         let name = match self.program.exprs[target].kind {
             ExprKind::Name(name) => name,
             ExprKind::Apply { callee, arguments } => {
@@ -115,7 +119,7 @@ impl Engine<'_> {
             _ => return Err(self.unchecked(Problem::unmodelled("this assignment"))),
         };
         let targets = self.program.targets(name, target).definitions;
-        let is_variable = |id: &&crate::blocks::DefId| {
+        let is_variable = |id: &&DefId| {
             matches!(self.program.definitions[**id].kind, DefKind::Variable | DefKind::Parameter)
         };
         let Some(&variable) = targets.iter().find(is_variable).filter(|_| targets.len() == 1) else {
@@ -126,13 +130,47 @@ impl Engine<'_> {
             )));
         };
         let ty = self.type_of_definition(variable)?;
-        let mut readings = self.check(value, ty)?;
+        if let Some(restated) = restated.filter(|restated| !self.same_written(restated.term, ty)) {
+            return Err(self.rejected(Problem::Mismatch { found: vec![restated.term], expected: ty }));
+        }
+        let mut readings = self.check_argument(value, ty)?;
         for reading in &mut readings {
             reading.term = self.term(Term::Assign { variable, value: reading.term });
             reading.trail.plural = false;
         }
         self.checker.bindings[target] = Some(self.term(Term::Variable(variable)));
         Ok(readings)
+    }
+
+    /// `(a, b) := e`. Every value is computed, and held in `values`, before any is stored.
+    pub(super) fn assign_several(&mut self, values: DefId, stores: List) -> Checked<Reading> {
+        let source =
+            self.program.definitions[values].value.map(|source| self.only_value(source)).transpose()?;
+        let (held, mut trail) =
+            (self.term(Term::Variable(values)), source.map_or(Trail::default(), |source| source.trail));
+        let (mut operands, mut types, mut statements) = (TermVec::new(), TermVec::new(), TermVec::new());
+        for (index, store) in (0..).zip(self.program.list(stores)) {
+            let store = self.only_reading(store)?;
+            let part = self.term(Term::Select { from: held, index, label: Name::ANONYMOUS });
+            let Term::Assign { variable, value: operand } = self.terms.get(store.term) else {
+                let message = "only variables can be assigned together";
+                return Err(self.rejected(Problem::text("not-variable", message)));
+            };
+            let statement = self.term(Term::Assign { variable, value: part });
+            trail = self.join(trail, store.trail);
+            operands.push(operand);
+            types.push(store.ty);
+            statements.push(statement);
+        }
+        let operands = self.terms.intern_list(&operands);
+        let value = source.map_or_else(|| self.term(Term::Values(operands)), |source| source.term);
+        statements.insert(0, self.term(Term::Assign { variable: values, value }));
+        let statements = self.terms.intern_list(&statements);
+        let ty = self.compound_of(Compound::Multiple, &types);
+        if source.is_none() {
+            self.settle_type(values, ty);
+        }
+        Ok(Reading { term: self.term(Term::Sequence { statements, value: held }), ty, trail })
     }
 
     /// `r.label := value` updates a record. Any other `a(i) := value` calls `set!`.
@@ -153,9 +191,6 @@ impl Engine<'_> {
         let mut readings = Readings::new();
         for selection in selections? {
             let field = selection.fields.fields[selection.index];
-            if selection.kind == Compound::Union {
-                return Err(self.unchecked(Problem::unmodelled("an assignment to a union's field")));
-            }
             let (record, index) = (selection.whole, selection.index as u32);
             let ty = self.field_type(record.term, &selection.fields, selection.index);
             let (value_site, values) = (value, self.check(value, ty)?);

@@ -3,7 +3,7 @@
 use super::{Attempt, Checked, Failure, Need, Problem, Verdict};
 use crate::blocks::{BlockId, BlockKind, DefId, DefKind, ExprId, ExprKind, ImportSource, UnitId};
 use crate::engine::Engine;
-use crate::report::Report;
+use crate::report::{Diagnostic, Report};
 use crate::terms::{Term, TermId};
 
 /// What checking found in one unit.
@@ -236,7 +236,8 @@ impl Engine<'_> {
         for messages in [&mut report.errors, &mut report.unchecked_reasons] {
             messages.sort_by_key(|diagnostic| diagnostic.position);
         }
-        report.errors.dedup_by(|a, b| a.position == b.position && a.message == b.message);
+        let line = |error: &Diagnostic| error.position.map(|position| (position.file, position.line));
+        report.errors.dedup_by(|a, b| line(a) == line(b) && a.message == b.message);
         report
     }
 }

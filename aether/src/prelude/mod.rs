@@ -15,22 +15,22 @@ pub fn declarations() -> Tree {
 pub const OTHER_TYPES: &str = "Agat AldorLib AldorLibraryInformation Array ArrayException ArrayExceptionType \
     ArrayType Assert BinaryPowering BinarySearch BooleanFold BoundedFiniteDataStructureType \
     BoundedFiniteLinearStructureType Builtin Byte C CharSets CommandLine Complex Cross DataStructureType \
-    Directory DispatchVector Dom DomainName DynamicDataStructureType Enumeration ExceptionPackage \
+    Directory DispatchVector Dom DomainName DynamicDataStructureType ExceptionPackage \
     FileException FileExceptionType FileNameCategory FiniteLinearStructureType Flags FloatTypeTools FnLStream \
     Fold Fold2 FoldingTransformationCategory FoldingTransformationCategory2 Foreign ForeignLanguage Fortran \
     GMPFloat GMPInteger GMPTools GeneralAssert Generator GeneratorException GeneratorExceptionType HashSet \
     HashTable IntegerTypeTools Iterable Java Join KeyEntry LStream LinearCombinationType LinearStructureType \
     Lisp List ListException ListExceptionType ListMapper ListType Machine MapperCategory Meet MemoryBlock \
     PackableType PackedPrimitiveArray Partial PartialFunction Pointer PrimitiveArray PrimitiveArrayType \
-    PrimitiveMemoryBlock RandomNumberGenerator RawRecord Record Ref RuntimeError RuntimeException \
+    PrimitiveMemoryBlock RandomNumberGenerator RawRecord Ref RuntimeError RuntimeException \
     RuntimeStorage SExpression SExpressionReader Set SingleFloat SortedAssociationSet SortedList SortedSet \
     Stream StringBuffer Symbol SymbolTable SyntaxException SyntaxExceptionType TableException \
-    TableExceptionType TableType Timer Trace TrailingArray TypeUtils Union VersionInformationType -> ->*";
+    TableExceptionType TableType Timer Trace TrailingArray TypeUtils VersionInformationType -> ->*";
 
 /// Exports of the modelled domains, and of records and unions, with a meaning that the prelude leaves out.
 pub const OTHER_EXPORTS: &str = "apply array binaryReader binarySearch binaryWriter close! data \
-    dispose! explode fileAppend fileBinary fileRead fileText fileWrite findAll free! generator \
-    linearReverseSearch linearSearch nil nil? open options pointer position readUntil! readWhile! remove \
+    dispose! fileAppend fileBinary fileRead fileText fileWrite findAll free! generator \
+    linearReverseSearch linearSearch open options pointer position readUntil! readWhile! remove \
     resize! set! setPosition! setPositionFromEnd! setRelativePosition! single skipUntil! skipWhile! sort! \
     textReader textWriter tuple uniqueName";
 

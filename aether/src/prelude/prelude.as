@@ -150,6 +150,10 @@ Tuple(T: Type): with {
     element: (%, MachineInteger) -> T;
 } == add;
 
+Record(T: Tuple Type): with { nil: %; nil?: % -> Boolean } == add;
+Union(T: Tuple Type): OutputType with { export from Boolean } == add;
+Enumeration(T: Tuple Type): Join(PrimitiveType, OutputType) == add;
+
 Boolean: Join(BooleanArithmeticType, HashType, OutputType, InputType, SerializableType) with {
     true: %;
     false: %;

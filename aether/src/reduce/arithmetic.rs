@@ -164,6 +164,7 @@ impl Engine<'_> {
             (_, Carrier::Character, _) => on_characters(operation, operands),
             (_, Carrier::String, _) => on_strings(operation, operands)?,
             (_, Carrier::Boolean, _) => self.on_booleans(operation, operands)?,
+            (_, Carrier::Compound, _) => self.on_compounds(operation, operands)?,
             (_, Carrier::Other, _) => None,
         };
         if let Some(Value::Text(text)) = &result {

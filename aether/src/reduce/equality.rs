@@ -9,7 +9,7 @@ use super::value::{Env, Frame, Neutral, Thunk, Values, frames};
 use super::{Limit, Reduced, Value};
 use crate::blocks::DefId;
 use crate::engine::Engine;
-use crate::terms::{Compound, Term, TermId};
+use crate::terms::{Term, TermId};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::rc::Rc;
 
@@ -133,7 +133,9 @@ impl Engine<'_> {
             (Record(a), Record(b)) => {
                 self.all_equal(&a.values.borrow().clone(), &b.values.borrow().clone())?
             }
-            (Union(i, a), Union(j, b)) => i == j && self.all_equal(&a.values.borrow(), &b.values.borrow())?,
+            (Union(a), Union(b)) => {
+                a.tag == b.tag && self.all_equal(&a.values.borrow(), &b.values.borrow())?
+            }
             _ => self.same_neutral(left, right)?,
         })
     }
@@ -256,7 +258,7 @@ impl Engine<'_> {
                 (a, b, Some((x, y)), false)
             }
             (Term::Compound(kind, a), Term::Compound(other, b)) if kind == other => {
-                (a, b, None, matches!(kind, Compound::Record | Compound::Union))
+                (a, b, None, kind.is_labelled())
             }
             _ => return Ok(false),
         };

@@ -1,7 +1,7 @@
 //! The reduction rules for expressions (section 4.2.3 of the Aldor-- paper).
 
 use super::primitives::Operation;
-use super::value::{Env, Fields, Frame, Neutral, Stuck, Values};
+use super::value::{Env, Frame, Neutral, Stuck, Values};
 use super::{Halt, Reduced, Stop, Value, fault};
 use crate::blocks::{BlockId, DefId, DefKind};
 use crate::engine::Engine;
@@ -156,20 +156,21 @@ impl Engine<'_> {
                     _ => self.stuck(Neutral::Suspended { term, env: env.clone() })?,
                 }
             }
-            Term::Construct { .. } if !self.machine.mode.running && self.builds_mutable_record(term) => {
+            Term::Construct { .. } | Term::Inject { .. }
+                if !self.machine.mode.running && self.builds_mutable_record(term) =>
+            {
                 Value::Unstable
             }
             Term::Construct { ty, fields } => Value::record(self.delay_all(fields, env)?, ty),
             Term::Values(items) => Value::record(self.delay_all(items, env)?, TermId::NO_VALUE),
-            Term::Inject { ty, index, value } => {
-                Value::Union(index, Fields::new(Values::from_elem(self.delay(value, env)?, 1), ty))
-            }
+            Term::Inject { ty, index, value } => Value::union(index, self.delay(value, env)?, ty),
             Term::Select { from, index, label } => {
                 let from = self.evaluate(from, env)?;
                 self.select(from, index, label)?
             }
+            Term::Case { .. } if self.program.updates_unions && !self.machine.mode.running => Value::Unstable,
             Term::Case { value, index, count } => match self.evaluate(value, env)? {
-                Value::Union(tag, _) => Value::Boolean(tag == index),
+                Value::Union(union) => Value::Boolean(union.tag.get() == index),
                 _ if count == 1 => Value::Boolean(true),
                 union => self.stuck_on(&union.clone(), Neutral::Case { union, index, count })?,
             },
@@ -237,7 +238,7 @@ impl Engine<'_> {
         }
         let field = match &from {
             Value::Record(fields) => fields.get(index as usize),
-            Value::Union(tag, content) => content.get(0).filter(|_| *tag == index),
+            Value::Union(union) => union.get(0).filter(|_| union.tag.get() == index),
             _ if from.is_partial() => {
                 return self.stuck_on(&from.clone(), Neutral::Select { from, index, label });
             }

@@ -89,10 +89,10 @@ impl<'a> Engine<'a> {
             return Ok(Value::Domain(frame));
         }
         let origin = self.read_back(&Value::Domain(Rc::clone(&frame)));
-        if let Some(known) = self.machine.exports.instances.get(&origin) {
+        if let Some(known) = self.machine.exports.instances.get(&(block, origin)) {
             return Ok(Value::Domain(Rc::clone(known)));
         }
-        self.machine.exports.instances.insert(origin, Rc::clone(&frame));
+        self.machine.exports.instances.insert((block, origin), Rc::clone(&frame));
         self.run_block(block, &Some(Rc::clone(&frame)))?;
         Ok(Value::Domain(frame))
     }
@@ -131,13 +131,21 @@ impl<'a> Engine<'a> {
             }
             Term::Update { record, index, value } => {
                 let (record, value) = (self.evaluate(record, env)?, self.evaluate(value, env)?);
-                if let Value::Record(fields) = record
-                    && let Some(field) = fields.values.borrow_mut().get_mut(index as usize)
-                {
-                    *field = value.clone();
-                    return Ok(value);
-                }
-                fault("a value that is no record is updated")
+                let (fields, place) = match &record {
+                    Value::Record(fields) => (fields, index),
+                    Value::Union(union) => {
+                        union.tag.set(index);
+                        (union, 0)
+                    }
+                    _ => return fault("a value that is no record is updated"),
+                };
+                fields
+                    .values
+                    .borrow_mut()
+                    .get_mut(place as usize)
+                    .into_iter()
+                    .for_each(|field| *field = value.clone());
+                Ok(value)
             }
             Term::Loop { condition, body } => {
                 while matches!(self.evaluate(condition, env)?, Value::Boolean(true)) {

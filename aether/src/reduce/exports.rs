@@ -1,6 +1,6 @@
 //! Finds what a domain's export is, and decides `has`.
 //!
-//! An export is looked for among the domain's own definitions, then those of the domain it extends, then
+//! An export is looked for in the domain's extensions, among its own definitions, then its parent's, then
 //! the library's primitives, and last among the defaults of its category, which bind late.
 
 use super::primitives::{self, Primitive};
@@ -24,13 +24,13 @@ pub struct Found {
     sole: FxHashMap<(BlockId, Name), Option<DefId>>,
     searched: FxHashMap<TermId, Implementation>,
     /// The domains of a running program that have state.
-    pub instances: FxHashMap<TermId, Rc<Frame>>,
+    pub instances: FxHashMap<(BlockId, TermId), Rc<Frame>>,
 }
 
 #[derive(Clone, Copy)]
 enum Implementation {
-    /// A definition in the `add` that many steps up the chain of extended domains.
-    Defined(DefId, usize),
+    /// A definition in the `add` that many parents up from the domain, or from this extension of it.
+    Defined(DefId, usize, Option<TermId>),
     Primitive(Primitive),
     /// A default, closed over its category's arguments and the domain.
     Default(TermId),
@@ -47,9 +47,16 @@ impl Engine<'_> {
         let domain = self.evaluate(written, env)?;
         // The types that a domain exports are abstract outside its `add`.
         let sealed = !running && self.add_of_self(written).is_none() && self.yields_types(ty);
+        if let Value::Structure(structure, _) = domain {
+            let export = self.close(term, env);
+            if !matches!(self.terms.get(export), Term::Export { .. }) {
+                return self.evaluate(export, &None);
+            }
+            return self.primitive_value(self.compound_primitive(structure, name, ty), export, term);
+        }
         if let (Value::Domain(frame), false) = (&domain, sealed) {
             let implementation = match self.sole_definition(frame.block, name)? {
-                Some(definition) => Implementation::Defined(definition, 0),
+                Some(definition) => Implementation::Defined(definition, 0, None),
                 None => {
                     let (domain, ty) = (self.read_back(&domain), self.close(ty, env));
                     let export = self.term(Term::Export { domain, name, ty });
@@ -106,8 +113,8 @@ impl Engine<'_> {
 
     fn value_of(&mut self, implementation: Implementation, frame: &Rc<Frame>) -> Reduced {
         match implementation {
-            Implementation::Defined(definition, steps) => {
-                let mut frame = Rc::clone(frame);
+            Implementation::Defined(definition, steps, extension) => {
+                let Some(mut frame) = self.first_frame(frame, extension)? else { return Ok(Value::Unstable) };
                 for _ in 0..steps {
                     let Some(parent) = self.parent_domain(&frame)? else { return Ok(Value::Unstable) };
                     frame = parent;
@@ -118,6 +125,12 @@ impl Engine<'_> {
             Implementation::Default(default) => self.evaluate(default, &None),
             Implementation::Primitive(_) | Implementation::Unknown => Ok(Value::Unstable),
         }
+    }
+
+    /// The frame of an extension, or with none the domain's own.
+    fn first_frame(&mut self, own: &Rc<Frame>, extension: Option<TermId>) -> Reduced<Option<Rc<Frame>>> {
+        let Some(extension) = extension else { return Ok(Some(Rc::clone(own))) };
+        Ok(if let Value::Domain(frame) = self.evaluate(extension, &None)? { Some(frame) } else { None })
     }
 
     fn parent_domain(&mut self, frame: &Rc<Frame>) -> Reduced<Option<Rc<Frame>>> {
@@ -136,6 +149,7 @@ impl Engine<'_> {
         let mut sole = None;
         if let &[definition] = self.program.table(add, name)
             && self.program.blocks[add].parents.is_empty()
+            && self.program.blocks[add].owner.is_none_or(|owner| self.program.extensions_of(owner).is_empty())
             && self.conditions_of(definition)?.is_empty()
         {
             let members = self.members_of_add(add)?;
@@ -167,24 +181,11 @@ impl Engine<'_> {
             return Ok(Implementation::Unknown);
         };
         let mut chain: Vec<(BlockId, Vec<Binding>)> = Vec::new();
-        let mut next = Some(Rc::clone(frame));
-        while let Some(frame) = next.take().filter(|_| chain.len() < INHERITANCE_DEPTH) {
-            // At every level, `%` stands for the domain that was asked.
-            let mut bindings = self.read_back_parameters(&frame.parent);
-            bindings.extend(self.program.blocks[frame.block].slots.first().map(|&own| (own, domain)));
-            for definition in self.program.table(frame.block, name).to_vec() {
-                let conditions = self.conditions_of(definition)?;
-                match self.provides(definition, &conditions, &bindings, ty)? {
-                    Some(true) => return Ok(Implementation::Defined(definition, chain.len())),
-                    Some(false) => {}
-                    None => return Ok(Implementation::Unknown),
-                }
-            }
-            chain.push((frame.block, bindings));
-            next = self.parent_domain(&frame)?;
-            let block = &self.program.blocks[frame.block];
-            if block.open.is_some() || (next.is_none() && !block.parents.is_empty()) {
-                return Ok(Implementation::Unknown);
+        let extensions = self.extended_forms(domain, None)?;
+        for start in extensions.into_iter().rev().map(Some).chain([None]) {
+            let Some(first) = self.first_frame(frame, start)? else { return Ok(Implementation::Unknown) };
+            if let Some(found) = self.search_parents(export, first, start, &mut chain)? {
+                return Ok(found);
             }
         }
         let owner = chain.last().and_then(|level| self.program.blocks[level.0].owner);
@@ -208,6 +209,50 @@ impl Engine<'_> {
             }
         }
         Ok(library.map_or(Implementation::Unknown, |_| Implementation::Primitive(Primitive::COMPILED)))
+    }
+
+    /// Looks through one `add` and its parents, and lists them in `chain`.
+    fn search_parents(
+        &mut self,
+        export: TermId,
+        first: Rc<Frame>,
+        start: Option<TermId>,
+        chain: &mut Vec<(BlockId, Vec<Binding>)>,
+    ) -> Reduced<Option<Implementation>> {
+        let Term::Export { domain, name, ty } = self.terms.get(export) else { return Ok(None) };
+        let mut frame = first;
+        for steps in 0..INHERITANCE_DEPTH {
+            // At every level, `%` stands for the domain that was asked.
+            let mut bindings = self.read_back_parameters(&frame.parent);
+            bindings.extend(self.program.blocks[frame.block].slots.first().map(|&own| (own, domain)));
+            for definition in self.program.table(frame.block, name).to_vec() {
+                let conditions = self.conditions_of(definition)?;
+                match self.provides(definition, &conditions, &bindings, ty)? {
+                    Some(true) => return Ok(Some(Implementation::Defined(definition, steps, start))),
+                    Some(false) => {}
+                    None => return Ok(Some(Implementation::Unknown)),
+                }
+            }
+            chain.push((frame.block, bindings));
+            let block = &self.program.blocks[frame.block];
+            let (is_known, has_parent) = (block.open.is_none(), !block.parents.is_empty());
+            match self.parent_domain(&frame)?.filter(|_| is_known) {
+                // A parent's extensions may define it, and they are not followed.
+                Some(parent) if self.is_extended_with(parent.block, name) => break,
+                Some(parent) => frame = parent,
+                None if is_known && !has_parent => return Ok(None),
+                None => break,
+            }
+        }
+        Ok(Some(Implementation::Unknown))
+    }
+
+    /// Whether an extension of the domain that `add` is defines `name`.
+    fn is_extended_with(&mut self, add: BlockId, name: Name) -> bool {
+        let owner = self.program.blocks[add].owner;
+        self.implementations(name).into_iter().any(|id| {
+            owner.is_some() && self.program.extended_by(self.program.definitions[id].block) == owner
+        })
     }
 
     /// Whether a definition has the type `wanted` and its conditions hold, if that can be told.

@@ -57,7 +57,7 @@ impl Engine<'_> {
         let block = definition.block;
         match definition.kind {
             DefKind::SelfDomain if self.program.blocks[block].kind == BlockKind::Add => {
-                return Ok(Value::Domain(self.new_frame(block, None)));
+                return self.own_domain_value(&self.new_frame(block, None));
             }
             DefKind::Parameter | DefKind::SelfDomain => return Ok(Value::Variable(id)),
             _ => {}
@@ -83,11 +83,19 @@ impl Engine<'_> {
         Ok(value)
     }
 
+    /// What `%` is in the frame of an `add`. In an extension it is the domain that is extended.
+    fn own_domain_value(&mut self, frame: &Rc<Frame>) -> Reduced {
+        match self.program.extended_by(frame.block).and_then(|_| self.origin(frame.block)) {
+            Some(origin) => self.evaluate(origin, &frame.parent),
+            None => Ok(Value::Domain(Rc::clone(frame))),
+        }
+    }
+
     /// Gives a local constant its value, when it is first needed.
     fn fill_slot(&mut self, id: DefId, frame: &Rc<Frame>) -> Reduced {
         let definition = &self.program.definitions[id];
         if definition.kind == DefKind::SelfDomain {
-            return Ok(Value::Domain(Rc::clone(frame)));
+            return self.own_domain_value(frame);
         }
         let index = definition.slot as usize;
         let replace =

@@ -4,6 +4,7 @@
 //! and carries statements out.
 
 mod arithmetic;
+mod compounds;
 mod equality;
 mod evaluate;
 mod execute;

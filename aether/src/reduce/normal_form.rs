@@ -130,9 +130,9 @@ impl<'a> Engine<'a> {
                     Term::Construct { ty: fields.ty, fields: values }
                 }
             }
-            (Value::Union(index, content), _) => {
+            (Value::Union(content), _) => {
                 let value = all(self, &content.values.borrow())?.first().copied().unwrap_or(TermId::NOTHING);
-                Term::Inject { ty: content.ty, index: *index, value }
+                Term::Inject { ty: content.ty, index: content.tag.get(), value }
             }
             (_, Some(Neutral::Apply { head, arguments })) => {
                 let (callee, arguments) = (self.read_back(head), all(self, arguments)?);

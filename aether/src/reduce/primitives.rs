@@ -17,6 +17,8 @@ pub enum Carrier {
     Boolean,
     Character,
     String,
+    /// A record, a union, an enumeration or a tuple.
+    Compound,
     Other,
 }
 
@@ -34,6 +36,10 @@ macro_rules! operations {
         pub enum Operation {
             $($variant,)+
             Print,
+            Explode,
+            Nil,
+            IsNil,
+            Dispose,
             ToString,
             /// Only the compiled library can compute it.
             Compiled,
@@ -99,6 +105,8 @@ operations! {
     And: b"/\\" / 2 for Boolean;
     Or: b"\\/" / 2 for Boolean;
     Length: b"#" / 1 for String;
+    Count: b"length" / 1 for Compound;
+    Element: b"element" / 2 for Compound;
     IsEmpty: b"empty?" / 1 for String;
     Index: b"apply" / 2 for String;
     Suffix: b"substring" / 2 for String;
@@ -119,6 +127,7 @@ fn carrier(domain: &[u8]) -> Carrier {
         b"Boolean" => Carrier::Boolean,
         b"Character" => Carrier::Character,
         b"String" => Carrier::String,
+        b"Tuple" => Carrier::Compound,
         _ => Carrier::Other,
     }
 }
@@ -166,6 +175,7 @@ impl Primitive {
             Operation::Newline => Value::Character(b'\n'),
             Operation::Space => Value::Character(b' '),
             Operation::Tab => Value::Character(b'\t'),
+            Operation::Nil => Value::Token,
             Operation::Empty => Value::text(Vec::new()),
             Operation::StandardOutput => Value::Machine(STANDARD_OUTPUT),
             Operation::StandardError => Value::Machine(STANDARD_ERROR),
@@ -245,6 +255,9 @@ impl Engine<'_> {
     /// The primitives that have effects.
     fn perform(&mut self, operation: Operation, operands: &[Value]) -> Reduced<Option<Value>> {
         let (writer, bytes) = match (operation, operands) {
+            (Operation::Print, [writer, Value::Union(value)]) => {
+                (writer, self.label_of(value).map(|label| self.program.names.bytes(label).to_vec()))
+            }
             (Operation::Print, [writer, value]) | (Operation::Write, [value, writer]) => {
                 (writer, printing::printed(value))
             }

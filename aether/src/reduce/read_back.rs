@@ -152,6 +152,9 @@ impl Engine<'_> {
                 seen.insert(Rc::as_ptr(thunk), term);
                 term
             }
+            Value::Union(label) if self.label_of(label).is_some() => {
+                self.term(Term::Inject { ty: label.ty, index: label.tag.get(), value: TermId::NOTHING })
+            }
             Value::Polynomial(polynomial) => self.quote_polynomial(polynomial, seen),
             Value::Neutral(stuck) => self.quote_neutral(&stuck.0, seen),
             _ => self.quoted(value),
@@ -160,9 +163,7 @@ impl Engine<'_> {
 
     fn quoted(&mut self, value: &Value) -> TermId {
         let same = |known: &Value| match (known, value) {
-            (Value::Record(a), Value::Record(b)) | (Value::Union(_, a), Value::Union(_, b)) => {
-                Rc::ptr_eq(a, b)
-            }
+            (Value::Record(a), Value::Record(b)) | (Value::Union(a), Value::Union(b)) => Rc::ptr_eq(a, b),
             (Value::Fresh(a), Value::Fresh(b)) => a == b,
             (Value::Character(a), Value::Character(b)) => a == b,
             (Value::Token, Value::Token) | (Value::Unstable, Value::Unstable) => true,

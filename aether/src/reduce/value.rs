@@ -53,7 +53,8 @@ pub enum Value {
     /// An operation of the library, and the export that it is.
     Primitive(Primitive, TermId),
     Record(Rc<Fields>),
-    Union(u32, Rc<Fields>),
+    /// A value of a union or of an enumeration.
+    Union(Rc<Fields>),
     Thunk(Rc<Thunk>),
     /// A parameter that has not been looked up in what the branch knows.
     Variable(DefId),
@@ -77,7 +78,11 @@ impl Value {
     }
 
     pub fn record(values: Values, ty: TermId) -> Value {
-        Value::Record(Fields::new(values, ty))
+        Value::Record(Fields::new(values, ty, 0))
+    }
+
+    pub fn union(tag: u32, content: Value, ty: TermId) -> Value {
+        Value::Union(Fields::new(Values::from_elem(content, 1), ty, tag))
     }
 
     pub fn thunk(term: TermId, env: Env) -> Value {
@@ -201,11 +206,13 @@ pub struct Fields {
     pub values: RefCell<Values>,
     /// The type that it was built at, for showing it. `()` for several values.
     pub ty: TermId,
+    /// Which branch a union holds.
+    pub tag: Cell<u32>,
 }
 
 impl Fields {
-    pub fn new(values: Values, ty: TermId) -> Rc<Fields> {
-        Rc::new(Fields { values: RefCell::new(values), ty })
+    fn new(values: Values, ty: TermId, tag: u32) -> Rc<Fields> {
+        Rc::new(Fields { values: RefCell::new(values), ty, tag: Cell::new(tag) })
     }
 
     pub fn get(&self, index: usize) -> Option<Value> {

@@ -32,12 +32,13 @@ impl Rewriter<'_, '_> {
         fields: &Telescope,
         writing: &mut Writing,
     ) -> NodeId {
-        let (outer, labelled) = (writing.bound.len(), matches!(kind, Compound::Record | Compound::Union));
+        let (outer, labelled) = (writing.bound.len(), kind.is_labelled());
         let (declarations, _) = self.declarations(fields, &[], labelled, false, writing);
         writing.bound.truncate(outer);
         let constructor = self.identifier(match kind {
             Compound::Record => Name::RECORD,
             Compound::Union => Name::UNION,
+            Compound::Enumeration => Name::ENUMERATION,
             Compound::Cross => Name::CROSS,
             Compound::Multiple => return self.node(Tag::Comma, &declarations),
         });

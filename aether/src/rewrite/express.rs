@@ -386,7 +386,22 @@ impl Rewriter<'_, '_> {
         };
         let (kind, fields, shape) = self.engine.compound_shape(ty).ok()??;
         let field = |index: u32| fields.fields.get(index as usize).copied();
+        if let (Term::Inject { index, .. }, Compound::Enumeration) = (term, kind) {
+            let label = self.identifier(field(index)?.name);
+            return Some(if writing.site.is_some() {
+                self.wrap(Tag::Qualify, label, shape, writing)
+            } else {
+                label
+            });
+        }
         let (name, arguments) = match term {
+            Term::Case { value, index, .. } if kind == Compound::Enumeration => {
+                let label = self.engine.term(Term::Inject { ty: shape, index, value: TermId::NOTHING });
+                (
+                    self.engine.program.names.intern(b"="),
+                    vec![self.express_as(value, shape, writing), self.express(label, writing)],
+                )
+            }
             Term::Construct { fields: values, .. } => {
                 let mut values = self.arguments(Some(&fields), &self.engine.terms.list_vec(values), writing);
                 for (value, field) in values.iter_mut().zip(&fields.fields) {

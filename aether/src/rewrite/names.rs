@@ -1,7 +1,7 @@
 //! Renames the definitions that are in the way of a name, or that the stock compiler will not overload.
 
 use super::Rewriter;
-use crate::blocks::{BlockId, BlockKind, DefId, DefKind, ExprId, ExprKind};
+use crate::blocks::{BlockId, BlockKind, DefId, DefKind, ExprId, ExprKind, Extends};
 use crate::engine::Engine;
 use crate::names::Name;
 use crate::terms::Term;
@@ -16,6 +16,7 @@ impl Engine<'_> {
             for id in self.program.blocks[block].slots.clone() {
                 let definition = &self.program.definitions[id];
                 if matches!(definition.kind, DefKind::Constant | DefKind::Axiom)
+                    && definition.extends == Extends::Nothing
                     && self.checker.findings[definition.unit].is_verified()
                 {
                     clashes.extend(self.name_clash(id).map(|is_sure| (id, is_sure)));

@@ -6,6 +6,7 @@ use crate::check::Need;
 use crate::names::Name;
 use crate::terms::{Compound, Term, TermId};
 use ast_import::{NodeId, Tag};
+use indexmap::IndexMap;
 use pretend_export::Edit;
 use rustc_hash::FxHashSet;
 
@@ -22,10 +23,41 @@ impl Rewriter<'_, '_> {
             needs.extend(findings.domain_needs.iter().map(|&(add, need)| (inside(add), need)));
             needs.extend(&findings.needs);
         }
+        self.pretend_components(&mut needs);
         for (site, need) in needs {
             let once_only = matches!(need, Need::Synthesize(_));
             if seen.insert((Some(site).filter(|_| !once_only), need)) {
                 self.meet(site, need);
+            }
+        }
+    }
+
+    /// The values of `(a, b) := f()` have no expressions of their own, so one `pretend` on the call serves all.
+    fn pretend_components(&mut self, needs: &mut Vec<(ExprId, Need)>) {
+        let mut sources: IndexMap<DefId, Vec<(u32, TermId)>> = IndexMap::new();
+        needs.retain(|&(site, need)| match (self.engine.program.exprs[site].kind, need) {
+            (ExprKind::Component { source, index, .. }, Need::Pretend { to, .. }) => {
+                sources.entry(source).or_default().push((index, to));
+                false
+            }
+            _ => true,
+        });
+        for (source, changes) in sources {
+            let (Some(site), Some(from)) =
+                (self.engine.program.definitions[source].value, self.engine.known_type(source))
+            else {
+                continue;
+            };
+            match self.engine.compound_shape(from) {
+                Ok(Some((kind, fields, _))) if fields.binder.is_none() => {
+                    let mut types: Vec<TermId> = fields.fields.iter().map(|field| field.ty).collect();
+                    changes.into_iter().for_each(|(index, to)| types[index as usize] = to);
+                    needs.push((
+                        site,
+                        Need::Pretend { from, to: self.engine.compound_of(kind, &types), restrict: false },
+                    ));
+                }
+                _ => self.cannot_write(site, from),
             }
         }
     }
@@ -143,6 +175,14 @@ impl Rewriter<'_, '_> {
                     "the optimiser fails on a domain's constant that calls an outer function",
                 );
                 self.edit_at(site, Edit::Delay(ty), "compute it in a function".into(), reason);
+            }
+            Need::Refute => {
+                let operands = self.tree.children(node).to_vec();
+                let operands = [self.node(Tag::Has, &operands), self.identifier(Name::FALSE)]
+                    .map(|operand| self.node(Tag::Test, &[operand]));
+                let (test, reason) =
+                    (self.node(Tag::And, &operands), "the compiled `has` ignores the values in a category");
+                self.edit_at(site, Edit::Replace(test), "and false".into(), reason);
             }
             Need::Synthesize(add) => self.declare_exports(site, add),
             Need::Bridge { definition, signature } => self.bridge(site, definition, signature),

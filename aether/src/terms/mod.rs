@@ -74,9 +74,18 @@ pub struct Field {
 pub enum Compound {
     Record,
     Union,
+    /// Its fields are only labels.
+    Enumeration,
     Cross,
     /// Several values, or none.
     Multiple,
+}
+
+impl Compound {
+    /// Whether the names of the fields are part of the type.
+    pub fn is_labelled(self) -> bool {
+        matches!(self, Compound::Record | Compound::Union | Compound::Enumeration)
+    }
 }
 
 /// The library types whose literals aether reads itself.
@@ -132,7 +141,7 @@ pub enum Term {
     },
     /// Several values, a `Cross` or a `Tuple`.
     Values(TermList),
-    /// A union value.
+    /// A value of a union or of an enumeration.
     Inject {
         ty: TermId,
         index: u32,

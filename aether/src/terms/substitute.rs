@@ -23,7 +23,7 @@ struct Substitution<'a> {
 impl Engine<'_> {
     /// Interns a term.
     pub fn term(&mut self, term: Term) -> TermId {
-        let term = self.library_constant(term).unwrap_or(term);
+        let term = self.library_constant(term).or_else(|| self.label_constant(term)).unwrap_or(term);
         let blocks = match (term, self.home_block(term)) {
             (_, Some(home)) => self.program.enclosing(home).fold(0, |bits, block| bits | bit(block)),
             (Term::Variable(id), None) => bit(self.program.definitions[id].block),
@@ -47,6 +47,30 @@ impl Engine<'_> {
         }
     }
 
+    /// An enumeration's export is one of its values, if it has that label.
+    fn label_constant(&self, term: Term) -> Option<Term> {
+        let Term::Export { domain, name, ty } = term else { return None };
+        let Term::Compound(Compound::Enumeration, labels) = self.terms.get(domain) else { return None };
+        let index = self
+            .terms
+            .telescope(labels)
+            .fields
+            .iter()
+            .position(|label| label.name == name && ty == domain)?;
+        Some(Term::Inject { ty, index: index as u32, value: TermId::NOTHING })
+    }
+
+    /// The type of a function whose parameters have no names.
+    pub fn function_type(&mut self, parameters: &[TermId], result: TermId) -> TermId {
+        let parameters = self.nameless_fields(parameters);
+        self.term(Term::Map { parameters, result })
+    }
+
+    fn nameless_fields(&mut self, types: &[TermId]) -> TelescopeId {
+        let field = |&ty| Field { name: Name::ANONYMOUS, ty, default: None, depended_upon: false };
+        self.terms.intern_telescope(Telescope { binder: None, fields: types.iter().map(field).collect() })
+    }
+
     pub fn apply_term(&mut self, callee: TermId, arguments: &[TermId]) -> TermId {
         let arguments = self.terms.intern_list(arguments);
         self.term(Term::Apply { callee, arguments })
@@ -54,10 +78,7 @@ impl Engine<'_> {
 
     /// The type of several values, none of which depends on another.
     pub fn compound_of(&mut self, kind: Compound, types: &[TermId]) -> TermId {
-        let field = |&ty| Field { name: Name::ANONYMOUS, ty, default: None, depended_upon: false };
-        let fields = self
-            .terms
-            .intern_telescope(Telescope { binder: None, fields: types.iter().map(field).collect() });
+        let fields = self.nameless_fields(types);
         self.term(Term::Compound(kind, fields))
     }
 

@@ -58,7 +58,7 @@ impl Engine<'_> {
             .take_while(|&block| block != outside)
             .filter(|&block| self.program.blocks[block].kind == BlockKind::Parameters)
             .collect();
-        let mut origin = self.term(Term::Variable(owner));
+        let mut origin = self.term(Term::Variable(self.program.extended_by(block).unwrap_or(owner)));
         while let Some(header) = headers.pop() {
             let parameters = self.program.blocks[header].slots.clone();
             let arguments: TermVec = parameters.into_iter().map(|id| self.term(Term::Variable(id))).collect();
@@ -109,7 +109,7 @@ impl Engine<'_> {
                 return self.same_telescope((a, x), (b, y), false, comparison);
             }
             (Term::Compound(kind, a), Term::Compound(other_kind, b)) => {
-                let labelled = matches!(kind, Compound::Record | Compound::Union);
+                let labelled = kind.is_labelled();
                 return kind == other_kind
                     && self.same_telescope((a, TermId::TYPE), (b, TermId::TYPE), labelled, comparison);
             }
@@ -133,9 +133,16 @@ impl Engine<'_> {
             | (Term::Variable(id), Term::Export { domain, name, ty }) => {
                 // Inside an `add`, an export of `%` is the definition there.
                 let definition = &self.program.definitions[id];
-                return definition.name == name
-                    && self.add_of_self(domain) == Some(definition.block)
-                    && self.type_of_definition(id).is_ok_and(|own| self.written_equal(own, ty, comparison));
+                let block = &self.program.blocks[definition.block];
+                if definition.name != name || block.kind != BlockKind::Add {
+                    return false;
+                }
+                let own = self.term(Term::Variable(block.slots[0]));
+                return self.written_equal(own, domain, comparison)
+                    && self.type_of_definition(id).is_ok_and(|own| {
+                        (self.holds_types(own) && self.holds_types(ty))
+                            || self.written_equal(own, ty, comparison)
+                    });
             }
             (Term::Instance { .. } | Term::Scope { .. }, _) => return false,
             _ => {}

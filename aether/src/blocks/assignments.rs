@@ -1,0 +1,189 @@
+//! Decorates assignments, and finds the variables that they make or reach.
+
+use super::decorate::{Decorator, Place};
+use super::*;
+use ast_import::Tag;
+
+impl Decorator<'_> {
+    /// The blocks of the innermost function, `add` or top level, innermost first.
+    fn function_blocks(&self) -> SmallVec<[BlockId; 4]> {
+        let mut blocks = SmallVec::new();
+        for block in self.program.enclosing(self.place.block) {
+            blocks.push(block);
+            if !matches!(self.program.blocks[block].kind, BlockKind::Body | BlockKind::Where) {
+                break;
+            }
+        }
+        blocks
+    }
+
+    fn find_in_function(&self, name: Name, kinds: &[DefKind]) -> Option<DefId> {
+        let mut definitions =
+            self.function_blocks().into_iter().flat_map(|block| self.program.table(block, name));
+        definitions.find(|&&id| kinds.contains(&self.program.definitions[id].kind)).copied()
+    }
+
+    /// The variable or parameter that a declaration of `name` here would only repeat.
+    pub fn variable_in_function(&self, name: Name) -> Option<DefId> {
+        // Several `local` declarations of one name may announce overloaded constants.
+        self.find_in_function(name, &[DefKind::Variable, DefKind::Parameter]).filter(|&id| {
+            let definition = &self.program.definitions[id];
+            definition.assigned || definition.ty.is_none() || definition.kind == DefKind::Parameter
+        })
+    }
+
+    /// Notes that `identifier` is assigned, and gives its definition unless it is `free`.
+    pub fn assigned_variable(&mut self, identifier: NodeId, statement: NodeId) -> Option<DefId> {
+        let name = self.name(identifier);
+        self.imperative = true;
+        if self.function_blocks().iter().any(|&block| self.free.contains(&(block, name))) {
+            return None;
+        }
+        let id = (self.find_in_function(name, &[DefKind::Variable, DefKind::Parameter, DefKind::Axiom]))
+            .unwrap_or_else(|| self.declare(name, DefKind::Variable, identifier, statement));
+        self.mark_assigned(id);
+        Some(id)
+    }
+
+    fn mark_assigned(&mut self, id: DefId) {
+        let definition = &mut self.program.definitions[id];
+        definition.assigned = true;
+        if definition.kind == DefKind::Axiom {
+            definition.kind = DefKind::Variable;
+        }
+    }
+
+    /// Notes what an assignment to an application may change.
+    pub fn assigned_selector(&mut self, selectors: &[NodeId]) {
+        match *selectors {
+            [selector] if self.tree.tag(selector) == Tag::Id => {
+                let name = self.name(selector);
+                self.selectors.push(name);
+            }
+            _ => self.program.updates_strings = true,
+        }
+    }
+
+    pub fn assignment(&mut self, node: NodeId, left: NodeId, right: NodeId) -> ExprKind {
+        self.imperative = true;
+        match self.targets(left)[..] {
+            [(target, ty)] if self.tree.tag(left) != Tag::Comma => {
+                self.store(node, target, ty, |this| this.operand(right))
+            }
+            ref targets => self.assign_several(node, targets, right),
+        }
+    }
+
+    /// The places that `left` names, each with the type that it is declared at.
+    pub fn targets(&self, left: NodeId) -> SmallVec<[(NodeId, Option<NodeId>); 4]> {
+        let typed = |node: NodeId| match (self.tree.tag(node), self.tree.children(node)) {
+            (Tag::Declare, &[inner, ty]) => (inner, Some(ty).filter(|&ty| !self.is_absent(ty))),
+            _ => (node, None),
+        };
+        let (list, shared) = typed(left);
+        self.items(list).into_iter().map(typed).map(|(target, own)| (target, own.or(shared))).collect()
+    }
+
+    /// An assignment to one place, of the value that `walk` builds.
+    pub fn store(
+        &mut self,
+        node: NodeId,
+        target: NodeId,
+        ty: Option<NodeId>,
+        walk: impl FnOnce(&mut Self) -> ExprId,
+    ) -> ExprKind {
+        match (self.tree.tag(target), self.tree.children(target), ty) {
+            (Tag::Apply, [_, selectors @ ..], None) => {
+                self.assigned_selector(selectors);
+                return ExprKind::Assign { target: self.operand(target), value: walk(self) };
+            }
+            (Tag::Id, ..) => {}
+            _ => return self.unmodelled(node, "an assignment to this form"),
+        }
+        let (variable, name) = (self.assigned_variable(target, node), self.name(target));
+        let mut restated = None;
+        match (variable.filter(|&id| self.program.definitions[id].ty.is_none()), ty) {
+            (Some(id), ty) => {
+                ty.or(self.default_type(name)).into_iter().for_each(|ty| self.give_type(id, ty))
+            }
+            (None, ty) => restated = ty.map(|ty| self.type_expression(ty)),
+        }
+        let (mut target, value) = (self.operand(target), walk(self));
+        if let Some(ty) = restated {
+            target = self.add(ExprKind::Restrict { value: target, ty }, node);
+        }
+        if let Some(definition) = variable.map(|id| &mut self.program.definitions[id])
+            && definition.kind == DefKind::Variable
+        {
+            definition.value.get_or_insert(value);
+        }
+        ExprKind::Assign { target, value }
+    }
+
+    /// `(a, b) := e`: the values go to a variable without a name, and from there each to its place.
+    fn assign_several(
+        &mut self,
+        node: NodeId,
+        targets: &[(NodeId, Option<NodeId>)],
+        right: NodeId,
+    ) -> ExprKind {
+        let items = Some(self.items(right))
+            .filter(|items| self.tree.tag(right) == Tag::Comma && items.len() == targets.len());
+        let values = self.hidden_variable(right);
+        if items.is_none() {
+            self.program.definitions[values].value = Some(self.operand(right));
+        }
+        let mut stores = Vec::new();
+        for (index, &(target, ty)) in targets.iter().enumerate() {
+            let component =
+                ExprKind::Component { source: values, index: index as u32, count: targets.len() as u32 };
+            let kind = self.at(self.place_of(target), |this| {
+                this.store(node, target, ty, |this| match &items {
+                    Some(items) => this.operand(items[index]),
+                    None => this.add(component, target),
+                })
+            });
+            stores.push(self.add(kind, node));
+        }
+        ExprKind::AssignSeveral { values, stores: self.add_list(&stores) }
+    }
+
+    /// A variable that no name refers to, and whose failures are those of the expression that uses it.
+    pub fn hidden_variable(&mut self, node: NodeId) -> DefId {
+        let id = self.at(Place { unit: UnitId::FRESH, ..self.place }, |this| {
+            this.entry(Name::ANONYMOUS, DefKind::Variable, node, node)
+        });
+        self.program.definitions[id].assigned = true;
+        id
+    }
+
+    pub fn free_declaration(&mut self, node: NodeId, names: NodeId) -> ExprId {
+        let mut assignments = Vec::new();
+        for item in self.flatten(names).into_iter().flat_map(|item| self.items(item)).collect::<Vec<_>>() {
+            let assigns = self.tree.tag(item) == Tag::Assign;
+            let left = self.tree.children(item).first().copied().filter(|_| assigns).unwrap_or(item);
+            for (identifier, _) in self.targets(left) {
+                let name = self.name(identifier);
+                self.free.insert((self.place.block, name));
+            }
+            if assigns {
+                assignments.push(self.statement(item));
+            }
+        }
+        let (statements, value) = (self.add_list(&assignments), self.nothing(node));
+        self.add(ExprKind::Sequence { statements, value }, node)
+    }
+
+    /// A name that an inner function declares `free` may be assigned there.
+    pub fn mark_free_variables(&mut self) {
+        for (block, name) in
+            std::mem::take(&mut self.free).into_iter().chain(std::mem::take(&mut self.captured))
+        {
+            let outer =
+                self.program.enclosing(block).find_map(|block| self.program.table(block, name).first());
+            if let Some(&id) = outer.filter(|&&id| self.program.definitions[id].kind != DefKind::Constant) {
+                self.mark_assigned(id);
+            }
+        }
+    }
+}

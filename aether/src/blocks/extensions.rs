@@ -1,0 +1,77 @@
+//! `extend`: a definition that adds exports to a domain, which stays the same type.
+
+use super::decorate::Decorator;
+use super::*;
+use ast_import::Tag;
+
+impl Decorator<'_> {
+    /// Decorates the definitions of an `extend` at the top level.
+    pub fn extension(&mut self, node: NodeId, body: NodeId) -> Option<ExprId> {
+        let definitions = self.flatten(body);
+        let is_definition = |&item: &NodeId| matches!(self.tree.children(item), &[left, _] if self.tree.tag(item) == Tag::Define && self.declared(left).is_some());
+        if !matches!(self.program.blocks[self.place.block].kind, BlockKind::Top | BlockKind::Library)
+            || !definitions.iter().all(is_definition)
+        {
+            return None;
+        }
+        let mut statements = Vec::new();
+        for item in definitions {
+            let defined = self.declaration(item, false)?;
+            if let ExprKind::Define(id) = self.program.exprs[defined].kind {
+                self.remove_from_table(id);
+                self.program.definitions[id].statement = node;
+                self.extensions.push(id);
+            }
+            statements.push(defined);
+        }
+        let (statements, value) = (self.add_list(&statements), self.nothing(node));
+        Some(self.add(ExprKind::Sequence { statements, value }, node))
+    }
+
+    /// Ties each extension to the definition that it extends, which may come later in the file.
+    pub fn attach_extensions(&mut self) {
+        for extension in std::mem::take(&mut self.extensions) {
+            let program = &*self.program;
+            let Definition { name, block, .. } = program.definitions[extension];
+            let fits = |id: &&DefId| {
+                program.definitions[**id].kind == DefKind::Constant
+                    && program.header_sizes(**id) == program.header_sizes(extension)
+            };
+            let base = program
+                .enclosing(block)
+                .find_map(|block| program.table(block, name).iter().find(fits))
+                .copied();
+            self.program.definitions[extension].extends = base.map_or(Extends::Unknown, Extends::Domain);
+            base.into_iter()
+                .for_each(|base| self.program.extensions.entry(base).or_default().push(extension));
+        }
+    }
+}
+
+impl Program {
+    /// The function literals that a definition's value starts with, outermost first.
+    pub fn headers(&self, id: DefId) -> impl Iterator<Item = Lambda> + '_ {
+        let lambda = |expr: ExprId| {
+            if let ExprKind::Lambda(lambda) = self.exprs[expr].kind { Some(lambda) } else { None }
+        };
+        std::iter::successors(self.definitions[id].value.and_then(lambda), move |outer| lambda(outer.body))
+    }
+
+    fn header_sizes(&self, id: DefId) -> Vec<usize> {
+        self.headers(id).map(|lambda| self.blocks[lambda.parameters].slots.len()).collect()
+    }
+
+    /// The extensions of a definition, earliest first.
+    pub fn extensions_of(&self, id: DefId) -> &[DefId] {
+        self.extensions.get(&id).map_or(&[], |extensions| extensions)
+    }
+
+    /// The definition that the owner of an `add` extends, if it is an extension.
+    pub fn extended_by(&self, add: BlockId) -> Option<DefId> {
+        if let Extends::Domain(base) = self.definitions[self.blocks[add].owner?].extends {
+            Some(base)
+        } else {
+            None
+        }
+    }
+}
