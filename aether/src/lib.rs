@@ -4,6 +4,7 @@ mod blocks;
 mod check;
 mod engine;
 mod index;
+mod library;
 mod names;
 mod options;
 mod pipeline;
@@ -14,6 +15,7 @@ mod rewrite;
 mod show;
 mod terms;
 
+pub use library::Libraries;
 pub use options::Options;
 pub use pipeline::{EditSummary, Evaluation, Export, Phase, check, evaluate, export, run, show};
 pub use report::{Diagnostic, Note, Report};

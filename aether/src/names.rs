@@ -36,6 +36,8 @@ known_names! {
     EXPLODE = "explode",
     FALSE = "false",
     FLOAT_LITERAL = "float",
+    GENERATOR = "Generator",
+    GENERATOR_OF = "generator",
     INTEGER = "AldorInteger",
     INTEGER_ALIAS = "Integer",
     INTEGER_LITERAL = "integer",

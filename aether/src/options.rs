@@ -1,5 +1,6 @@
 //! What a caller can choose about a check.
 
+use crate::Libraries;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
@@ -20,6 +21,10 @@ pub struct Options {
     pub max_ade_depth: u32,
     /// How many steps the evaluation of one unit's types may take.
     pub max_eval_steps: u64,
+    /// The compiled libraries. The default knows of none, which leaves only a built-in part of libaldor.
+    pub libraries: Arc<Libraries>,
+    /// The name under which the program is compiled. It hides a library's member of that name.
+    pub unit_name: Option<String>,
     /// Setting this, from a signal handler or another thread, stops a running program.
     pub interrupt: Arc<AtomicBool>,
 }
@@ -33,6 +38,8 @@ impl Default for Options {
             max_eval_depth: 400_000,
             max_ade_depth: 500,
             max_eval_steps: 10_000_000,
+            libraries: Arc::default(),
+            unit_name: None,
             interrupt: Arc::default(),
         }
     }

@@ -57,7 +57,7 @@ struct Outcome<'a> {
 
 /// Decorates and checks. Names are bound as the check reaches them, since imports depend on types.
 fn checked<'a>(tree: &Tree, options: &'a Options, plan: Option<Plan>) -> Outcome<'a> {
-    let mut engine = Engine::new(info_span!("decorate").in_scope(|| decorate(tree)), options);
+    let mut engine = Engine::new(info_span!("decorate").in_scope(|| decorate(tree, options)), options);
     let is_first_pass = plan.is_none();
     engine.checker.plan = plan;
     info_span!("bind and check").in_scope(|| engine.check_program());

@@ -55,3 +55,8 @@ pub fn read_named(
         Format::As => read_source(bytes, &source::path_of(name), &SourceOptions::default()),
     }
 }
+
+/// Reads the tree in what `aldor -Fabn` writes, without its positions and annotations.
+pub fn read_annotated(bytes: &[u8]) -> Result<Tree, ReadError> {
+    dump::abn::read(bytes).map_err(|fault| fault.locate(bytes))
+}

@@ -11,7 +11,7 @@ mod tree;
 
 pub use encoding::decode;
 pub use error::ReadError;
-pub use format::{Format, read, read_named};
+pub use format::{Format, read, read_annotated, read_named};
 pub use source::{SourceOptions, read_source};
 pub use stack::with_stack;
 pub use tag::{Shape, Tag};

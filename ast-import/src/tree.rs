@@ -158,6 +158,11 @@ impl Tree {
         self.nodes.len()
     }
 
+    /// Whether any node that has been added is of this kind.
+    pub fn has_tag(&self, tag: Tag) -> bool {
+        self.nodes.iter().any(|node| node.tag == tag)
+    }
+
     /// The kind of `node`.
     pub fn tag(&self, node: NodeId) -> Tag {
         self.nodes[node.index()].tag

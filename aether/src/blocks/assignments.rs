@@ -4,6 +4,9 @@ use super::decorate::{Decorator, Place};
 use super::*;
 use ast_import::Tag;
 
+/// A place that is assigned, and the type that it is declared at.
+pub type Target = (NodeId, Option<NodeId>);
+
 impl Decorator<'_> {
     /// The blocks of the innermost function, `add` or top level, innermost first.
     fn function_blocks(&self) -> SmallVec<[BlockId; 4]> {
@@ -20,7 +23,14 @@ impl Decorator<'_> {
     fn find_in_function(&self, name: Name, kinds: &[DefKind]) -> Option<DefId> {
         let mut definitions =
             self.function_blocks().into_iter().flat_map(|block| self.program.table(block, name));
-        definitions.find(|&&id| kinds.contains(&self.program.definitions[id].kind)).copied()
+        let reach = |id: DefId| self.program.definitions[id].reach.as_ref().map(|reach| reach.end);
+        let in_loop = definitions.clone().filter(|&&id| reach(id) == Some(u32::MAX)).max();
+        in_loop
+            .or_else(|| {
+                definitions
+                    .find(|&&id| reach(id).is_none() && kinds.contains(&self.program.definitions[id].kind))
+            })
+            .copied()
     }
 
     /// The variable or parameter that a declaration of `name` here would only repeat.
@@ -36,11 +46,14 @@ impl Decorator<'_> {
     pub fn assigned_variable(&mut self, identifier: NodeId, statement: NodeId) -> Option<DefId> {
         let name = self.name(identifier);
         self.imperative = true;
-        if self.function_blocks().iter().any(|&block| self.free.contains(&(block, name))) {
+        let known = self.find_in_function(name, &[DefKind::Variable, DefKind::Parameter, DefKind::Axiom]);
+        if known.is_none()
+            && (self.assigning_outwards
+                || self.function_blocks().iter().any(|&block| self.free.contains(&(block, name))))
+        {
             return None;
         }
-        let id = (self.find_in_function(name, &[DefKind::Variable, DefKind::Parameter, DefKind::Axiom]))
-            .unwrap_or_else(|| self.declare(name, DefKind::Variable, identifier, statement));
+        let id = known.unwrap_or_else(|| self.declare(name, DefKind::Variable, identifier, statement));
         self.mark_assigned(id);
         Some(id)
     }
@@ -75,7 +88,7 @@ impl Decorator<'_> {
     }
 
     /// The places that `left` names, each with the type that it is declared at.
-    pub fn targets(&self, left: NodeId) -> SmallVec<[(NodeId, Option<NodeId>); 4]> {
+    pub fn targets(&self, left: NodeId) -> SmallVec<[Target; 4]> {
         let typed = |node: NodeId| match (self.tree.tag(node), self.tree.children(node)) {
             (Tag::Declare, &[inner, ty]) => (inner, Some(ty).filter(|&ty| !self.is_absent(ty))),
             _ => (node, None),
@@ -121,31 +134,49 @@ impl Decorator<'_> {
     }
 
     /// `(a, b) := e`: the values go to a variable without a name, and from there each to its place.
-    fn assign_several(
+    fn assign_several(&mut self, node: NodeId, targets: &[Target], right: NodeId) -> ExprKind {
+        let items = self.items(right);
+        if self.tree.tag(right) != Tag::Comma || items.len() != targets.len() {
+            let source = self.operand(right);
+            return self.assign_components(node, targets, source);
+        }
+        let values = self.hidden_variable(right);
+        self.stores(node, values, targets, |this, index| this.operand(items[index]))
+    }
+
+    /// Assigns each of the values of `source`.
+    pub fn assign_components(&mut self, node: NodeId, targets: &[Target], source: ExprId) -> ExprKind {
+        let (values, count) = (self.hidden_variable(node), targets.len() as u32);
+        self.program.definitions[values].value = Some(source);
+        self.stores(node, values, targets, |this, index| {
+            this.add(ExprKind::Component { source: values, index: index as u32, count }, targets[index].0)
+        })
+    }
+
+    fn stores(
         &mut self,
         node: NodeId,
-        targets: &[(NodeId, Option<NodeId>)],
-        right: NodeId,
+        values: DefId,
+        targets: &[Target],
+        walk: impl Fn(&mut Self, usize) -> ExprId,
     ) -> ExprKind {
-        let items = Some(self.items(right))
-            .filter(|items| self.tree.tag(right) == Tag::Comma && items.len() == targets.len());
-        let values = self.hidden_variable(right);
-        if items.is_none() {
-            self.program.definitions[values].value = Some(self.operand(right));
-        }
         let mut stores = Vec::new();
         for (index, &(target, ty)) in targets.iter().enumerate() {
-            let component =
-                ExprKind::Component { source: values, index: index as u32, count: targets.len() as u32 };
-            let kind = self.at(self.place_of(target), |this| {
-                this.store(node, target, ty, |this| match &items {
-                    Some(items) => this.operand(items[index]),
-                    None => this.add(component, target),
-                })
-            });
+            let kind =
+                self.at(self.place_of(target), |this| this.store(node, target, ty, |this| walk(this, index)));
             stores.push(self.add(kind, node));
         }
         ExprKind::AssignSeveral { values, stores: self.add_list(&stores) }
+    }
+
+    /// A `fluid` variable may be assigned by any function that is called.
+    pub fn shared_variables(&mut self, declarations: &[NodeId]) {
+        for item in declarations.iter().flat_map(|&group| self.flatten(group)).collect::<Vec<_>>() {
+            let left = if self.tree.tag(item) == Tag::Assign { self.tree.children(item)[0] } else { item };
+            self.targets(left)
+                .into_iter()
+                .for_each(|(identifier, _)| _ = self.assigned_variable(identifier, item));
+        }
     }
 
     /// A variable that no name refers to, and whose failures are those of the expression that uses it.
@@ -179,8 +210,12 @@ impl Decorator<'_> {
         for (block, name) in
             std::mem::take(&mut self.free).into_iter().chain(std::mem::take(&mut self.captured))
         {
-            let outer =
-                self.program.enclosing(block).find_map(|block| self.program.table(block, name).first());
+            let outer = self.program.enclosing(block).find_map(|block| {
+                self.program
+                    .table(block, name)
+                    .iter()
+                    .find(|&&id| self.program.definitions[id].reach.is_none())
+            });
             if let Some(&id) = outer.filter(|&&id| self.program.definitions[id].kind != DefKind::Constant) {
                 self.mark_assigned(id);
             }

@@ -19,13 +19,24 @@ impl Program {
         let mut targets = Targets::default();
         for block in self.enclosing(self.exprs[site].block) {
             let kind = self.blocks[block].kind;
+            let reaches = |id: &&DefId| {
+                self.definitions[**id].reach.as_ref().is_some_and(|reach| reach.contains(&site.0))
+            };
+            if let Some(&id) = self.table(block, name).iter().rfind(reaches) {
+                targets.definitions.push(id);
+                targets.hidden_from = Some(block);
+                break;
+            }
             for &id in self.table(block, name) {
                 let definition = &self.definitions[id];
                 let visible = match (kind, definition.kind) {
+                    _ if definition.reach.is_some() => false,
                     (_, DefKind::Sort) => targets.definitions.is_empty(),
                     (BlockKind::Library, DefKind::Unmodelled) if self.exported_names.contains(&name) => true,
                     // The program's own definition replaces the library's.
-                    (BlockKind::Library, _) => self.sees_prelude_from(site) && targets.definitions.is_empty(),
+                    (BlockKind::Library, _) => {
+                        targets.definitions.iter().all(|&other| self.is_library(other))
+                    }
                     (BlockKind::Fields, _) => definition.exprs.end <= site.0,
                     (BlockKind::Parameters, _) => !definition.exprs.contains(&site.0),
                     // These are reached through the import of `%`, so that they bind late.
@@ -65,8 +76,9 @@ impl Program {
         matches!((self.definitions[one].enclosure, self.definitions[other].enclosure), (Some(a), Some(b)) if a != b)
     }
 
-    fn sees_prelude_from(&self, site: ExprId) -> bool {
-        self.sees_prelude || self.exprs[site].unit == super::UnitId::LIBRARY
+    /// The definitions of `name` in `block` and around it, whether they are in reach or not.
+    pub fn targets_in(&self, name: Name, block: BlockId) -> SmallVec<[DefId; 2]> {
+        self.enclosing(block).flat_map(|block| self.table(block, name)).copied().collect()
     }
 
     /// Whether `name` occurs inside an `add` or a `with`.
@@ -80,5 +92,6 @@ impl Program {
         self.enclosing(self.exprs[site].block)
             .flat_map(|block| &self.blocks[block].slots)
             .map(|&definition| self.definitions[definition].name)
+            .chain(self.unread_names())
     }
 }

@@ -34,6 +34,16 @@ impl Decorator<'_> {
             (Tag::Free, &[names]) => self.free_declaration(node, names),
             (Tag::Import, &[what, origin]) if !self.is_absent(origin) => self.import(node, what, origin),
             (Tag::Inline, _) => self.nothing(node),
+            (Tag::Builtin | Tag::ForeignImport | Tag::ForeignExport, &[what, ..]) => {
+                self.foreign_declarations(node, what)?
+            }
+            (Tag::Fluid, items) => {
+                let declarations = self.declaration_group(node, items, true);
+                let statements = [self.add(ExprKind::Compiled, node), declarations];
+                let (statements, value) = (self.add_list(&statements), self.nothing(node));
+                self.shared_variables(items);
+                self.add(ExprKind::Sequence { statements, value }, node)
+            }
             (Tag::Extend, &[body]) => self.extension(node, body)?,
             (Tag::Default, &[body]) => self.default_declarations(node, body)?,
             (Tag::Export, &[what, origin, destination])
@@ -168,7 +178,11 @@ impl Decorator<'_> {
         let ty = ty.or(self.default_type(name).filter(|_| !self.defines_function(statement)));
         let id = self.entry(name, DefKind::Constant, identifier, statement);
         let kind = self.block().kind;
-        if kind != BlockKind::Defaults || local {
+        // A library's own declaration of `Type` does not replace it.
+        let declares_sort = matches!(name, Name::TYPE | Name::CATEGORY | Name::EXIT)
+            && kind == BlockKind::Top
+            && !self.redefined.contains(&name);
+        if (kind != BlockKind::Defaults || local) && !declares_sort {
             self.enter_in_table(id);
         }
         if matches!(kind, BlockKind::Add | BlockKind::Defaults) && !local && name != Name::REP {
@@ -262,7 +276,8 @@ impl Decorator<'_> {
     pub fn import(&mut self, node: NodeId, what: NodeId, origin: NodeId) -> ExprId {
         let only = (!self.is_absent(what)).then(|| self.type_definition(what));
         for domain in self.items(origin) {
-            if self.tree.tag(domain) == Tag::Id && self.name(domain) == Name::ALDOR_LIB {
+            let name = self.name(domain);
+            if self.tree.tag(domain) == Tag::Id && self.program.shelf.imported.get(&name) == Some(&true) {
                 continue;
             }
             let from = ImportSource::ValueOf(self.type_definition(domain));

@@ -1,12 +1,11 @@
 //! The walk that turns a syntax tree into functional blocks, and the state that it carries.
 
 use super::*;
-use crate::prelude;
+use crate::Options;
 use ast_import::{Symbol, Tag, Tree};
 
-/// Decorates `tree`, with the prelude as the block around its top level.
-pub fn decorate(tree: &Tree) -> Program {
-    let library = prelude::declarations();
+/// Decorates `tree`, with its libraries as the block around its top level.
+pub fn decorate(tree: &Tree, options: &Options) -> Program {
     let mut program = Program {
         names: Names::new(),
         exprs: Vec::new(),
@@ -21,15 +20,15 @@ pub fn decorate(tree: &Tree) -> Program {
         updates_strings: false,
         updates_unions: false,
         extensions: FxHashMap::default(),
-        sees_prelude: true,
+        base: Base::Prelude,
+        shelf: Default::default(),
         written_blocks: 0..0,
     };
-    program.add_block(BlockKind::Library, None, library.root());
+    program.add_block(BlockKind::Library, None, tree.root());
     program.add_block(BlockKind::Top, Some(BlockId::LIBRARY), tree.root());
-    Decorator::new(&mut program, &library, BlockId::LIBRARY).library();
+    program.shelve(options.libraries.imported_by(tree), options.unit_name.as_deref());
     let first_block = program.blocks.len() as u32;
-    Decorator::new(&mut program, tree, BlockId::TOP).top_level();
-    program.written_blocks = first_block..program.blocks.len() as u32;
+    Decorator::new(&mut program, tree, BlockId::TOP).top_level(first_block);
     program
 }
 
@@ -49,6 +48,11 @@ pub(super) struct Place {
     /// The expression's value is the value of the function around it.
     pub returns: bool,
     pub in_loop: bool,
+    pub in_generator: bool,
+    /// The function has a `goto`, so no test is known to hold anywhere in it.
+    pub jumps: bool,
+    /// The cases of the innermost `select`, and the value that they are tried on.
+    pub selected: Option<(NodeId, ExprId)>,
     pub in_type: bool,
     pub in_signature: bool,
 }
@@ -69,13 +73,19 @@ pub(super) struct Decorator<'a> {
     pub redefined: FxHashSet<Name>,
     /// The types that `default name: type` gives, by the block that says so.
     pub default_types: FxHashMap<(BlockId, Name), NodeId>,
+    /// The values that the innermost generator yields.
+    pub yields: Option<Vec<ExprId>>,
+    /// The variable of a `for free` is being walked.
+    pub assigning_outwards: bool,
+    /// Whether the tree has a `goto` anywhere.
+    pub has_goto: bool,
     /// The extensions that are not yet tied to their domains.
     pub extensions: Vec<DefId>,
     names: FxHashMap<Symbol, Name>,
 }
 
 impl<'a> Decorator<'a> {
-    fn new(program: &'a mut Program, tree: &'a Tree, block: BlockId) -> Self {
+    pub fn new(program: &'a mut Program, tree: &'a Tree, block: BlockId) -> Self {
         let place = Place {
             block,
             guard: GuardId::NONE,
@@ -86,6 +96,9 @@ impl<'a> Decorator<'a> {
             result: None,
             returns: false,
             in_loop: false,
+            in_generator: false,
+            jumps: false,
+            selected: None,
             in_type: false,
             in_signature: false,
         };
@@ -100,39 +113,18 @@ impl<'a> Decorator<'a> {
             redefined: FxHashSet::default(),
             default_types: FxHashMap::default(),
             extensions: Vec::new(),
+            yields: None,
+            assigning_outwards: false,
+            has_goto: tree.has_tag(Tag::Goto),
             names: FxHashMap::default(),
         }
     }
 
-    fn library(mut self) {
-        let root = self.tree.root();
-        for name in [Name::TYPE, Name::CATEGORY, Name::EXIT] {
-            self.declare(name, DefKind::Sort, root, root);
-        }
-        self.members(root);
-        if let Some(integer) = self.program.library(Name::INTEGER) {
-            // The include file makes this a macro, so only a tree written by other means has it.
-            self.program.tables.entry((BlockId::LIBRARY, Name::INTEGER_ALIAS)).or_default().push(integer);
-        }
-        for text in prelude::OTHER_TYPES.split(' ') {
-            let name = self.program.names.intern(text.as_bytes());
-            self.declare(name, DefKind::Unmodelled, root, root);
-        }
-        for text in prelude::OTHER_EXPORTS.split(' ') {
-            let name = self.program.names.intern(text.as_bytes());
-            self.program.exported_names.insert(name);
-            self.declare(name, DefKind::Unmodelled, root, root);
-        }
-        self.program.exported_names.insert(Name::EXPLODE);
-        self.import_boolean(BlockId::LIBRARY);
-    }
-
-    fn top_level(mut self) {
+    fn top_level(mut self, first_block: u32) {
         let root = self.tree.root();
         self.survey_top_level(root);
         self.members(root);
         self.mark_free_variables();
-        self.attach_extensions();
         let program = &*self.program;
         let labels: FxHashSet<Name> = (program.blocks.iter())
             .filter(|block| matches!(block.kind, BlockKind::Fields | BlockKind::Branches))
@@ -147,60 +139,54 @@ impl<'a> Decorator<'a> {
             branches.into_iter().any(|&branch| self.selectors.contains(&program.definitions[branch].name));
         self.program.updates_strings |= self.selectors.iter().any(|name| !labels.contains(name));
         self.program.assigned_labels.extend(self.selectors.iter().filter(|name| labels.contains(name)));
+        self.program.written_blocks = first_block..self.program.blocks.len() as u32;
+        self.attach_extensions();
     }
 
-    /// Finds out which library the program is built on, and which of its names the program takes over.
+    /// Finds out which of the library's names the program takes over.
     fn survey_top_level(&mut self, root: NodeId) {
-        let (mut on_libaldor, mut on_other) = (false, false);
         for statement in self.flatten(root) {
-            match (self.tree.tag(statement), self.tree.children(statement)) {
-                (Tag::Import | Tag::Inline, &[_, origin]) if self.tree.tag(origin) == Tag::Id => {
-                    let name = self.name(origin);
-                    on_libaldor |= name == Name::ALDOR_LIB;
-                    on_other |= self.program.names.bytes(name).to_ascii_lowercase().ends_with(b"lib");
+            let (Tag::Define, &[left, _]) = (self.tree.tag(statement), self.tree.children(statement)) else {
+                continue;
+            };
+            let name = self.name(self.tree.children(left).first().copied().unwrap_or(left));
+            let is_sort = self
+                .program
+                .library(name)
+                .is_some_and(|id| self.program.definitions[id].kind == DefKind::Sort);
+            let is_known = |name| self.program.library(name).is_some() || self.program.is_unread(name);
+            // With no library to give it `Tuple`, the program is the one that declares the language's types.
+            if (is_known(name) || matches!(name, Name::CROSS | Name::JOIN)) && is_known(Name::TUPLE) {
+                self.redefined.insert(name);
+                if is_sort || name == Name::BOOLEAN {
+                    self.open_block("the program defines a type of the language itself");
                 }
-                (Tag::Define, &[left, _]) => {
-                    let declared = self.tree.children(left).first().copied().unwrap_or(left);
-                    let name = self.name(declared);
-                    let known = self.program.library(name).map(|id| self.program.definitions[id].kind);
-                    if known.is_some() {
-                        self.redefined.insert(name);
-                    }
-                    if name == Name::BOOLEAN || known == Some(DefKind::Sort) {
-                        self.open_block("the program defines a type of the language itself");
-                    }
-                }
-                _ => {}
             }
         }
-        if on_other && !on_libaldor {
-            self.program.sees_prelude = false;
-        } else if !on_libaldor {
-            self.at(Place { unit: UnitId::FRESH, ..self.place }, |this| this.import_boolean(BlockId::TOP));
+        match self.program.base {
+            Base::Unknown => self.open_block("a program whose base library it cannot find"),
+            Base::Prelude if !self.program.shelf.imported.contains_key(&Name::ALDOR_LIB) => {
+                self.at(Place { unit: UnitId::FRESH, ..self.place }, |this| this.import_boolean());
+            }
+            _ => {}
         }
+        self.place.jumps = self.has_goto && self.function_has(|node| self.tree.tag(node) == Tag::Goto);
     }
 
-    fn import_boolean(&mut self, block: BlockId) {
+    pub fn import_boolean(&mut self) {
         let root = self.tree.root();
         let boolean = self
             .anonymous(DefKind::TypeExpression, root, |this| this.add(ExprKind::Name(Name::BOOLEAN), root));
-        let import = Import { from: ImportSource::ValueOf(boolean), only: None, explicit: true };
-        self.program.blocks[block].imports.push(import);
+        self.block().imports.push(Import {
+            from: ImportSource::ValueOf(boolean),
+            only: None,
+            explicit: true,
+        });
     }
 
     /// The statements of `node`, with nested sequences opened and empty ones dropped.
     pub fn flatten(&self, node: NodeId) -> Vec<NodeId> {
-        let mut statements = Vec::new();
-        let mut pending = vec![node];
-        while let Some(node) = pending.pop() {
-            match (self.tree.tag(node), self.tree.children(node)) {
-                (Tag::Sequence, children) => pending.extend(children.iter().rev()),
-                (Tag::Documented, &[inner, _]) | (Tag::DDefine, &[inner]) => pending.push(inner),
-                (Tag::Nothing, _) => {}
-                _ => statements.push(node),
-            }
-        }
-        statements
+        crate::library::statements(self.tree, node)
     }
 
     /// The items of a comma list, or the one item that `node` is.
@@ -349,6 +335,9 @@ impl<'a> Decorator<'a> {
 
     /// The current place, inside the branch where `condition` came out as `outcome`.
     pub fn guarded(&mut self, condition: DefId, outcome: bool) -> Place {
+        if self.place.jumps {
+            return self.place;
+        }
         self.program.guards.push(Guard { parent: self.place.guard, condition, outcome });
         Place { guard: GuardId::at(self.program.guards.len() - 1), ..self.place }
     }

@@ -8,8 +8,15 @@ impl Decorator<'_> {
     /// A new `with` or `add` block, and the place inside it.
     fn domain_block(&mut self, kind: BlockKind, node: NodeId, has_self: bool) -> Place {
         let block = self.new_block(kind, node);
-        let inside =
-            Place { block, result: None, in_loop: false, in_signature: false, ..self.operand_place() };
+        let inside = Place {
+            block,
+            result: None,
+            in_loop: false,
+            in_generator: false,
+            jumps: false,
+            in_signature: false,
+            ..self.operand_place()
+        };
         self.at(inside, |this| {
             let id = this.entry(Name::SELF, DefKind::SelfDomain, node, node);
             if has_self {

@@ -15,12 +15,24 @@ impl Decorator<'_> {
                 (Tag::Return, &[value]) if this.place.returns => this.expression(value),
                 (Tag::Sequence, statements) => this.sequence(node, statements),
                 (Tag::Exit, _) => this.sequence(node, &[node]),
-                (Tag::Define | Tag::Local | Tag::Free | Tag::Import | Tag::Inline | Tag::Declare, _) => {
-                    this.declaration(node, false).unwrap_or_else(|| {
-                        let kind = this.unmodelled(node, "this form of declaration");
-                        this.add(kind, node)
-                    })
-                }
+                (Tag::Except, &[ty, _]) => this.expression(ty),
+                (
+                    Tag::Define
+                    | Tag::Local
+                    | Tag::Free
+                    | Tag::Fluid
+                    | Tag::Import
+                    | Tag::Inline
+                    | Tag::Declare
+                    | Tag::Default
+                    | Tag::Builtin
+                    | Tag::ForeignImport
+                    | Tag::ForeignExport,
+                    _,
+                ) => this.declaration(node, false).unwrap_or_else(|| {
+                    let kind = this.unmodelled(node, "this form of declaration");
+                    this.add(kind, node)
+                }),
                 _ => {
                     let kind = this.form(node);
                     this.add(kind, node)
@@ -86,30 +98,6 @@ impl Decorator<'_> {
             (Tag::Never, _) => ExprKind::Never,
             _ => self.imperative_form(node),
         }
-    }
-
-    fn imperative_form(&mut self, node: NodeId) -> ExprKind {
-        let tree = self.tree;
-        self.imperative |= tree.tag(node) != Tag::Assert;
-        match (tree.tag(node), tree.children(node), self.place.result) {
-            (Tag::Assign, &[left, right], _) => self.assignment(node, left, right),
-            (Tag::Assert, &[test], _) => ExprKind::Assert(self.condition(test)),
-            (Tag::Return, &[value], Some(result)) => ExprKind::Return { value: self.operand(value), result },
-            (Tag::Repeat, &[body], _) => self.repeat(None, body),
-            (Tag::Repeat, &[body, iterator], _) if tree.tag(iterator) == Tag::While => {
-                self.repeat(tree.children(iterator).first().copied(), body)
-            }
-            (Tag::Break, &[label], _) if self.place.in_loop && self.is_absent(label) => ExprKind::Break,
-            (Tag::Iterate, &[label], _) if self.place.in_loop && self.is_absent(label) => ExprKind::Iterate,
-            (tag, ..) => self.unmodelled(node, super::opaque::describe(tag)),
-        }
-    }
-
-    fn repeat(&mut self, test: Option<NodeId>, body: NodeId) -> ExprKind {
-        self.at(Place { in_loop: true, ..self.operand_place() }, |this| ExprKind::Loop {
-            condition: test.map(|test| this.condition(test)),
-            body: this.statement(body),
-        })
     }
 
     fn branch(&mut self, condition: DefId, outcome: bool, node: NodeId) -> ExprId {
@@ -182,6 +170,7 @@ impl Decorator<'_> {
     /// The test and the value of `c => e`, or of `if c then return e` where that means the same.
     fn exit(&self, node: NodeId) -> Option<(NodeId, NodeId)> {
         let tree = self.tree;
+        let node = self.undocumented(node);
         match (tree.tag(node), tree.children(node)) {
             (Tag::Exit, &[test, value]) => Some((test, value)),
             (Tag::If, &[test, then, otherwise]) if self.place.returns && self.is_absent(otherwise) => {
@@ -206,7 +195,7 @@ impl Decorator<'_> {
             let (start, rest) = (self.next_expr(), &nodes[index + 1..]);
             if let Some((test, exit_value)) = self.exit(item) {
                 value = Some(self.at(self.place_of(item), |this| {
-                    let condition = this.condition(test);
+                    let condition = this.exit_condition(node, test);
                     let then = this.branch(condition, true, exit_value);
                     let exprs = start..this.next_expr();
                     if is_body {

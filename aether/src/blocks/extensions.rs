@@ -31,16 +31,16 @@ impl Decorator<'_> {
     /// Ties each extension to the definition that it extends, which may come later in the file.
     pub fn attach_extensions(&mut self) {
         for extension in std::mem::take(&mut self.extensions) {
+            let Definition { name, block, .. } = self.program.definitions[extension];
+            if block == BlockId::TOP {
+                self.program.read_from_libraries(name);
+            }
             let program = &*self.program;
-            let Definition { name, block, .. } = program.definitions[extension];
             let fits = |id: &&DefId| {
                 program.definitions[**id].kind == DefKind::Constant
                     && program.header_sizes(**id) == program.header_sizes(extension)
             };
-            let base = program
-                .enclosing(block)
-                .find_map(|block| program.table(block, name).iter().find(fits))
-                .copied();
+            let base = program.targets_in(name, block).iter().find(fits).copied();
             self.program.definitions[extension].extends = base.map_or(Extends::Unknown, Extends::Domain);
             base.into_iter()
                 .for_each(|base| self.program.extensions.entry(base).or_default().push(extension));

@@ -97,7 +97,8 @@ impl Decorator<'_> {
     pub fn lambda(&mut self, node: NodeId, parameters: NodeId, result: NodeId, body: NodeId) -> ExprKind {
         let parameters = self.telescope(BlockKind::Parameters, node, &self.items(parameters), true);
         let curried = pretend_export::restates_header(self.tree, result, body);
-        let header = Place { block: parameters, in_loop: false, result: None, ..self.place };
+        let header =
+            Place { block: parameters, in_loop: false, in_generator: false, result: None, ..self.place };
         let result = (!curried && !self.is_absent(result))
             .then(|| self.at(header, |this| this.type_definition(result)));
         let statements = match (self.tree.tag(body), self.tree.children(body)) {
@@ -112,7 +113,10 @@ impl Decorator<'_> {
         let outer_imperative = std::mem::replace(&mut self.imperative, false);
         let in_signature = curried && self.place.in_signature;
         let inside = Place { block: locals, result, returns: true, in_signature, ..header };
-        let body = self.at(inside, |this| this.expression(body));
+        let body = self.at(inside, |this| {
+            this.place.jumps = this.has_goto && this.function_has(|node| this.tree.tag(node) == Tag::Goto);
+            this.expression(body)
+        });
         if let Some(result) = result {
             self.program.definitions[result].fitted_by = Some(body);
         }

@@ -12,9 +12,13 @@ mod domains;
 mod expressions;
 mod extensions;
 mod functions;
+mod jumps;
+mod libraries;
+mod loops;
 mod opaque;
 
 pub use decorate::decorate;
+pub use libraries::Base;
 
 use crate::index::enumerator;
 use crate::names::{Name, Names};
@@ -88,8 +92,8 @@ pub struct Program {
     pub updates_strings: bool,
     /// Whether a union's tag may be changed in place somewhere.
     pub updates_unions: bool,
-    /// False for a program built on some other base library.
-    pub sees_prelude: bool,
+    pub base: Base,
+    pub shelf: libraries::Shelf,
     /// The blocks inside the top level that the text has. Checking adds more.
     pub written_blocks: Range<u32>,
 }
@@ -254,6 +258,8 @@ pub struct Import {
 pub enum ImportSource {
     ValueOf(DefId),
     TypeOf(DefId),
+    /// The domain is this definition itself.
+    Definition(DefId),
     /// The `%` of the block.
     SelfDomain,
 }
@@ -266,6 +272,8 @@ pub enum DefKind {
     Constant,
     /// A declaration with no body.
     Axiom,
+    /// A name that another language defines.
+    Foreign,
     /// The `%` of an `add` or a `with`.
     SelfDomain,
     /// An export that a `with` declares.
@@ -310,6 +318,8 @@ pub struct Definition {
     /// Marked `local`, so not exported.
     pub local: bool,
     pub assigned: bool,
+    /// For a loop's variable or a caught exception, the expressions that see it.
+    pub reach: Option<Range<u32>>,
     pub extends: Extends,
 }
 
@@ -343,6 +353,7 @@ impl Definition {
             declared: false,
             local: false,
             assigned: false,
+            reach: None,
             extends: Extends::Nothing,
         }
     }
@@ -495,14 +506,54 @@ pub enum ExprKind {
         values: DefId,
         stores: List,
     },
+    /// `steps` are the iterators: each is an `Advance` or a `Proceed`.
     Loop {
-        condition: Option<DefId>,
+        steps: List,
         body: ExprId,
     },
+    /// A `for`. The assignment `store` takes the next value of `generator`.
+    Advance {
+        generator: DefId,
+        store: ExprId,
+    },
+    /// A `while`, or the filter of a `for`.
+    Proceed {
+        condition: DefId,
+        is_filter: bool,
+    },
+    /// The generator of `values`. `item` is the loop's variable, if that has a type already.
+    Source {
+        values: ExprId,
+        item: Option<ExprId>,
+    },
+    /// The value that a generator has just given.
+    Element(DefId),
+    /// Gives a variable that has no name its value.
+    Hold(DefId),
+    /// Reads such a variable.
+    Held(DefId),
+    Generate {
+        body: ExprId,
+        yields: List,
+    },
+    Yield(ExprId),
+    /// In a generator it has no result type.
     Return {
         value: ExprId,
-        result: DefId,
+        result: Option<DefId>,
     },
+    Try {
+        body: ExprId,
+        /// The name of the exception, and the handler.
+        caught: Option<(DefId, ExprId)>,
+        cleanup: ExprId,
+    },
+    Throw(ExprId),
+    Goto,
+    /// A statement that is typed, but that only a compiled program can carry out.
+    Compiled,
+    /// A statement that cannot stand here, with the reason.
+    Misplaced(&'static str),
     Break,
     Iterate,
     Assert(DefId),

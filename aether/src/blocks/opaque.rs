@@ -8,14 +8,13 @@ use ast_import::Tag;
 /// How a message names the construct with this tag.
 pub fn describe(tag: Tag) -> &'static str {
     match tag {
-        Tag::Repeat | Tag::For => "a `for` loop",
-        Tag::Collect | Tag::Generate | Tag::Yield => "a generator",
-        Tag::Try | Tag::Raise | Tag::Except => "an exception",
-        Tag::Select => "`select`",
+        Tag::Generate => "`xgenerate`",
+        Tag::Delay => "`delay`",
+        Tag::Reference => "`ref`",
+        Tag::PLambda => "a function with packed arguments",
         Tag::Extend => "`extend` below the top level",
         Tag::Default => "a `default` declaration",
-        Tag::Fluid => "a `fluid` variable",
-        Tag::Goto | Tag::Break | Tag::Iterate | Tag::Return => "this jump",
+        Tag::Break | Tag::Iterate => "a jump to a labelled loop",
         Tag::Export => "an `export` declaration",
         Tag::Builtin | Tag::ForeignImport | Tag::ForeignExport => "a foreign declaration",
         _ => "this construct",

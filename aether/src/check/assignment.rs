@@ -13,8 +13,13 @@ impl Engine<'_> {
     /// A variable of `block` that `statements` may read before they assign it.
     pub(super) fn read_before_assignment(&mut self, block: BlockId, statements: &[TermId]) -> Option<DefId> {
         let slots = self.program.blocks[block].slots.iter().copied();
-        let mut unassigned: Unassigned =
-            slots.filter(|&id| self.program.definitions[id].kind == DefKind::Variable).collect();
+        let mut unassigned: Unassigned = slots
+            .filter(|&id| {
+                self.program.definitions[id].kind == DefKind::Variable
+                    && self.program.definitions[id].reach.is_none()
+                    && self.program.definitions[id].name != crate::names::Name::ANONYMOUS
+            })
+            .collect();
         statements.iter().try_for_each(|&statement| self.follow_assignments(statement, &mut unassigned)).err()
     }
 
@@ -40,12 +45,19 @@ impl Engine<'_> {
                 unassigned.extend(other_way);
             }
             // The second part may never run, so what it assigns does not count afterwards.
-            Term::Loop { condition: first, body: second }
-            | Term::Junction { left: first, right: second, .. } => {
+            Term::Junction { left: first, right: second, .. } => {
                 follow(first, unassigned)?;
                 follow(second, &mut unassigned.clone())?;
             }
-            Term::Lambda { body, .. } => follow(body, &mut unassigned.clone())?,
+            Term::Lambda { body, .. } | Term::Loop(body) | Term::Generate { body, .. } => {
+                follow(body, &mut unassigned.clone())?
+            }
+            // An exception may come before anything is assigned.
+            Term::Try { body, handler, cleanup, .. } => [body, handler, cleanup]
+                .into_iter()
+                .try_for_each(|part| follow(part, &mut unassigned.clone()))?,
+            // Where a `goto` leads is not followed, so every variable must have its value by then.
+            Term::Goto => return unassigned.first().map_or(Ok(()), |&id| Err(id)),
             Term::Define(id) => {
                 let body = self.body(id).unwrap_or(TermId::NOTHING);
                 with_stack(|| self.follow_assignments(body, unassigned))?;
@@ -59,7 +71,10 @@ impl Engine<'_> {
                     .children(term)
                     .into_iter()
                     .try_for_each(|child| with_stack(|| self.follow_assignments(child, unassigned)))?;
-                if matches!(form, Term::Return(_) | Term::Break | Term::Iterate | Term::Never) {
+                if matches!(
+                    form,
+                    Term::Return(_) | Term::Break | Term::Iterate | Term::Never | Term::Throw(_)
+                ) {
                     unassigned.clear();
                 }
             }

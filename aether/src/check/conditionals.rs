@@ -126,7 +126,16 @@ impl Engine<'_> {
     pub(super) fn infer_conditional(&mut self, site: ExprId, conditional: Conditional) -> Checked<Readings> {
         self.body(conditional.condition)?;
         let Some(otherwise) = conditional.otherwise else { return self.check(site, TermId::NO_VALUE) };
-        let (thens, others) = (self.infer(conditional.then), self.infer(otherwise));
+        self.infer_by_branches(site, conditional.then, otherwise)
+    }
+
+    pub(super) fn infer_by_branches(
+        &mut self,
+        site: ExprId,
+        then: ExprId,
+        otherwise: ExprId,
+    ) -> Checked<Readings> {
+        let (thens, others) = (self.infer(then), self.infer(otherwise));
         let mut targets: Vec<TermId> = Vec::new();
         for reading in thens.iter().chain(&others).flatten() {
             let ty = if reading.ty != TermId::CATEGORY && self.holds_types(reading.ty) {

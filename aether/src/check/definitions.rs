@@ -219,6 +219,23 @@ impl Engine<'_> {
         self.program.add_definition(Definition::new(name, DefKind::Parameter, block, node))
     }
 
+    /// A constant that stands for the default `value` of `parameter`.
+    pub(super) fn named_once(&mut self, parameter: DefId, value: TermId, ty: TermId) -> TermId {
+        let id = *self.checker.default_constants.entry(value).or_insert_with(|| {
+            self.checker.progress.push(Progress {
+                ty: State::Settled(ty),
+                body: State::Settled(value),
+                inferred: None,
+            });
+            let Definition { name, node, .. } = self.program.definitions[parameter];
+            self.program.add_definition(Definition {
+                declared: true,
+                ..Definition::new(name, DefKind::Constant, BlockId::LIBRARY, node)
+            })
+        });
+        self.term(Term::Variable(id))
+    }
+
     fn check_type(&mut self, id: DefId) -> Checked<TermId> {
         let Definition { kind, block, ty, value, name, .. } = self.program.definitions[id];
         match (kind, ty, value) {
@@ -264,10 +281,8 @@ impl Engine<'_> {
             (DefKind::TypeExpression, _) => {
                 return self.settled_type(value, fitted_by).map_err(|failure| match failure.problem {
                     Problem::UnknownName(name) if self.may_name_library(id) => {
-                        let message = format!(
-                            "`{}` may be a library, which aether cannot read",
-                            self.program.names.text(name)
-                        );
+                        let advice = if self.program.shelf.imported.contains_key(&name) { "is a library that aether cannot find: install Aldor with it, and put `aldor` on PATH or set ALDORROOT" } else { "may be a library, which aether cannot read" };
+                        let message = format!("`{}` {advice}", self.program.names.text(name));
                         let unknown = self.unchecked(Problem::text("unchecked", message));
                         unknown.changed(|details| details.cause = Some(failure))
                     }

@@ -132,7 +132,10 @@ impl Engine<'_> {
     /// The prelude declares the categories of numbers without their defaults.
     fn has_unmodelled_defaults(&self, members: &Members) -> bool {
         let names = members.ancestors.iter().filter_map(|ancestor| self.library_head(ancestor.0));
-        names.into_iter().any(|name| matches!(self.program.names.bytes(name), b"IntegerType" | b"FloatType"))
+        self.program.base == crate::blocks::Base::Prelude
+            && names
+                .into_iter()
+                .any(|name| matches!(self.program.names.bytes(name), b"IntegerType" | b"FloatType"))
     }
 
     fn defines(

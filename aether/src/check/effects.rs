@@ -67,7 +67,12 @@ impl Engine<'_> {
             Term::Scope { .. } | Term::Imperative { .. } | Term::Sequence { .. } => !self.reaches_effect(id),
             Term::Assign { .. }
             | Term::Update { .. }
-            | Term::Loop { .. }
+            | Term::Loop(_)
+            | Term::Advance(_)
+            | Term::Current { .. }
+            | Term::Generate { .. }
+            | Term::Try { .. }
+            | Term::Throw(_)
             | Term::Return(_)
             | Term::Break
             | Term::Iterate => false,
@@ -105,9 +110,37 @@ impl Engine<'_> {
 
     /// Whether an export of the library has effects.
     pub fn is_effectful_export(&self, export: TermId) -> bool {
-        let Term::Export { domain, name, .. } = self.terms.get(export) else { return false };
+        let Term::Export { domain, name, ty } = self.terms.get(export) else { return false };
+        // The result of an operation on a list or an array depends on when it is asked.
+        let reads_changeable = matches!(self.terms.get(ty), Term::Map { parameters, .. } if {
+            let parameters = self.terms.telescope(parameters);
+            parameters.fields.is_empty() || !parameters.fields.iter().all(|field| self.has_fixed_values(field.ty))
+        });
         has_effects(self.program.names.bytes(name))
+            || reads_changeable
             || (self.program.updates_strings && self.library_head(domain) == Some(Name::STRING))
+    }
+
+    /// Whether no operation changes a value of `ty` in place. Strings are followed apart.
+    fn has_fixed_values(&self, ty: TermId) -> bool {
+        const FIXED: [&[u8]; 12] = [
+            b"AldorInteger",
+            b"MachineInteger",
+            b"Integer",
+            b"SingleInteger",
+            b"Boolean",
+            b"Character",
+            b"DoubleFloat",
+            b"String",
+            b"Symbol",
+            b"Literal",
+            b"Tuple",
+            b"IntegerSegment",
+        ];
+        match self.terms.get(ty) {
+            Term::Type | Term::Compound(Compound::Enumeration, _) => true,
+            _ => self.library_head(ty).is_some_and(|name| FIXED.contains(&self.program.names.bytes(name))),
+        }
     }
 
     /// Whether computing `term`, or calling any function that it mentions, may have effects.
@@ -130,7 +163,11 @@ impl Engine<'_> {
             Term::Assign { variable, .. } if self.search_definition(variable, function, search) => {
                 return true;
             }
-            Term::Update { .. } => return true,
+            Term::Update { .. }
+            | Term::Generate { .. }
+            | Term::Advance(_)
+            | Term::Throw(_)
+            | Term::Compiled => return true,
             Term::Select { label, .. } if self.program.assigned_labels.contains(&label) => return true,
             Term::Construct { .. } | Term::Inject { .. } if self.builds_mutable_record(id) => return true,
             Term::Case { .. } if self.program.updates_unions => return true,
@@ -173,6 +210,13 @@ impl Engine<'_> {
             if site.is_some_and(|block| self.program.encloses(definition.block, block)) {
                 self.checker.effects.relied_on.insert(id);
             }
+        }
+        let is_compiled = definition.kind == DefKind::Foreign
+            || (definition.kind == DefKind::Axiom && definition.unit == UnitId::LIBRARY);
+        if is_compiled {
+            return self
+                .type_of_definition(id)
+                .is_ok_and(|ty| matches!(self.terms.get(ty), Term::Map { .. }) && !self.yields_types(ty));
         }
         if definition.kind != DefKind::Constant || definition.unit == UnitId::LIBRARY {
             return false;

@@ -71,7 +71,7 @@ impl Engine<'_> {
     fn follows_target(&self, expr: ExprId) -> bool {
         match self.program.exprs[expr].kind {
             ExprKind::If(_) | ExprKind::Sequence { .. } | ExprKind::Where { .. } => true,
-            ExprKind::Values(_) | ExprKind::Add(_) => true,
+            ExprKind::Values(_) | ExprKind::Add(_) | ExprKind::Generate { .. } | ExprKind::Try { .. } => true,
             ExprKind::Apply { callee, .. } => self.constructor_name(callee).is_some(),
             _ => false,
         }
@@ -84,6 +84,8 @@ impl Engine<'_> {
             ExprKind::Sequence { statements, value } => self.sequence(statements, value, Some(target)),
             ExprKind::Where { block, body } => self.with_locals(block, body, Some(target)),
             ExprKind::Values(items) => self.check_values(expr, &self.program.list(items), target),
+            ExprKind::Generate { body, yields } => self.check_generator(expr, body, yields, target),
+            ExprKind::Try { body, caught, cleanup } => self.attempt(body, caught, cleanup, target),
             ExprKind::Add(block) if self.holds_types(target) && target != TermId::CATEGORY => {
                 let mut reading = Reading::new(self.term(Term::Add(block)), target);
                 self.terms.info[reading.term].is_type = true;
@@ -115,6 +117,18 @@ impl Engine<'_> {
             ExprKind::Restrict { value, ty } => return self.restrict(value, ty),
             ExprKind::Coerce { value, ty } => return self.coerce(expr, value, ty),
             ExprKind::Assign { target, value } => return self.assignment(expr, target, value),
+            ExprKind::Source { values, item } => return self.source(expr, values, item),
+            ExprKind::Generate { yields, .. } => return self.infer_generator(expr, yields),
+            ExprKind::Try { body, caught, .. } => {
+                return self.infer_by_branches(expr, body, caught.map_or(body, |caught| caught.1));
+            }
+            ExprKind::Loop { steps, body } => self.repetition(steps, body)?,
+            ExprKind::Element(generator) => self.element(generator)?,
+            ExprKind::Hold(variable) => self.hold(variable)?,
+            ExprKind::Held(variable) => {
+                Reading::new(self.term(Term::Variable(variable)), self.type_of_definition(variable)?)
+            }
+            ExprKind::Misplaced(message) => return Err(self.definite(Problem::text("misplaced", message))),
             ExprKind::Pretend { value, ty } => self.pretend(value, ty)?,
             ExprKind::Has { domain, category } => self.has(expr, domain, category)?,
             ExprKind::Lambda(lambda) => self.function(lambda)?,

@@ -89,6 +89,7 @@ pub enum Problem {
     },
     NoLiteral(Name),
     NotCallable(Vec<TermId>),
+    NotIterable(Vec<TermId>),
     Arity {
         callee: TermId,
         given: usize,

@@ -13,8 +13,16 @@ impl Engine<'_> {
         let parameters = self.program.blocks[block].slots.clone();
         let mut fields: SmallVec<[Field; 4]> = SmallVec::new();
         for &id in &parameters {
-            let default = self.program.definitions[id].value.map(|_| self.body(id)).transpose()?;
             let (name, ty) = (self.program.definitions[id].name, self.type_of_definition(id)?);
+            let mut default = self.program.definitions[id].value.map(|_| self.body(id)).transpose()?;
+            // `Polynomial(R)` is one type, although its default argument is a new symbol each time.
+            if let Some(value) = default.filter(|&value| {
+                self.terms.info[value].blocks == 0
+                    && result.is_some_and(|result| self.yields_types(result))
+                    && !self.is_stable(value)
+            }) {
+                default = Some(self.named_once(id, value, ty));
+            }
             fields.push(Field { name, ty, default, depended_upon: false });
         }
         let types: SmallVec<[TermId; 8]> = fields

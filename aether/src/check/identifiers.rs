@@ -32,6 +32,7 @@ impl Engine<'_> {
         name: Name,
         usage: Use,
     ) -> Checked<(Readings, Option<Failure>)> {
+        self.consult_libraries(name);
         let targets = self.program.targets(name, site);
         let (mut readings, mut skipped) = (Readings::new(), None);
         for &id in &targets.definitions {
@@ -87,9 +88,14 @@ impl Engine<'_> {
             (DefKind::Sort, Name::CATEGORY) => TermId::CATEGORY,
             (DefKind::Sort, _) => TermId::EXIT,
             (DefKind::Unmodelled, _) => {
-                let message =
-                    format!("aether has no knowledge of the library's `{}`", self.program.names.text(name));
+                let message = format!(
+                    "`{}` needs the Aldor libraries: install Aldor, and put `aldor` on PATH or set ALDORROOT",
+                    self.program.names.text(name)
+                );
                 return Err(self.unchecked(Problem::text("unchecked", message)));
+            }
+            _ if definition.reach.is_some() && definition.assigned && self.stands_in_type(site, id) => {
+                return Err(self.unchecked(Problem::unmodelled("a loop's variable in a type")));
             }
             _ if definition.assigned && self.stands_in_type(site, id) => {
                 let name = self.program.names.text(name);
@@ -223,7 +229,11 @@ impl Engine<'_> {
                 matches!(self.terms.get(reading.term), Term::Export { domain, .. } if domain == result);
             let own = [LiteralType::Integer, LiteralType::Machine, LiteralType::Float, LiteralType::String]
                 .into_iter()
-                .find(|own| from_library && self.library_head(result) == Some(own.domain()));
+                .find(|own| {
+                    from_library
+                        && self.program.computes_library()
+                        && self.library_head(result) == Some(own.domain())
+                });
             let literal = self.term(Term::Literal(own.unwrap_or(LiteralType::Literal), text));
             let term = if own.is_some() { literal } else { self.apply_term(reading.term, &[literal]) };
             readings.push(Reading {
@@ -255,13 +265,23 @@ impl Engine<'_> {
             }
         }
         if readings.is_empty() {
-            let unmodelled =
-                self.program.library(name).filter(|_| self.program.exported_names.contains(&name));
+            let unmodelled = self
+                .program
+                .library(name)
+                .filter(|&id| self.program.definitions[id].kind == DefKind::Unmodelled);
             let shape = self.shape(origin.term)?;
             let built_in =
                 self.library_head(shape).is_some() || matches!(self.terms.get(shape), Term::Compound(..));
-            let is_constructor =
-                matches!(name, Name::BRACKET | Name::RECORD_CONSTRUCTOR | Name::UNION_CONSTRUCTOR);
+            let is_constructor = matches!(self.terms.get(shape), Term::Compound(..))
+                && matches!(
+                    name,
+                    Name::BRACKET
+                        | Name::RECORD_CONSTRUCTOR
+                        | Name::UNION_CONSTRUCTOR
+                        | Name::APPLY
+                        | Name::SET
+                        | Name::CASE
+                );
             return Err(match built_in && (unmodelled.is_some() || is_constructor) {
                 true => self.unchecked(Problem::unmodelled("this qualified operation")),
                 false => self.rejected(Problem::NoSuchExport { name, domain: origin.term }),

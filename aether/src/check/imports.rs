@@ -93,7 +93,7 @@ impl Engine<'_> {
                 let expr = match import.from {
                     ImportSource::ValueOf(id) => self.program.definitions[id].value,
                     ImportSource::TypeOf(id) => self.program.definitions[id].ty,
-                    ImportSource::SelfDomain => return (false, false),
+                    ImportSource::SelfDomain | ImportSource::Definition(_) => return (false, false),
                 };
                 (
                     !expr.is_some_and(|expr| matches!(self.program.exprs[expr].kind, ExprKind::Name(_))),
@@ -176,6 +176,10 @@ impl Engine<'_> {
             ImportSource::SelfDomain => {
                 let own = self.term(Term::Variable(self.program.blocks[block].slots[0]));
                 (own, self.members_in_scope(block, own)?)
+            }
+            ImportSource::Definition(id) => {
+                let domain = self.term(Term::Variable(id));
+                return self.import_domain(block, domain, route);
             }
             ImportSource::ValueOf(id) | ImportSource::TypeOf(id) => {
                 let declared = matches!(import.from, ImportSource::TypeOf(_));

@@ -69,8 +69,18 @@ impl Engine<'_> {
     }
 
     /// The message for a unit that could not be checked because of an error elsewhere.
-    pub(super) fn consequence(&self, unit: UnitId) -> Diagnostic {
-        let message = "it uses a definition that has an error".into();
+    pub(super) fn consequence(&mut self, unit: UnitId) -> Diagnostic {
+        let first = self.checker.findings[unit].failures.first().cloned();
+        let in_library = first.filter(|failure| {
+            failure.site.is_some_and(|site| self.program.exprs[site].unit == UnitId::LIBRARY)
+        });
+        let message = match in_library {
+            Some(failure) => format!(
+                "aether cannot type a library's definition that it uses: {}",
+                self.draft_apart(&failure).message
+            ),
+            None => "it uses a definition that has an error".into(),
+        };
         Diagnostic {
             code: "unchecked",
             message,
@@ -235,6 +245,17 @@ impl Engine<'_> {
                     format!("a value of type {} cannot be applied to these arguments", self.list(types)),
                 );
                 types.iter().take(LISTED).for_each(|&ty| self.note_evaluated(&mut draft, "the type", ty));
+                draft
+            }
+            Problem::NotIterable(types) => {
+                let mut draft = Draft::new(
+                    "not-iterable",
+                    format!("`for` cannot run over a value of type {}", self.list(types)),
+                );
+                draft.note(
+                    "it needs a generator, or a `generator` in scope that takes the value".into(),
+                    None,
+                );
                 draft
             }
             Problem::Arity { callee, given } => self.arity(*callee, *given),

@@ -20,6 +20,7 @@ mod failure;
 mod functions;
 mod identifiers;
 mod imports;
+mod loops;
 mod messages;
 mod readings;
 mod records;
@@ -34,6 +35,7 @@ pub use readings::Need;
 pub use units::Findings;
 
 use crate::blocks::{BlockId, DefId, ExprId, Program};
+use crate::engine::Engine;
 use crate::names::Name;
 use crate::reduce::FactsId;
 use crate::terms::{TermId, TermList};
@@ -57,6 +59,8 @@ pub struct Checker {
     add_categories: FxHashMap<BlockId, TermId>,
     equalities: FxHashMap<(TermId, TermId, FactsId), bool>,
     categories: FxHashMap<TermId, bool>,
+    /// The constant for each default argument of a domain that has effects.
+    default_constants: FxHashMap<TermId, DefId>,
     effects: effects::Effects,
     /// Inside the check of an argument for `--strong-eval-tc`.
     rechecking: bool,
@@ -108,10 +112,24 @@ impl Checker {
             add_categories: FxHashMap::default(),
             equalities: FxHashMap::default(),
             categories: FxHashMap::default(),
+            default_constants: FxHashMap::default(),
             effects: effects::Effects::default(),
             rechecking: false,
             observed: Plan::default(),
             plan: None,
+        }
+    }
+}
+
+impl Engine<'_> {
+    /// Brings in the libraries' definitions of `name`, if they are not here yet.
+    #[inline]
+    pub fn consult_libraries(&mut self, name: Name) {
+        if self.program.is_unread(name) {
+            self.program.read_from_libraries(name);
+            self.checker.progress.resize(self.program.definitions.len(), Progress::default());
+            self.checker.bindings.resize(self.program.exprs.len(), None);
+            self.checker.guards.resize(self.program.guards.len(), None);
         }
     }
 }

@@ -17,13 +17,25 @@ impl Engine<'_> {
     }
 
     /// The terms of statements. Each is checked on its own, so one failure does not hide another.
-    fn statement_terms(&mut self, statements: &[ExprId], terms: &mut TermVec) -> Checked<()> {
+    fn statement_terms(
+        &mut self,
+        statements: &[ExprId],
+        terms: &mut TermVec,
+        trail: &mut Trail,
+    ) -> Checked<()> {
         for &statement in statements {
             match self.program.exprs[statement].kind {
                 ExprKind::Statement(id) => terms.push(self.body(id)?),
                 ExprKind::Define(id) => terms.push(self.term(Term::Define(id))),
                 ExprKind::Sequence { statements, .. } => {
-                    ast_import::with_stack(|| self.statement_terms(&self.program.list(statements), terms))?;
+                    ast_import::with_stack(|| {
+                        self.statement_terms(&self.program.list(statements), terms, trail)
+                    })?;
+                }
+                ExprKind::Hold(_) | ExprKind::Compiled => {
+                    let reading = self.only_reading(statement)?;
+                    terms.push(reading.term);
+                    *trail = self.join(*trail, reading.trail);
                 }
                 _ => {}
             }
@@ -38,8 +50,8 @@ impl Engine<'_> {
         value: ExprId,
         target: Option<TermId>,
     ) -> Checked<Readings> {
-        let mut terms = TermVec::new();
-        let outcome = self.statement_terms(statements, &mut terms);
+        let (mut terms, mut trail) = (TermVec::new(), Trail::default());
+        let outcome = self.statement_terms(statements, &mut terms, &mut trail);
         let readings = self.value_of_block(value, target);
         // A statement that never ends leaves no value to check, as in `{ never; }`.
         let mut readings = match (readings, outcome) {
@@ -52,6 +64,7 @@ impl Engine<'_> {
             let statements = self.terms.intern_list(&terms);
             for reading in &mut readings {
                 reading.term = self.term(Term::Sequence { statements, value: reading.term });
+                reading.trail = Trail { plural: reading.trail.plural, ..self.join(trail, reading.trail) };
             }
         }
         Ok(readings)
@@ -90,34 +103,57 @@ impl Engine<'_> {
             ExprKind::Break => (Term::Break, TermId::EXIT),
             ExprKind::Iterate => (Term::Iterate, TermId::EXIT),
             ExprKind::Return { value, result } => {
-                let result = self.body(result)?;
+                let result = result.map_or(Ok(TermId::NO_VALUE), |result| self.body(result))?;
                 let value = self.only_fit(value, result)?;
                 let trail = Trail { plural: false, ..value.trail };
                 return Ok(Reading { term: self.term(Term::Return(value.term)), ty: TermId::EXIT, trail });
             }
-            ExprKind::Loop { condition, body } => {
-                let test = condition.map_or(Ok(TermId::TRUE), |condition| self.body(condition));
-                let (body, test) = (self.only_reading(body)?.term, test?);
-                let ends = condition.is_some() || self.terms.any(body, |term| term == Term::Break);
-                (Term::Loop { condition: test, body }, if ends { TermId::NO_VALUE } else { TermId::EXIT })
+            ExprKind::Yield(value) => (Term::Yield(self.term(Term::Hole(value.0))), TermId::NO_VALUE),
+            ExprKind::Throw(exception) => {
+                let exception = self.only_fit(exception, TermId::TYPE)?;
+                let trail = Trail { plural: false, ..exception.trail };
+                return Ok(Reading { term: self.term(Term::Throw(exception.term)), ty: TermId::EXIT, trail });
             }
+            ExprKind::Goto => (Term::Goto, TermId::EXIT),
+            ExprKind::Compiled => (Term::Compiled, TermId::NO_VALUE),
             _ => (Term::Never, TermId::EXIT),
         };
         Ok(Reading::new(self.term(term), ty))
     }
 
-    pub(super) fn assignment(&mut self, site: ExprId, target: ExprId, value: ExprId) -> Checked<Readings> {
-        let (target, restated) = match self.program.exprs[target].kind {
-            ExprKind::Restrict { value, ty } => (value, Some(self.type_reading(ty)?)),
-            _ => (target, None),
+    /// `try`: the body and the handler each give the value.
+    pub(super) fn attempt(
+        &mut self,
+        body: ExprId,
+        caught: Option<(DefId, ExprId)>,
+        cleanup: ExprId,
+        target: TermId,
+    ) -> Checked<Readings> {
+        let (bodies, cleanup) = (self.check(body, target)?, self.only_reading(cleanup)?.term);
+        let handlers = match caught {
+            Some((_, handler)) => self.check(handler, target)?,
+            None => Readings::from_slice(&[Reading::new(TermId::NOTHING, target)]),
         };
-        let name = match self.program.exprs[target].kind {
-            ExprKind::Name(name) => name,
-            ExprKind::Apply { callee, arguments } => {
-                return self.update(site, callee, &self.program.list(arguments), value);
-            }
+        let exception = caught.map(|caught| caught.0);
+        self.pairs(&bodies, &handlers, |this, body, handler| {
+            Ok(Reading::new(
+                this.term(Term::Try { body: body.term, exception, handler: handler.term, cleanup }),
+                target,
+            ))
+        })
+    }
+
+    /// The type of the variable that `target` names.
+    pub(super) fn assigned_type(&mut self, target: ExprId) -> Checked<TermId> {
+        let variable = match self.program.exprs[target].kind {
+            ExprKind::Restrict { value, .. } => return self.assigned_type(value),
+            ExprKind::Name(name) => self.variable_named(target, name)?,
             _ => return Err(self.unchecked(Problem::unmodelled("this assignment"))),
         };
+        self.type_of_definition(variable)
+    }
+
+    fn variable_named(&mut self, target: ExprId, name: Name) -> Checked<DefId> {
         let targets = self.program.targets(name, target).definitions;
         let is_variable = |id: &&DefId| {
             matches!(self.program.definitions[**id].kind, DefKind::Variable | DefKind::Parameter)
@@ -128,6 +164,21 @@ impl Engine<'_> {
                 "not-variable",
                 format!("`{name}` is assigned, but is not a variable"),
             )));
+        };
+        Ok(variable)
+    }
+
+    pub(super) fn assignment(&mut self, site: ExprId, target: ExprId, value: ExprId) -> Checked<Readings> {
+        let (target, restated) = match self.program.exprs[target].kind {
+            ExprKind::Restrict { value, ty } => (value, Some(self.type_reading(ty)?)),
+            _ => (target, None),
+        };
+        let variable = match self.program.exprs[target].kind {
+            ExprKind::Name(name) => self.variable_named(target, name)?,
+            ExprKind::Apply { callee, arguments } => {
+                return self.update(site, callee, &self.program.list(arguments), value);
+            }
+            _ => return Err(self.unchecked(Problem::unmodelled("this assignment"))),
         };
         let ty = self.type_of_definition(variable)?;
         if let Some(restated) = restated.filter(|restated| !self.same_written(restated.term, ty)) {

@@ -18,7 +18,7 @@ pub const OTHER_TYPES: &str = "Agat AldorLib AldorLibraryInformation Array Array
     Directory DispatchVector Dom DomainName DynamicDataStructureType ExceptionPackage \
     FileException FileExceptionType FileNameCategory FiniteLinearStructureType Flags FloatTypeTools FnLStream \
     Fold Fold2 FoldingTransformationCategory FoldingTransformationCategory2 Foreign ForeignLanguage Fortran \
-    GMPFloat GMPInteger GMPTools GeneralAssert Generator GeneratorException GeneratorExceptionType HashSet \
+    GMPFloat GMPInteger GMPTools GeneralAssert GeneratorException GeneratorExceptionType HashSet \
     HashTable IntegerTypeTools Iterable Java Join KeyEntry LStream LinearCombinationType LinearStructureType \
     Lisp List ListException ListExceptionType ListMapper ListType Machine MapperCategory Meet MemoryBlock \
     PackableType PackedPrimitiveArray Partial PartialFunction Pointer PrimitiveArray PrimitiveArrayType \
@@ -29,7 +29,7 @@ pub const OTHER_TYPES: &str = "Agat AldorLib AldorLibraryInformation Array Array
 
 /// Exports of the modelled domains, and of records and unions, with a meaning that the prelude leaves out.
 pub const OTHER_EXPORTS: &str = "apply array binaryReader binarySearch binaryWriter close! data \
-    dispose! fileAppend fileBinary fileRead fileText fileWrite findAll free! generator \
+    dispose! fileAppend fileBinary fileRead fileText fileWrite findAll free! partialNext! \
     linearReverseSearch linearSearch open options pointer position readUntil! readWhile! remove \
     resize! set! setPosition! setPositionFromEnd! setRelativePosition! single skipUntil! skipWhile! sort! \
     textReader textWriter tuple uniqueName";

@@ -150,6 +150,8 @@ Tuple(T: Type): with {
     element: (%, MachineInteger) -> T;
 } == add;
 
+Generator(T: Type): with { next!: % -> T } == add;
+
 Record(T: Tuple Type): with { nil: %; nil?: % -> Boolean } == add;
 Union(T: Tuple Type): OutputType with { export from Boolean } == add;
 Enumeration(T: Tuple Type): Join(PrimitiveType, OutputType) == add;
@@ -183,6 +185,7 @@ IntegerSegment(Z: Type): Join(PrimitiveType, OutputType, InputType, Serializable
     high: % -> Z;
     step: % -> Z;
     open?: % -> Boolean;
+    generator: % -> Generator Z;
 } == add;
 
 DoubleFloat: Join(FloatType, CopyableType) with {
@@ -213,6 +216,7 @@ String: Join(TotallyOrderedType, HashType, CopyableType, OutputType, InputType, 
     empty?: % -> Boolean;
     #: % -> MachineInteger;
     firstIndex: MachineInteger;
+    generator: % -> Generator Character;
     +: (%, %) -> %;
     apply: (%, MachineInteger) -> Character;
     set!: (%, MachineInteger, Character) -> Character;

@@ -155,6 +155,7 @@ impl Engine<'_> {
             (Operation::Same, _, [value]) | (Operation::Convert, Carrier::Machine, [value]) => {
                 Some(value.clone())
             }
+            (_, Carrier::Sequence, _) | (Operation::Iterate, ..) => self.on_segments(operation, operands)?,
             (Operation::ToString, _, [value]) => printing::printed(value).map(Value::text),
             (_, Carrier::Integer | Carrier::Machine, _) if operands.iter().any(Value::is_partial) => {
                 self.on_unknown_integers(primitive, export, operands)?

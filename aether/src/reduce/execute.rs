@@ -1,8 +1,10 @@
 //! Statements, which only a running program carries out.
 
+use super::generators::Task;
 use super::value::{Env, Frame, Neutral, Values};
 use super::{Halt, Mode, Reduced, Stop, Value, fault};
 use crate::blocks::{BlockId, DefId, DefKind, ExprKind};
+use crate::check::Problem;
 use crate::engine::Engine;
 use crate::terms::{Term, TermId, TermList};
 use std::io::Write;
@@ -32,7 +34,14 @@ impl<'a> Engine<'a> {
         self.machine.mode = Mode { running: true, steps_left: u64::MAX, depth_left: RUN_DEPTH, ..Mode::IDLE };
         let outcome = work(self);
         self.machine.mode = Mode::IDLE;
-        outcome.or_else(|stop| if let Stop::Failed(halt) = stop { Err(*halt) } else { Ok(Value::Token) })
+        outcome.or_else(|stop| match stop {
+            Stop::Failed(halt) => Err(*halt),
+            Stop::Throw => {
+                let exception = self.read_back(&self.machine.returned.clone());
+                Err(Halt::Fault(format!("nothing catches the exception `{}`", self.show(exception))))
+            }
+            _ => Ok(Value::Token),
+        })
     }
 
     #[inline]
@@ -60,6 +69,10 @@ impl<'a> Engine<'a> {
                 self.machine.statement = Some(id);
                 let statement = self.body(id)?;
                 self.evaluate(statement, env)?;
+            }
+            ExprKind::Compiled => {
+                let statement = self.term(Term::Compiled);
+                self.execute(statement, env)?;
             }
             ExprKind::Sequence { statements, .. } => {
                 self.program
@@ -147,16 +160,42 @@ impl<'a> Engine<'a> {
                     .for_each(|field| *field = value.clone());
                 Ok(value)
             }
-            Term::Loop { condition, body } => {
-                while matches!(self.evaluate(condition, env)?, Value::Boolean(true)) {
-                    self.heed_interrupt()?;
-                    match self.evaluate(body, env) {
-                        Ok(_) | Err(Stop::Iterate) => {}
-                        Err(Stop::Break) => break,
-                        Err(stop) => return Err(stop),
-                    }
+            Term::Loop(body) => loop {
+                self.heed_interrupt()?;
+                match self.evaluate(body, env) {
+                    Ok(_) | Err(Stop::Iterate) => {}
+                    Err(Stop::Break) => return Ok(Value::Token),
+                    Err(stop) => return Err(stop),
                 }
-                Ok(Value::Token)
+            },
+            Term::Generate { body, .. } => Ok(Value::generator(Task::Run(body, env.clone()))),
+            Term::Advance(generator) => {
+                let generator = self.evaluate(generator, env)?;
+                self.advance(&generator).map(Value::Boolean)
+            }
+            Term::Current { generator, .. } => match self.evaluate(generator, env)? {
+                Value::Generator(generator) => Ok(generator.current.borrow().clone()),
+                _ => fault("a value that is no generator is iterated"),
+            },
+            Term::Throw(exception) => {
+                self.machine.returned = self.evaluate(exception, env)?;
+                Err(Stop::Throw)
+            }
+            Term::Try { body, exception, handler, cleanup } => {
+                let mut outcome = self.evaluate(body, env);
+                if let (Err(Stop::Throw), Some(exception)) = (&outcome, exception) {
+                    self.store(exception, env, self.machine.returned.clone());
+                    outcome = self.evaluate(handler, env);
+                }
+                let pending = self.machine.returned.clone();
+                if !matches!(outcome, Err(Stop::Failed(_))) {
+                    self.evaluate(cleanup, env)?;
+                }
+                self.machine.returned = pending;
+                outcome
+            }
+            Term::Goto | Term::Compiled => {
+                Err(self.unchecked(Problem::text("unchecked", "`goto` and `fluid` need the compiler")).into())
             }
             Term::Imperative { body, .. } => match self.evaluate(body, env) {
                 Err(Stop::Return) => Ok(std::mem::take(&mut self.machine.returned)),
@@ -196,8 +235,16 @@ impl<'a> Engine<'a> {
         self.axiom_result(axiom, call)
     }
 
+    /// Whether a declaration with no body has one in a library or in another language.
+    fn is_compiled(&self, id: DefId) -> bool {
+        self.program.is_library(id) || self.program.definitions[id].kind == DefKind::Foreign
+    }
+
     fn axiom_result(&mut self, axiom: DefId, as_type: Value) -> Reduced {
         match self.axiom_role(axiom)? {
+            role if role != crate::check::AxiomRole::TypeFormer && self.is_compiled(axiom) => {
+                Err(self.compiled_code(self.program.definitions[axiom].name).into())
+            }
             crate::check::AxiomRole::TypeFormer => Ok(as_type),
             crate::check::AxiomRole::Proof => Ok(Value::Token),
             crate::check::AxiomRole::Other => {

@@ -86,6 +86,9 @@ impl Engine<'_> {
                 value => return Ok(value),
             }
         }
+        if running && domain.is_partial() {
+            return Err(self.compiled_code(name).into());
+        }
         if running {
             return fault(format!(
                 "the domain has no export `{}` of the type wanted",
@@ -190,8 +193,19 @@ impl Engine<'_> {
         }
         let owner = chain.last().and_then(|level| self.program.blocks[level.0].owner);
         let library = owner.filter(|&owner| self.program.is_library(owner));
-        if let Some(primitive) = library.and_then(|owner| self.select_primitive(owner, export)) {
+        if let Some(primitive) = library
+            .filter(|_| self.program.computes_library())
+            .and_then(|owner| self.select_primitive(owner, export))
+        {
             return Ok(Implementation::Primitive(primitive));
+        }
+        // The library's domain may override a default, and its code is not at hand.
+        let own = library.map(|owner| self.program.names.bytes(self.program.definitions[owner].name));
+        if own.is_some_and(|own| {
+            !self.program.computes_library()
+                || !primitives::keeps_default(own, self.program.names.bytes(name))
+        }) {
+            return Ok(Implementation::Primitive(Primitive::COMPILED));
         }
         for (add, bindings) in &chain {
             let category = self.category_of_add(*add)?;

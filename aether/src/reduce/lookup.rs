@@ -59,7 +59,9 @@ impl Engine<'_> {
             DefKind::SelfDomain if self.program.blocks[block].kind == BlockKind::Add => {
                 return self.own_domain_value(&self.new_frame(block, None));
             }
-            DefKind::Parameter | DefKind::SelfDomain => return Ok(Value::Variable(id)),
+            DefKind::Parameter | DefKind::SelfDomain if definition.reach.is_none() => {
+                return Ok(Value::Variable(id));
+            }
             _ => {}
         }
         if self.machine.mode.running {
@@ -126,7 +128,7 @@ impl Engine<'_> {
                 return fault(format!("`{}` is read before it is assigned", name()));
             }
             DefKind::Variable => return Ok(Value::Unstable),
-            DefKind::Axiom if running => return self.axiom_value(id),
+            DefKind::Axiom | DefKind::Foreign if running => return self.axiom_value(id),
             _ => return self.opaque(id, env),
         }
         let body = match self.body(id) {

@@ -10,6 +10,7 @@ mod evaluate;
 mod execute;
 mod exports;
 mod facts;
+mod generators;
 mod literals;
 mod lookup;
 mod normal_form;
@@ -17,6 +18,7 @@ mod polynomial;
 mod primitives;
 mod printing;
 mod read_back;
+mod segments;
 mod value;
 
 pub use arithmetic::INTEGER_BITS;
@@ -42,6 +44,8 @@ pub type Reduced<T = Value> = Result<T, Stop>;
 pub enum Stop {
     /// A `return`, whose value is in [`Machine::returned`].
     Return,
+    /// An exception, which is in [`Machine::returned`].
+    Throw,
     Break,
     Iterate,
     Failed(Box<Halt>),
@@ -191,7 +195,7 @@ impl Engine<'_> {
                 }
                 Halt::Output(error) => Problem::text("no-value", error.to_string()),
             },
-            Stop::Return | Stop::Break | Stop::Iterate => {
+            Stop::Return | Stop::Throw | Stop::Break | Stop::Iterate => {
                 Problem::text("no-value", "a jump leaves this type")
             }
         };

@@ -19,6 +19,8 @@ pub enum Carrier {
     String,
     /// A record, a union, an enumeration or a tuple.
     Compound,
+    /// A range or a generator.
+    Sequence,
     Other,
 }
 
@@ -108,6 +110,15 @@ operations! {
     Count: b"length" / 1 for Compound;
     Element: b"element" / 2 for Compound;
     IsEmpty: b"empty?" / 1 for String;
+    Range: b".." / 2 for Sequence;
+    OpenRange: b".." / 1 for Sequence;
+    By: b"by" / 2 for Sequence;
+    Low: b"low" / 1 for Sequence;
+    High: b"high" / 1 for Sequence;
+    Step: b"step" / 1 for Sequence;
+    IsOpen: b"open?" / 1 for Sequence;
+    Iterate: b"generator" / 1 for Sequence | String;
+    Resume: b"next!" / 1 for Sequence;
     Index: b"apply" / 2 for String;
     Suffix: b"substring" / 2 for String;
     Substring: b"substring" / 3 for String;
@@ -128,6 +139,7 @@ fn carrier(domain: &[u8]) -> Carrier {
         b"Character" => Carrier::Character,
         b"String" => Carrier::String,
         b"Tuple" => Carrier::Compound,
+        b"IntegerSegment" | b"Generator" => Carrier::Sequence,
         _ => Carrier::Other,
     }
 }
@@ -147,9 +159,16 @@ pub fn select(domain: &[u8], name: &[u8], parameters: &[&[u8]]) -> Option<Primit
     Some(Primitive { operation, carrier: own })
 }
 
+/// Whether a library domain's export is known to compute what its category's default does.
+pub fn keeps_default(domain: &[u8], name: &[u8]) -> bool {
+    const KEPT: &str = "~= <= > >= min max compare copy! << zero? - add! minus! one? times! abs sign xor";
+    !matches!(carrier(domain), Carrier::Other | Carrier::Compound | Carrier::Sequence)
+        && KEPT.split(' ').any(|kept| kept.as_bytes() == name)
+}
+
 /// Whether the library's export of this name reads or changes anything besides its arguments' values.
 pub fn has_effects(name: &[u8]) -> bool {
-    matches!(name, b"<<" | b"random" | b"error" | b"new") || name.ends_with(b"!")
+    matches!(name, b"<<" | b"random" | b"error" | b"new" | b"generator") || name.ends_with(b"!")
 }
 
 const STANDARD_OUTPUT: i64 = 1;

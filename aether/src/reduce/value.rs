@@ -55,6 +55,7 @@ pub enum Value {
     Record(Rc<Fields>),
     /// A value of a union or of an enumeration.
     Union(Rc<Fields>),
+    Generator(Rc<super::generators::Generator>),
     Thunk(Rc<Thunk>),
     /// A parameter that has not been looked up in what the branch knows.
     Variable(DefId),

@@ -16,8 +16,10 @@ impl Engine<'_> {
         (0..self.program.exprs.len()).map(ExprId::at).filter_map(|site| {
             let Term::Variable(id) = self.terms.get(self.checker.bindings[site]?) else { return None };
             let definition = &self.program.definitions[id];
-            (definition.kind == DefKind::Axiom && self.checker.findings[definition.unit].is_verified())
-                .then_some((site, id))
+            (definition.kind == DefKind::Axiom
+                && !self.program.is_library(id)
+                && self.checker.findings[definition.unit].is_verified())
+            .then_some((site, id))
         })
     }
 }

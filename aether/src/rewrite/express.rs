@@ -346,8 +346,19 @@ impl Rewriter<'_, '_> {
         if let Some((_, _, shape)) = map.as_ref().filter(|map| Some(map.2) != ty) {
             node = self.wrap(Tag::PretendTo, node, *shape, writing);
         }
-        let arguments = self.arguments(map.as_ref().map(|map| &*map.0), arguments, writing);
+        let written = self.without_defaults(callee, arguments);
+        let arguments = self.arguments(map.as_ref().map(|map| &*map.0), &arguments[..written], writing);
         self.call(node, arguments)
+    }
+
+    /// How many arguments are left once the last ones that are their parameters' defaults are taken away.
+    fn without_defaults(&mut self, callee: TermId, arguments: &[TermId]) -> usize {
+        let Ok(Some((parameters, ..))) = self.engine.type_of(callee).and_then(|ty| self.engine.map_shape(ty))
+        else {
+            return arguments.len();
+        };
+        let pairs = parameters.fields.iter().zip(arguments).rev();
+        arguments.len() - pairs.take_while(|(field, argument)| field.default == Some(**argument)).count()
     }
 
     fn arguments(

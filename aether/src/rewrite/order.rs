@@ -34,7 +34,9 @@ struct Ordering<'s> {
 impl Engine<'_> {
     fn referent(&self, site: ExprId) -> Option<DefId> {
         let Term::Variable(id) = self.terms.get(self.checker.bindings[site]?) else { return None };
-        matches!(self.program.definitions[id].kind, DefKind::Constant | DefKind::Axiom).then_some(id)
+        (matches!(self.program.definitions[id].kind, DefKind::Constant | DefKind::Axiom)
+            && !self.program.is_library(id))
+        .then_some(id)
     }
 
     pub(super) fn schedule(&mut self, thorough: bool) -> Schedule {

@@ -211,10 +211,33 @@ pub enum Term {
         index: u32,
         value: TermId,
     },
-    Loop {
-        condition: TermId,
-        body: TermId,
+    /// Its body, again and again, until that breaks.
+    Loop(TermId),
+    /// Takes a generator to its next value, and is true if it has one.
+    Advance(TermId),
+    /// The value that a generator has been taken to.
+    Current {
+        generator: TermId,
+        ty: TermId,
     },
+    Generate {
+        body: TermId,
+        ty: TermId,
+    },
+    Yield(TermId),
+    /// The place of a yielded value, until the type of its generator is known.
+    Hole(u32),
+    /// `handler` runs with the exception in `exception`. `cleanup` always runs.
+    Try {
+        body: TermId,
+        exception: Option<DefId>,
+        handler: TermId,
+        cleanup: TermId,
+    },
+    Throw(TermId),
+    Goto,
+    /// A statement that only a compiled program can carry out.
+    Compiled,
     Return(TermId),
     Break,
     Iterate,
@@ -240,7 +263,8 @@ impl Term {
             | Term::Has { domain: a, category: b }
             | Term::Pretend { value: a, ty: b }
             | Term::Update { record: a, value: b, .. }
-            | Term::Loop { condition: a, body: b } => (smallvec![a, b], None),
+            | Term::Current { generator: a, ty: b }
+            | Term::Generate { body: a, ty: b } => (smallvec![a, b], None),
             Term::Map { result: a, .. }
             | Term::Select { from: a, .. }
             | Term::Case { value: a, .. }
@@ -249,8 +273,13 @@ impl Term {
             | Term::Scope { body: a, .. }
             | Term::Imperative { body: a, .. }
             | Term::Assign { value: a, .. }
+            | Term::Loop(a)
+            | Term::Advance(a)
+            | Term::Yield(a)
+            | Term::Throw(a)
             | Term::Return(a) => (smallvec![a], None),
             Term::If { condition, then, otherwise, ty } => (smallvec![condition, then, otherwise, ty], None),
+            Term::Try { body, handler, cleanup, .. } => (smallvec![body, handler, cleanup], None),
             _ => (smallvec![], None),
         }
     }
@@ -265,6 +294,8 @@ pub struct TermInfo {
     pub size: u32,
     /// Known to be a type or a category. A running program computes those only on demand.
     pub is_type: bool,
+    /// Has a `yield` of the generator around it.
+    pub yields: bool,
     /// The value, for a literal or a closed export of the library.
     pub value: Value,
 }
@@ -312,12 +343,14 @@ impl Terms {
             return id;
         }
         let (mut blocks, mut size) = (own_blocks, 1u32);
+        let mut yields = matches!(term, Term::Yield(_));
         for child in self.children_of(term) {
+            yields |= self.info[child].yields && !matches!(term, Term::Generate { .. });
             blocks |= self.info[child].blocks;
             size = size.saturating_add(self.info[child].size);
         }
         let id = TermId::at(self.info.len());
-        self.info.push(TermInfo { term, blocks, size, is_type: false, value: Value::Unset });
+        self.info.push(TermInfo { term, blocks, size, is_type: false, yields, value: Value::Unset });
         self.ids.insert(term, id);
         id
     }

@@ -41,6 +41,7 @@ impl Engine<'_> {
         };
         match (self.library_head(domain)?, name) {
             (Name::BOOLEAN, _) => Some(Term::Boolean(name == Name::TRUE)),
+            _ if !self.program.computes_library() => None,
             (Name::INTEGER, _) => Some(Term::Literal(LiteralType::Integer, name)),
             (Name::MACHINE_INTEGER, _) => Some(Term::Literal(LiteralType::Machine, name)),
             _ => None,

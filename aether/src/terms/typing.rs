@@ -1,21 +1,30 @@
 //! The written type of a term. Every name in a term has its meaning, so there is nothing to search.
 
 use super::*;
+use crate::blocks::DefKind;
 use crate::check::{Checked, Problem};
 use crate::engine::Engine;
 use ast_import::with_stack;
 
 impl Engine<'_> {
-    /// The prelude's domain called `name`.
+    /// The library's domain called `name`.
     pub fn library_type(&mut self, name: Name) -> TermId {
-        self.program.library(name).map_or(TermId::EXIT, |id| self.term(Term::Variable(id)))
+        self.consult_libraries(name);
+        // A library's own source defines some of these itself.
+        let own = || self.program.table(BlockId::TOP, name).first().copied();
+        let known = self
+            .program
+            .library(name)
+            .or_else(own)
+            .filter(|&id| self.program.definitions[id].kind != DefKind::Unmodelled);
+        known.map_or(TermId::EXIT, |id| self.term(Term::Variable(id)))
     }
 
     pub fn boolean_type(&mut self) -> TermId {
         self.library_type(Name::BOOLEAN)
     }
 
-    /// The name of the prelude's definition that `term` is or applies.
+    /// The name of the library's definition that `term` is or applies.
     pub fn library_head(&self, term: TermId) -> Option<Name> {
         let head = self.head(term).filter(|&head| self.program.is_library(head))?;
         Some(self.program.definitions[head].name)
@@ -80,11 +89,14 @@ impl Engine<'_> {
         Ok(Some(match self.terms.get(id) {
             Term::Type | Term::Category | Term::Exit | Term::Map { .. } | Term::Compound(..) => TermId::TYPE,
             Term::With(_) | Term::ExportsOf(_) => TermId::CATEGORY,
-            Term::Never | Term::Return(_) | Term::Break | Term::Iterate => TermId::EXIT,
+            Term::Never | Term::Throw(_) | Term::Goto | Term::Return(_) | Term::Break | Term::Iterate => {
+                TermId::EXIT
+            }
             Term::Boolean(_)
             | Term::Case { .. }
             | Term::Junction { .. }
             | Term::Not(_)
+            | Term::Advance(_)
             | Term::Has { .. } => self.boolean_type(),
             Term::Literal(kind, _) => self.library_type(kind.domain()),
             Term::Variable(id) => self.type_of_definition(id)?,
@@ -94,6 +106,8 @@ impl Engine<'_> {
             | Term::Construct { ty, .. }
             | Term::Inject { ty, .. }
             | Term::If { ty, .. }
+            | Term::Current { ty, .. }
+            | Term::Generate { ty, .. }
             | Term::Pretend { ty, .. } => ty,
             Term::Apply { callee, arguments } => {
                 let callee = self.type_of(callee)?;
@@ -127,10 +141,13 @@ impl Engine<'_> {
             Term::Scope { body: value, .. }
             | Term::Imperative { body: value, .. }
             | Term::Sequence { value, .. }
+            | Term::Try { body: value, .. }
             | Term::Assign { value, .. }
             | Term::Update { value, .. } => self.type_of(value)?,
-            Term::Define(_) | Term::Loop { .. } | Term::Assert(_) => TermId::NO_VALUE,
-            Term::Quoted(_) => return Ok(None),
+            Term::Define(_) | Term::Loop(_) | Term::Assert(_) | Term::Yield(_) | Term::Compiled => {
+                TermId::NO_VALUE
+            }
+            Term::Quoted(_) | Term::Hole(_) => return Ok(None),
         }))
     }
 }

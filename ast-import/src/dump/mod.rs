@@ -3,6 +3,7 @@
 //! nom recognises the tokens. Nesting is plain recursion that adds nodes straight to the tree's arena,
 //! so reading allocates nothing per node and never backtracks over more than a token.
 
+pub mod abn;
 pub mod ap;
 mod ap_tokens;
 mod builder;

@@ -6,7 +6,9 @@ use std::path::{Path, PathBuf};
 use std::{fs, io};
 
 /// The standard includes, for use with no installation.
-const BUILT_IN: [(&str, &str); 3] = [
+const BUILT_IN: [(&str, &str); 5] = [
+    ("algebra", include_str!("includes/algebra.as")),
+    ("axllib", include_str!("includes/axllib.as")),
     ("aldor", include_str!("includes/aldor.as")),
     ("aldorio", include_str!("includes/aldorio.as")),
     ("basiclib", include_str!("includes/basiclib.as")),

@@ -1,11 +1,14 @@
 //! The command line's grammar and its help.
 
-use aether::{Options, Phase};
+use crate::input::installation;
+use aether::{Libraries, Options, Phase};
 use ast_import::Format;
 use clap::error::ErrorKind;
 use clap::{Args, CommandFactory, Parser, Subcommand, ValueEnum, value_parser};
+use std::env;
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -197,6 +200,11 @@ impl Settings {
         options.max_eval_depth = self.max_eval_depth;
         options.max_ade_depth = self.max_ade_depth;
         options.max_eval_steps = self.max_eval_steps;
+        // `AETHER_CACHE` is for builds that must not write outside their own folders.
+        let cache = env::var_os("AETHER_CACHE")
+            .map(PathBuf::from)
+            .or_else(|| Some(dirs::cache_dir()?.join("aether")));
+        options.libraries = Arc::new(Libraries::new(installation(), cache));
         options
     }
 }

@@ -68,14 +68,14 @@ impl Session<'_> {
     }
 
     fn check_one(&mut self, input: &Input) {
-        let report = aether::check(&input.tree, &self.options);
+        let report = aether::check(&input.tree, &input.options(&self.options));
         self.messages.report(input, &report);
     }
 
     fn export(&mut self, file: &Path, output: &OutputArguments, list_edits: bool) -> Result<(), Failure> {
         let output = Output::new(output)?;
         let input = self.read_last(file)?;
-        let (report, export) = aether::export(&input.tree, &self.options);
+        let (report, export) = aether::export(&input.tree, &input.options(&self.options));
         self.messages.report(&input, &report);
         let Some(export) = export.map(ManuallyDrop::new) else { return Ok(()) };
         output.write(&export.tree, true)?;
@@ -89,8 +89,8 @@ impl Session<'_> {
         // Someone who watches a terminal sees each line as it is printed.
         let capacity = if terminal_or_pipe.is_terminal() { 0 } else { 64 * 1024 };
         let mut printed = BufWriter::with_capacity(capacity, terminal_or_pipe);
-        let report =
-            aether::run(&input.tree, &self.options, &mut printed).map_err(Failure::standard_output)?;
+        let report = aether::run(&input.tree, &input.options(&self.options), &mut printed)
+            .map_err(Failure::standard_output)?;
         let flushed = printed.flush();
         self.messages.report_unless_clean(&input, &report);
         flushed.map_err(Failure::standard_output)
@@ -111,7 +111,7 @@ impl Session<'_> {
 
     fn show(&mut self, phase: Phase, file: &Path) -> Result<(), Failure> {
         let input = self.read_last(file)?;
-        let (report, text) = aether::show(&input.tree, &self.options, phase);
+        let (report, text) = aether::show(&input.tree, &input.options(&self.options), phase);
         let printed = output::print(text.as_bytes());
         self.messages.report_unless_clean(&input, &report);
         printed.map_err(Failure::standard_output)

@@ -3,6 +3,7 @@
 use crate::arguments::{Settings, is_standard_stream};
 use crate::failure::Failure;
 use crate::sources::{self, Place};
+use aether::Options;
 use ast_import::{Format, ReadError, SourceOptions, Tree};
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
@@ -27,6 +28,13 @@ pub struct Contents {
 }
 
 impl Input {
+    /// `options`, for the unit that the compiler would make of this program.
+    pub fn options(&self, options: &Options) -> Options {
+        let mut options = options.clone();
+        options.unit_name = Path::new(&self.name).file_stem().map(|stem| stem.to_string_lossy().into_owned());
+        options
+    }
+
     /// Reads the program at `path`.
     pub fn read(path: &Path, settings: &Settings) -> Result<Self, Failure> {
         let _span = tracing::info_span!("read", file = ?path).entered();
@@ -105,7 +113,7 @@ pub fn source_options(settings: &Settings) -> SourceOptions {
 }
 
 /// The folder that `$ALDORROOT` names, or else the one above the `aldor` on `PATH`.
-fn installation() -> Option<PathBuf> {
+pub fn installation() -> Option<PathBuf> {
     env::var_os("ALDORROOT").filter(|root| !root.is_empty()).map(PathBuf::from).or_else(|| {
         let compiler = env::split_paths(&env::var_os("PATH")?)
             .map(|folder| folder.join("aldor"))

@@ -79,7 +79,7 @@ impl<'a> Scope<'a> {
             return Err(Failure::Assignment);
         }
         if !is_expression(&input.tree, node) {
-            let mut report = aether::check(&input.tree, self.options);
+            let mut report = aether::check(&input.tree, &input.options(self.options));
             // A clash makes the earlier definition ambiguous too, but that one is not at fault.
             if report.errors.iter().any(|error| error.code == "duplicate") {
                 report.errors.retain(|error| error.code == "duplicate");
@@ -89,8 +89,8 @@ impl<'a> Scope<'a> {
             return Ok(if report.accepted() { Entered::Definitions } else { Entered::Error });
         }
         let mut printed = Lines { output: io::stdout().lock(), in_line: false };
-        let (report, evaluation) =
-            aether::evaluate(&input.tree, self.options, &mut printed).map_err(Failure::standard_output)?;
+        let (report, evaluation) = aether::evaluate(&input.tree, &input.options(self.options), &mut printed)
+            .map_err(Failure::standard_output)?;
         let text = if printed.in_line { "\n" } else { "" }.to_owned()
             + &evaluation.as_ref().map_or(String::new(), answer);
         output::print(text.as_bytes()).map_err(Failure::standard_output)?;
@@ -101,7 +101,7 @@ impl<'a> Scope<'a> {
     /// Reads entries until the input ends. An entry that fails is reported, and changes nothing.
     pub fn converse(&mut self, messages: &mut Messages) -> Result<(), Failure> {
         let input = self.contents.parse(&self.source_options)?;
-        let report = aether::check(&input.tree, self.options);
+        let report = aether::check(&input.tree, &input.options(self.options));
         messages.report_unless_clean(&input, &report);
         if !report.accepted() {
             return Ok(());

@@ -1,0 +1,148 @@
+//! Decorates the statements that change the flow of control, and the declarations of foreign names.
+
+use super::decorate::{Decorator, Place};
+use super::*;
+use ast_import::{Style, Tag};
+
+impl Decorator<'_> {
+    pub fn imperative_form(&mut self, node: NodeId) -> ExprKind {
+        let tree = self.tree;
+        self.imperative |= tree.tag(node) != Tag::Assert;
+        match (tree.tag(node), tree.children(node)) {
+            (Tag::Assign, &[left, right]) => self.assignment(node, left, right),
+            (Tag::Assert, &[test]) => ExprKind::Assert(self.condition(test)),
+            (Tag::Return, &[value]) => match self.place.result {
+                Some(result) => ExprKind::Return { value: self.operand(value), result: Some(result) },
+                None if self.place.in_generator => {
+                    ExprKind::Return { value: self.operand(value), result: None }
+                }
+                None => self.unmodelled(node, "`return` in a function without a result type"),
+            },
+            (Tag::Repeat, &[body, ref iterators @ ..]) => {
+                self.repeat(node, iterators, |this| this.statement(body))
+            }
+            (Tag::Collect, &[value, ref iterators @ ..]) => self.collection(node, value, iterators),
+            (Tag::Generate, &[count, body]) if tree.style(node) != Style::Coroutine => {
+                self.generator(|this| {
+                    let (statements, value) =
+                        ([count, body].map(|part| this.statement(part)), this.nothing(node));
+                    let statements = this.add_list(&statements);
+                    this.add(ExprKind::Sequence { statements, value }, node)
+                })
+            }
+            (Tag::Yield, &[value]) => self.yielding(node, value),
+            (Tag::Break | Tag::Iterate, _) if !self.place.in_loop => {
+                ExprKind::Misplaced("this jump stands outside every loop")
+            }
+            (Tag::Break, &[label]) if self.is_absent(label) => ExprKind::Break,
+            (Tag::Iterate, &[label]) if self.is_absent(label) => ExprKind::Iterate,
+            (Tag::Goto, &[label]) if self.function_has_label(label) => ExprKind::Goto,
+            (Tag::Goto, _) => ExprKind::Misplaced("this function has no such label"),
+            (Tag::Do, &[statement]) => {
+                let (statement, value) = (self.statement(statement), self.nothing(node));
+                ExprKind::Sequence { statements: self.add_list(&[statement]), value }
+            }
+            (Tag::Raise, &[exception]) => ExprKind::Throw(self.operand(exception)),
+            (Tag::Try, &[body, name, handler, cleanup]) => self.attempt(node, [body, name, handler, cleanup]),
+            (Tag::Select, &[value, cases]) => self.selection(value, cases),
+            (tag, _) => self.unmodelled(node, super::opaque::describe(tag)),
+        }
+    }
+
+    /// Whether the function being walked has a node that passes `test`, outside the functions inside it.
+    pub fn function_has(&self, test: impl Fn(NodeId) -> bool) -> bool {
+        let is_function = |block: &BlockId| !matches!(self.program.blocks[*block].kind, BlockKind::Where);
+        let block = self.program.enclosing(self.place.block).find(is_function).unwrap_or(self.place.block);
+        let mut pending = vec![self.program.blocks[block].node];
+        while let Some(node) = pending.pop() {
+            if test(node) {
+                return true;
+            }
+            pending.extend(
+                self.tree.children(node).iter().filter(|&&child| self.tree.tag(child) != Tag::Lambda),
+            );
+        }
+        false
+    }
+
+    fn function_has_label(&self, label: NodeId) -> bool {
+        let tree = self.tree;
+        self.function_has(|node| {
+            tree.tag(node) == Tag::Label && tree.symbol(tree.children(node)[0]) == tree.symbol(label)
+        })
+    }
+
+    fn attempt(&mut self, node: NodeId, [body, name, handler, cleanup]: [NodeId; 4]) -> ExprKind {
+        let (body, declared) = (self.operand(body), self.declared(name));
+        let caught = match declared {
+            Some((identifier, ty)) => {
+                let own = self.name(identifier);
+                let exception = self.declare(own, DefKind::Parameter, identifier, node);
+                match ty {
+                    Some(ty) => self.give_type(exception, ty),
+                    None => {
+                        self.program.definitions[exception].ty =
+                            Some(self.add(ExprKind::Name(Name::TYPE), identifier))
+                    }
+                }
+                self.import_value(exception);
+                self.begin_reach(exception);
+                let handler = self.operand(handler);
+                self.end_reach(exception);
+                Some((exception, handler))
+            }
+            None if self.is_absent(name) => None,
+            None => return self.unmodelled(node, "this `catch`"),
+        };
+        ExprKind::Try { body, caught, cleanup: self.statement(cleanup) }
+    }
+
+    /// Imports from the domain that a definition is, so that a `has` test on it brings names.
+    fn import_value(&mut self, id: DefId) {
+        self.block().imports.push(Import { from: ImportSource::Definition(id), only: None, explicit: false });
+    }
+
+    /// `select v in { a => x; y }` is `{ v case a => x; y }`, with `v` computed once.
+    fn selection(&mut self, value: NodeId, cases: NodeId) -> ExprKind {
+        let (mut statements, mut subject) = (Vec::new(), self.operand(value));
+        if self.tree.tag(value) != Tag::Id {
+            let held = self.hidden_variable(value);
+            self.program.definitions[held].value = Some(subject);
+            statements.push(self.add(ExprKind::Hold(held), value));
+            subject = self.add(ExprKind::Held(held), value);
+        }
+        let value = self.at(Place { selected: Some((cases, subject)), ..self.operand_place() }, |this| {
+            this.expression(cases)
+        });
+        ExprKind::Sequence { statements: self.add_list(&statements), value }
+    }
+
+    /// The test of an exit in the sequence `node`, which in a `select` is a case.
+    pub fn exit_condition(&mut self, node: NodeId, test: NodeId) -> DefId {
+        let Some((_, subject)) = self.place.selected.filter(|selected| selected.0 == node) else {
+            return self.condition(test);
+        };
+        self.anonymous(DefKind::Condition, test, |this| {
+            let (callee, case) = (this.add(ExprKind::Name(Name::CASE), test), this.operand(test));
+            let arguments = this.add_list(&[subject, case]);
+            this.add(ExprKind::Apply { callee, arguments }, test)
+        })
+    }
+
+    /// `import {...} from Foreign` or `from Builtin`. For `export ... to`, only the types are checked.
+    pub fn foreign_declarations(&mut self, node: NodeId, what: NodeId) -> Option<ExprId> {
+        let lists: Vec<_> =
+            self.flatten(what).into_iter().map(|item| self.declared_list(item)).collect::<Option<_>>()?;
+        for (identifier, ty) in lists.into_iter().flatten() {
+            if self.tree.tag(node) == Tag::ForeignExport {
+                self.type_definition(ty?);
+                continue;
+            }
+            let name = self.name(identifier);
+            let id = self.declare(name, DefKind::Foreign, identifier, node);
+            self.give_type(id, ty?);
+            self.finish(id);
+        }
+        Some(self.nothing(node))
+    }
+}
