@@ -17,6 +17,8 @@ pub enum Edit {
     Restrict(NodeId),
     /// `node where context`.
     Where(NodeId),
+    /// `node or test`, on a test.
+    Either(NodeId),
     /// `((): T +-> node)()`.
     Delay(NodeId),
     /// Other syntax in place of the node, which must not contain the node itself.
@@ -139,6 +141,12 @@ impl Rewriter<'_> {
                 Edit::Where(context) => {
                     let context = self.rewritten(context);
                     result = self.tree.add(Tag::Where, &[context, result], self.tree.position(node));
+                    continue;
+                }
+                Edit::Either(test) => {
+                    let test = self.rewritten(test);
+                    let either = self.tree.add(Tag::Or, &[result, test], self.tree.position(node));
+                    result = self.tree.add(Tag::Test, &[either], self.tree.position(node));
                     continue;
                 }
                 Edit::Delay(ty) => {

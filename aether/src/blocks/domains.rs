@@ -176,6 +176,8 @@ impl Decorator<'_> {
                 self.at(Place { unit: UnitId::FRESH, ..inside }, |this| this.type_definition(ty));
             self.program.blocks[inside.block].representation = Some(representation);
         }
+        // A place inside the block, from which definitions that an export adds are seen.
+        self.at(inside, |this| this.nothing(node));
         self.imperative = outer_imperative;
         ExprKind::Add(self.close_block(inside))
     }

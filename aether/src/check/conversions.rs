@@ -211,7 +211,18 @@ impl Engine<'_> {
             Agreement::Written => reading,
             Agreement::Unstable => self.doubting(reading, site, Problem::Unstable(target)),
             Agreement::Evaluated if self.is_category(target) => self.present_domain(site, reading, target)?,
-            Agreement::Evaluated => self.pretending(site, reading, target),
+            Agreement::Evaluated => {
+                // A `Cross` is one value, so it is taken apart only after the `pretend`.
+                let (own, wanted) = (self.shape(reading.ty)?, self.shape(target)?);
+                let to = match (self.terms.get(own), self.terms.get(wanted)) {
+                    (Term::Compound(Compound::Cross, _), Term::Compound(Compound::Multiple, fields)) => {
+                        self.term(Term::Compound(Compound::Cross, fields))
+                    }
+                    (Term::Compound(Compound::Cross, _), _) if self.tuple_element(wanted).is_some() => own,
+                    _ => target,
+                };
+                self.pretending(site, reading, to)
+            }
         };
         Ok(Some(Reading { ty: target, ..fitted }))
     }
@@ -363,13 +374,24 @@ impl Engine<'_> {
     fn ultimate_representation(&mut self, mut ty: TermId) -> Checked<TermId> {
         for _ in 0..REPRESENTATIONS {
             let Some((add, bindings)) = self.domain_behind(ty)? else { break };
-            let own = self
-                .program
-                .table(add, Name::REP)
-                .iter()
-                .find(|&&id| self.program.definitions[id].kind == DefKind::Constant);
+            let mut own = None;
+            for id in self.program.table(add, Name::REP).to_vec() {
+                let conditions: Vec<_> = self
+                    .conditions_of(id)?
+                    .into_iter()
+                    .map(|(test, outcome)| (self.substitute(test, &bindings), outcome))
+                    .collect();
+                if self.program.definitions[id].kind == DefKind::Constant
+                    && self.all_hold(&conditions)? == Some(true)
+                {
+                    own = own.or(Some(id));
+                }
+            }
+            if own.is_none() && !self.program.table(add, Name::REP).is_empty() {
+                break;
+            }
             let block = &self.program.blocks[add];
-            let Some(&inner) = own.or(block.representation.as_ref()).or(block.parents.first()) else { break };
+            let Some(inner) = own.or(block.representation).or(block.parents.first().copied()) else { break };
             let inner = self.body(inner)?;
             ty = self.substitute(inner, &bindings);
         }

@@ -341,7 +341,12 @@ impl Engine<'_> {
             }
         }
         let reading = self.choose(ty, readings)?;
+        let earlier = self.checker.attempt.circular.take();
         let reading = self.as_stock_needs_it(ty, reading);
+        // A type function that is still being checked cannot be written out yet, so this is tried again.
+        if let Some(circle) = std::mem::replace(&mut self.checker.attempt.circular, earlier) {
+            return Err(circle);
+        }
         Ok(self.commit(reading))
     }
 

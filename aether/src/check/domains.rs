@@ -5,7 +5,7 @@ use super::failure::Missing;
 use super::readings::Reading;
 use super::satisfaction::Agreement;
 use super::{Checked, Need, Problem};
-use crate::blocks::{BlockId, BlockKind, DefId, DefKind};
+use crate::blocks::{BlockId, BlockKind, DefId, DefKind, Definition, Guard};
 use crate::engine::Engine;
 use crate::terms::{Term, TermId};
 use std::rc::Rc;
@@ -78,11 +78,23 @@ impl Engine<'_> {
                 self.checker.observed.called_in_signatures.extend(called);
             }
             if self.all_hold(&member.conditions)? == Some(false) {
+                let is_seen =
+                    member.conditions.iter().any(|&(test, outcome)| self.stock_decides(test, !outcome));
+                let has_body = !self.program.table(add, member.name).is_empty()
+                    || inherited.declares(member.name)
+                    || wanted.defaults.iter().any(|default| default.name == member.name);
+                if !is_seen && !has_body && !wanted.computed {
+                    needs.push(Need::Stub {
+                        name: member.name,
+                        signature: ty,
+                        condition: self.conjunction(&member.conditions),
+                    });
+                }
                 continue;
             }
             let supplied = self.assuming(&member.conditions, |this| {
                 Ok(this.defines(add, member, ty, &mut needs)?
-                    || this.inherits(add, &inherited, member, ty)?
+                    || this.inherits(add, &inherited, member, ty, &mut needs)?
                     || this.any_supplies(
                         wanted.defaults.iter().filter(|default| default.name == member.name),
                         ty,
@@ -98,6 +110,9 @@ impl Engine<'_> {
             }
         }
         if missing.is_empty() {
+            if self.checker.plan.is_some() {
+                self.check_hashes(&wanted)?;
+            }
             return Ok(needs);
         }
         let has_conditional_default = |missing: &Missing| {
@@ -159,11 +174,49 @@ impl Engine<'_> {
                 self.checker.observed.signatures_differ = true;
                 needs.push(bridge);
             }
+            self.note_implied_tests(definition, member, needs)?;
             let mut undecided = self.conditions_of(definition)?;
             undecided.retain(|&condition| !matches!(self.all_hold(&[condition]), Ok(Some(true))));
             partial.push(undecided);
         }
         Ok(covers(&partial))
+    }
+
+    /// Asks for the tests on values around a definition that only evaluation shows to follow from its category's.
+    fn note_implied_tests(
+        &mut self,
+        definition: DefId,
+        member: &Member,
+        needs: &mut Vec<Need>,
+    ) -> Checked<()> {
+        let Definition { guard, block, .. } = self.program.definitions[definition];
+        let guards: Vec<Guard> =
+            self.program.guard_chain(guard).map(|guard| self.program.guards[guard]).collect();
+        for Guard { condition: test, outcome, .. } in guards {
+            if !outcome || member.conditions.is_empty() || self.program.definitions[test].block != block {
+                continue;
+            }
+            let term = self.body(test)?;
+            if !self.tests_category(term)
+                && self.conditions_agree(&[(term, true)])? == Some(Agreement::Evaluated)
+            {
+                let need = Need::Implied { test, condition: self.conjunction(&member.conditions) };
+                needs.extend(Some(need).filter(|need| !needs.contains(need)));
+            }
+        }
+        Ok(())
+    }
+
+    /// One test that holds when all of `conditions` do.
+    fn conjunction(&mut self, conditions: &[(TermId, bool)]) -> TermId {
+        conditions.iter().rfold(TermId::TRUE, |right, &(test, outcome)| {
+            let left = if outcome { test } else { self.term(Term::Not(test)) };
+            if right == TermId::TRUE {
+                left
+            } else {
+                self.term(Term::Junction { conjunction: true, left, right })
+            }
+        })
     }
 
     /// A type that a domain exports may have more than its category says. Any other export must be exact.
@@ -197,11 +250,19 @@ impl Engine<'_> {
         inherited: &Members,
         member: &Member,
         wanted: TermId,
+        needs: &mut Vec<Need>,
     ) -> Checked<bool> {
         let own = self.own_domain(add);
         let is_replaced = |term| matches!(term, Term::Export { domain, name, .. } if domain == own && !self.program.table(add, name).is_empty());
         if self.terms.any(wanted, is_replaced) || !self.any_supplies(inherited.named(member.name), wanted)? {
             return Ok(false);
+        }
+        if !inherited
+            .named(member.name)
+            .any(|offered| self.member_type(offered).is_ok_and(|ty| self.same_written(ty, wanted)))
+        {
+            self.checker.observed.signatures_differ = true;
+            needs.push(Need::Rewrite);
         }
         if let (true, Some(&parent)) = (
             self.options.strict && self.terms.any(wanted, |term| term == self.terms.get(own)),

@@ -1,8 +1,8 @@
 //! The two entry points for expressions, which send each form to its rule.
 
 use super::readings::{Reading, Readings, Step};
-use super::{Checked, Problem};
-use crate::blocks::{ExprId, ExprKind};
+use super::{Checked, Need, Problem};
+use crate::blocks::{BlockId, ExprId, ExprKind};
 use crate::engine::Engine;
 use crate::terms::{Compound, Term, TermId};
 use ast_import::with_stack;
@@ -90,6 +90,16 @@ impl Engine<'_> {
                 let mut reading = Reading::new(self.term(Term::Add(block)), target);
                 self.terms.info[reading.term].is_type = true;
                 reading.trail = self.step(reading.trail, Step::AddCategory(block, target));
+                if self.is_in_value_branch(block)
+                    && self.is_category(target)
+                    && self.program.blocks[block].slots.len() > 1
+                {
+                    reading = self.needing(
+                        reading,
+                        expr,
+                        Need::Pretend { from: target, to: target, restrict: false },
+                    );
+                }
                 Ok(smallvec![reading])
             }
             ExprKind::Apply { callee, arguments } if target != TermId::NO_VALUE => {
@@ -100,6 +110,20 @@ impl Engine<'_> {
                 self.fit_all(expr, &readings, target)
             }
         }
+    }
+
+    /// Whether an `add` stands in a branch of a test on values. The stock compiler then takes each of its
+    /// definitions to be conditional.
+    fn is_in_value_branch(&mut self, add: BlockId) -> bool {
+        let own = &self.program.definitions[self.program.blocks[add].slots[0]];
+        let Some(host) =
+            self.program.blocks[add].host.filter(|&host| self.program.definitions[host].guard != own.guard)
+        else {
+            return false;
+        };
+        let test = self.program.guards[own.guard].condition;
+        self.program.definitions[host].exprs.contains(&self.program.definitions[test].exprs.start)
+            && self.body(test).is_ok_and(|test| !self.tests_category(test))
     }
 
     fn infer_form(&mut self, expr: ExprId) -> Checked<Readings> {

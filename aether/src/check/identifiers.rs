@@ -180,26 +180,19 @@ impl Engine<'_> {
         }
         if self.checker.plan.is_some()
             && usage == Use::Written
-            && (self.uses_inherited_names(meaning.identity.1) || self.mixes_sorts(site, domain, ty))
+            && self.uses_inherited_names(meaning.identity.1)
         {
             reading = self.pretending(site, reading, ty);
+        }
+        if self.checker.plan.is_some() && self.mixes_sorts(site, domain, ty) {
+            let message = "the compiled program cannot find an operation of one exported type on another; export it from their domain";
+            reading = self.doubting(reading, site, Problem::text("cannot-export", message));
+            reading = self.needing(reading, site, Need::Rewrite);
         }
         match meaning.inherited_by {
             Some(with) => self.needing(reading, site, Need::Inherited { with, name }),
             None => reading,
         }
-    }
-
-    /// Whether `domain` is one type that a domain exports, and `ty` mentions another. The stock compiler leaves
-    /// that other one as it stands in the category.
-    fn mixes_sorts(&self, site: ExprId, domain: TermId, ty: TermId) -> bool {
-        let Term::Export { domain: owner, name: own, .. } = self.terms.get(domain) else { return false };
-        let Term::Map { .. } = self.terms.get(ty) else { return false };
-        let is_other = |part: &TermId| matches!(self.terms.get(*part), Term::Export { domain, name, .. } if domain == owner && name != own);
-        let is_owner =
-            |block: BlockId| self.program.blocks[block].owner.is_some_and(|id| Some(id) == self.head(owner));
-        self.terms.children(ty).iter().any(is_other)
-            && !self.program.enclosing(self.program.exprs[site].block).any(is_owner)
     }
 
     /// Whether a signature mentions an export of a parent category. The stock compiler does not take that

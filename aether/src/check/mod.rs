@@ -8,6 +8,7 @@
 mod assignment;
 mod calls;
 mod categories;
+mod compiled_types;
 mod conditionals;
 mod conversions;
 mod definitions;

@@ -94,6 +94,17 @@ pub enum Need {
         definition: DefId,
         signature: TermId,
     },
+    /// `or condition` on a test in an `add`, which the category's `condition` implies.
+    Implied {
+        test: DefId,
+        condition: TermId,
+    },
+    /// Define an export whose condition is false, under that condition.
+    Stub {
+        name: Name,
+        signature: TermId,
+        condition: TermId,
+    },
     /// The stock compiler would refuse this as it stands. The pass for export knows the remedy.
     Rewrite,
 }

@@ -1,9 +1,9 @@
 //! Whether a domain has a category. Named categories are nominal, and anonymous ones structural.
 
+use super::Checked;
 use super::categories::{Conditions, Members};
 use super::failure::Lack;
 use super::readings::Reading;
-use super::{Checked, Need};
 use crate::blocks::ExprId;
 use crate::engine::Engine;
 use crate::names::Name;
@@ -65,7 +65,7 @@ impl Engine<'_> {
     }
 
     /// Whether the stock compiler also sees that `test` comes out as `outcome`.
-    fn stock_decides(&mut self, test: TermId, outcome: bool) -> bool {
+    pub(super) fn stock_decides(&mut self, test: TermId, outcome: bool) -> bool {
         self.is_assumed(test, outcome)
             || ast_import::with_stack(|| match self.terms.get(test) {
                 Term::Has { domain, category } if outcome => self.exports_of(domain).is_ok_and(|view| {
@@ -85,6 +85,11 @@ impl Engine<'_> {
                 }
                 _ => false,
             })
+    }
+
+    /// Whether a test has a `has` in it, as opposed to being only on values.
+    pub(super) fn tests_category(&self, test: TermId) -> bool {
+        self.terms.any(test, |term| matches!(term, Term::Has { .. }))
     }
 
     /// Runs `work` with `conditions` taken to hold.
@@ -136,7 +141,11 @@ impl Engine<'_> {
     }
 
     fn meets(&mut self, domain: TermId, declared: &Rc<Members>, lack: Lack) -> Checked<Satisfaction> {
-        let (mut best, mut undecided) = (None, false);
+        // A category that does not evaluate may yet be any.
+        let (mut best, mut undecided) = (
+            None,
+            matches!(lack, Lack::Category(wanted) if self.constructed_by(wanted).is_none() && self.split_instance(wanted).1.is_empty()),
+        );
         for members in self.tested_members(domain).iter().chain([declared]) {
             let (wanted, offers) = match lack {
                 Lack::Category(wanted) => {
@@ -151,7 +160,12 @@ impl Engine<'_> {
                     undecided |= self.may_become_equal(offered, wanted);
                     continue;
                 };
-                match self.conditions_agree(&conditions)? {
+                // The stock compiler takes any test on values to hold here.
+                let on_values = conditions.iter().all(|&(test, _)| !self.tests_category(test));
+                match self
+                    .conditions_agree(&conditions)?
+                    .map(|how| if on_values { Agreement::Written } else { how })
+                {
                     Some(held) => best = Some(best.unwrap_or(Agreement::Unstable).min(same.max(held))),
                     None => undecided |= self.all_hold(&conditions)?.is_none(),
                 }
@@ -176,16 +190,20 @@ impl Engine<'_> {
         !self.machine.mode.running && (self.terms.any(left, is_open) || self.terms.any(right, is_open))
     }
 
-    /// `domain has category`, if it can be told. `own` is the category of the `add` that the domain is.
+    /// `domain has category`, if it can be told. `own` has the categories of the `add` that the domain is.
     pub fn has_category(
         &mut self,
         domain: TermId,
-        own: Option<TermId>,
+        own: Option<&[TermId]>,
         category: TermId,
     ) -> Checked<Option<bool>> {
         let members = match own {
-            Some(own) => self.members_of_domain(domain, own)?,
-            None => self.exports_of(domain)?.members,
+            Some([declared, others @ ..]) => {
+                let mut categories = self.with_extensions(domain, *declared)?;
+                categories.extend_from_slice(others);
+                self.members_of_all(&categories, domain)?
+            }
+            _ => self.exports_of(domain)?.members,
         };
         Ok(match self.satisfies(domain, &members, category)? {
             Satisfaction::Holds(_) => Some(true),
@@ -220,21 +238,6 @@ impl Engine<'_> {
         let term = self.term(Term::Has { domain: domain.term, category: written.term });
         let reading =
             Reading { term, ty: self.boolean_type(), trail: self.join(domain.trail, written.trail) };
-        let is_misjudged = self.checker.plan.is_some()
-            && self.has_value_argument(written.term)
-            && self.decide(term)? == Some(false);
-        Ok(if is_misjudged { self.needing(reading, site, Need::Refute) } else { reading })
-    }
-
-    /// Whether some call in `ty` has an argument that is no type.
-    fn has_value_argument(&mut self, ty: TermId) -> bool {
-        let mut arguments = Vec::new();
-        self.terms.any(ty, |term| {
-            if let Term::Apply { arguments: list, .. } = term {
-                arguments.extend(self.terms.list(list));
-            }
-            false
-        });
-        arguments.into_iter().any(|argument| self.type_of(argument).is_ok_and(|ty| !self.holds_types(ty)))
+        if self.checker.plan.is_some() { self.as_compiled_test(site, reading) } else { Ok(reading) }
     }
 }

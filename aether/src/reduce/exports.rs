@@ -319,13 +319,15 @@ impl Engine<'_> {
             Value::Domain(frame) => {
                 let (category, bindings) =
                     (self.category_of_add(frame.block)?, self.read_back_parameters(&frame.parent));
-                Some(self.substitute(category, &bindings))
+                // As in a compiled program, a definition counts although the category does not declare it.
+                let defined = self.term(Term::ExportsOf(frame.block));
+                Some([category, defined].map(|category| self.substitute(category, &bindings)))
             }
             _ => None,
         };
         self.machine.unknowns_met += u64::from(value.is_partial());
         let gaps = self.machine.gaps_met;
-        let answer = self.has_category(domain, own_category, wanted)?;
+        let answer = self.has_category(domain, own_category.as_ref().map(|own| &own[..]), wanted)?;
         // The prelude leaves out categories that it does not declare, but no program can name those.
         match answer {
             Some(true) => Ok(Value::Boolean(true)),

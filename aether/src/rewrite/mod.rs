@@ -5,6 +5,7 @@
 
 mod axioms;
 mod declarations;
+mod exports;
 mod express;
 mod names;
 mod needs;
@@ -52,6 +53,7 @@ impl<'a> Engine<'a> {
     pub fn rewrite(&mut self, tree: &Tree) -> Rewritten {
         let mut rewriter = Rewriter::new(self, tree.clone());
         rewriter.rename_shadowing_constants();
+        rewriter.supply_exports();
         rewriter.meet_needs();
         rewriter.define_axioms();
         rewriter.empty_type_functions();

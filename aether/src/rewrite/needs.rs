@@ -5,7 +5,7 @@ use crate::blocks::{BlockId, BlockKind, DefId, ExprId, ExprKind};
 use crate::check::Need;
 use crate::names::Name;
 use crate::terms::{Compound, Term, TermId};
-use ast_import::{NodeId, Tag};
+use ast_import::Tag;
 use indexmap::IndexMap;
 use pretend_export::Edit;
 use rustc_hash::FxHashSet;
@@ -19,8 +19,6 @@ impl Rewriter<'_, '_> {
             .map(|unit| &self.engine.checker.findings[unit])
             .filter(|own| own.is_verified())
         {
-            let inside = |add: BlockId| ExprId(self.engine.program.blocks[add].exprs.end.saturating_sub(1));
-            needs.extend(findings.domain_needs.iter().map(|&(add, need)| (inside(add), need)));
             needs.extend(&findings.needs);
         }
         self.pretend_components(&mut needs);
@@ -83,6 +81,10 @@ impl Rewriter<'_, '_> {
                     Edit::Pretend(target),
                     format!("pretend {to}"),
                     match from == to {
+                        true if matches!(self.engine.program.exprs[site].kind, ExprKind::Add(_)) => {
+                            "the stock compiler takes the exports of an `add` in a branch to be conditional"
+                                .into()
+                        }
                         true => "the stock compiler confuses a name in this type with another".into(),
                         false => format!("`{from}` is `{to}` only after evaluation"),
                     },
@@ -185,8 +187,7 @@ impl Rewriter<'_, '_> {
                 self.edit_at(site, Edit::Replace(test), "and false".into(), reason);
             }
             Need::Synthesize(add) => self.declare_exports(site, add),
-            Need::Bridge { definition, signature } => self.bridge(site, definition, signature),
-            Need::Rewrite => {}
+            Need::Bridge { .. } | Need::Stub { .. } | Need::Implied { .. } | Need::Rewrite => {}
         }
     }
 
@@ -334,35 +335,5 @@ impl Rewriter<'_, '_> {
             format!("write {shown}"),
             "the exports of this `add` are used, and `Type` declares none",
         );
-    }
-
-    /// The definition keeps its own signature under a new name, and the export calls it.
-    fn bridge(&mut self, site: ExprId, definition: DefId, signature: TermId) {
-        let own = &self.engine.program.definitions[definition];
-        let (name, statement, position, site) =
-            (own.name, own.statement, own.position, own.value.unwrap_or(site));
-        let inner = self.rename(definition, "its signature meets its category only after evaluation");
-        let bridge = self.writing_at(site, signature, |this, writing| {
-            let pretended = this.wrap(Tag::PretendTo, inner, signature, writing);
-            let mut call = |this: &mut Self, parameters: &[TermId], _, writing: &mut _| {
-                let arguments: Vec<NodeId> =
-                    parameters.iter().map(|&parameter| this.express(parameter, writing)).collect();
-                this.call(pretended, arguments)
-            };
-            match this.engine.terms.get(signature) {
-                Term::Map { .. } => {
-                    let function = this.function(signature, signature, writing, &mut call);
-                    this.definition(name, None, function)
-                }
-                _ => {
-                    let ty = this.express(signature, writing);
-                    this.definition(name, Some(ty), pretended)
-                }
-            }
-        });
-        self.edits.push((statement, Edit::InsertAfter(bridge)));
-        let signature = self.engine.show(signature);
-        let change = format!("define {}: {signature}", self.engine.program.names.text(name));
-        self.summarize(position, change, "the stock compiler finds an export by its signature as written");
     }
 }

@@ -148,3 +148,26 @@ fn a_closed_standard_error_changes_no_outcome() {
         Outcome::of(sandbox.command("aether").args(arguments.split(' ')).stderr(closed_pipe())).exits(status);
     }
 }
+
+#[test]
+fn an_export_that_would_misbehave_is_refused() {
+    let opening =
+        "#include \"basiclib\"\nRow(n: Integer): with == add;\nedited(r: Row(1 + 1)): Row(2) == r;\n";
+    for (program, complaint) in [
+        (
+            "D: with { f: Row 1 -> (); f: Row 2 -> () } == add { f(r: Row 1): () == {}; f(r: Row 2): () == {} }",
+            "cannot tell `f",
+        ),
+        ("K(n: Integer): Category == with; g(D: Type): Boolean == D has K 3;", "cannot test for `K(3)`"),
+        (
+            "B(T: Type): Category == with { get: % -> T }; h(P: with { T: Type; L: B T }, l: L$P): T$P == get l;",
+            "one exported type",
+        ),
+    ] {
+        let sandbox = sandbox();
+        fs::write(sandbox.path("p.as"), format!("{opening}{program}")).unwrap();
+        sandbox.run("aether check --strict p.as").exits(0);
+        assert_contains(&sandbox.run("aether export p.as -o out.as").exits(1).stderr, complaint);
+        assert!(!sandbox.path("out.as").exists());
+    }
+}

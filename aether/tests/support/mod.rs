@@ -72,6 +72,7 @@ impl Sandbox {
         let mut command = Command::new(program);
         command
             .env("PATH", env::join_paths([built].into_iter().chain(env::split_paths(&inherited))).unwrap());
+        command.env("AETHER_CACHE", Path::new(env!("CARGO_TARGET_TMPDIR")).join("cache"));
         command.current_dir(self.0.path()).stdin(Stdio::null());
         command
     }
