@@ -5,13 +5,13 @@ use crate::support::Outcome;
 use crate::{assert_contains, sandbox};
 
 const VECTORS: &str = "fixtures/accepted/vectors.ap";
-const LISTS: &str = "fixtures/unchecked/lists.ap";
+const ROUNDS: &str = "fixtures/unchecked/rounds.ap";
 const MISMATCH: &str = "fixtures/rejected/mismatch.ap";
 
 #[test]
 fn a_bare_file_is_checked() {
     let sandbox = sandbox();
-    for (arguments, status) in [(VECTORS, 0), (MISMATCH, 1), (&format!("--strict {LISTS}"), 1)] {
+    for (arguments, status) in [(VECTORS, 0), (MISMATCH, 1), (&format!("--strict {ROUNDS}"), 1)] {
         let bare = sandbox.run(&format!("aether {arguments}")).exits(status);
         assert_eq!(bare.stderr, sandbox.run(&format!("aether check {arguments}")).stderr);
         assert_eq!(bare.stdout, "");
@@ -33,8 +33,8 @@ fn strict_refuses_unchecked_units_in_every_command() {
     let sandbox = sandbox();
     for command in ["check", "export -o out.ap", "run", "show types"] {
         assert_contains(
-            &sandbox.run(&format!("aether {command} --strict {LISTS}")).exits(1).stderr,
-            "lists.as:9",
+            &sandbox.run(&format!("aether {command} --strict {ROUNDS}")).exits(1).stderr,
+            "rounds.as:10",
         );
     }
     assert!(!sandbox.path("out.ap").exists());
@@ -93,8 +93,8 @@ fn a_rejected_program_is_neither_exported_nor_run() {
 
 #[test]
 fn a_run_that_needs_an_unchecked_unit_stops_and_says_why() {
-    let report = sandbox().run(&format!("aether run {LISTS}")).exits(1).stderr;
-    assert_contains(report.lines().next().unwrap(), "`List`");
+    let report = sandbox().run(&format!("aether run {ROUNDS}")).exits(1).stderr;
+    assert_contains(report.lines().next().unwrap(), "a jump to a labelled loop");
 }
 
 #[test]

@@ -93,7 +93,7 @@ fn json_has_each_error_with_its_notes() {
 fn the_last_json_object_totals_every_input() {
     let sandbox = sandbox();
     let check = |files: &str| objects(&sandbox.run(&format!("aether --message-format=json {files}")).stdout);
-    let files = ["plain.ap", "fixtures/unchecked/lists.ap", "fixtures/rejected/mismatch.ap"];
+    let files = ["plain.ap", "fixtures/unchecked/rounds.ap", "fixtures/rejected/mismatch.ap"];
     let together = check(&files.join(" "));
     let summary = together.last().unwrap();
     for count in ["verified", "unchecked", "rejected", "errors"] {

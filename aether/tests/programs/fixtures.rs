@@ -7,13 +7,15 @@ use snapbox::{Data, assert_data_eq};
 use std::fs;
 
 /// `-Mno-source`, because a message about an include that is not at hand would be fatal.
-const ALDOR: &str = "aldor -Mno-warnings -Mno-source -lAldorLib=aldor";
+const ALDOR: &str = "aldor -Mno-warnings -Mno-source";
 
 #[derive(Clone, Copy, PartialEq)]
 enum Verdict {
     Accepted,
     /// Accepted, and there only to be exported and run.
     Exported,
+    /// Accepted only with the installed libraries, whose code `aether run` cannot run.
+    Library,
     Unchecked,
     Rejected,
 }
@@ -30,6 +32,7 @@ pub fn trials() -> Vec<Trial> {
     let groups = [
         ("accepted", Verdict::Accepted),
         ("exports", Verdict::Exported),
+        ("library", Verdict::Library),
         ("unchecked", Verdict::Unchecked),
         ("rejected", Verdict::Rejected),
     ];
@@ -53,10 +56,12 @@ impl Fixture {
         };
         let mut trials = vec![
             test("options_keep_the_verdict", Self::options_keep_the_verdict),
-            test("source_gives_the_verdict", Self::source_gives_the_verdict),
             needing_compiler(test("dump_is_fresh", Self::dump_is_fresh)),
             needing_compiler(test("source_reads_as_dumped", Self::source_reads_as_dumped)),
         ];
+        if self.verdict != Verdict::Library {
+            trials.push(test("source_gives_the_verdict", Self::source_gives_the_verdict));
+        }
         if self.verdict != Verdict::Exported {
             trials.extend([test("check", Self::check), test("haskell_form", Self::haskell_form)]);
         }
@@ -70,7 +75,19 @@ impl Fixture {
             trials.push(needing_compiler(test("export_as_source", Self::export_as_source)));
             trials.push(needing_compiler(test("export_native", Self::export_native)));
         }
+        if self.verdict == Verdict::Library {
+            trials.push(test("run_needs_compiled_code", Self::run_needs_compiled_code));
+            trials = trials.into_iter().map(needing_compiler).collect();
+            trials.push(test("unchecked_with_no_installation", Self::unchecked_with_no_installation));
+        }
         trials
+    }
+
+    /// The compiler, told of the libraries that the dump has lost.
+    fn aldor(&self, sandbox: &Sandbox, arguments: &str) -> Outcome {
+        let uses_algebra = sandbox.read(&format!("{}.as", self.stem)).contains("#include \"algebra\"");
+        let algebra = if uses_algebra { "-lAlgebraLib=algebra" } else { "" };
+        sandbox.run(&format!("{ALDOR} {algebra} -lAldorLib=aldor {arguments}"))
     }
 
     fn aether(&self, sandbox: &Sandbox, arguments: &str) -> Outcome {
@@ -88,7 +105,7 @@ impl Fixture {
 
     fn check(&self, sandbox: &Sandbox) {
         assert_data_eq!(self.aether(sandbox, "check").stderr, self.snapshot("check"));
-        let strict_status = if self.verdict == Verdict::Accepted { 0 } else { 1 };
+        let strict_status = if matches!(self.verdict, Verdict::Accepted | Verdict::Library) { 0 } else { 1 };
         sandbox.run(&format!("aether check --strict {}.ap", self.stem)).exits(strict_status);
     }
 
@@ -120,6 +137,15 @@ impl Fixture {
         assert_eq!(counts(sandbox.run(&line)), counts(self.aether(sandbox, "check --message-format=json")));
     }
 
+    fn unchecked_with_no_installation(&self, sandbox: &Sandbox) {
+        for format in ["as", "ap"] {
+            let line = format!("ALDORROOT=/nonexistent aether check {}.{format}", self.stem);
+            let report = sandbox.run(&line).exits(0).stderr;
+            assert!(report.contains("install Aldor") && report.contains("ALDORROOT"), "{report}");
+            sandbox.run(&format!("{line} --strict")).exits(1);
+        }
+    }
+
     fn source_reads_as_dumped(&self, sandbox: &Sandbox) {
         let tree = |format| {
             let line = format!(
@@ -144,6 +170,12 @@ impl Fixture {
         assert_eq!((outcome.stdout, outcome.stderr), (self.expected_output(), String::new()));
     }
 
+    fn run_needs_compiled_code(&self, sandbox: &Sandbox) {
+        let report = sandbox.run(&format!("aether run {}.ap", self.stem)).exits(1).stderr;
+        assert!(report.contains("needs compiled library code"), "{report}");
+        assert!(report.contains("export the program and compile it"), "{report}");
+    }
+
     fn edits(&self, sandbox: &Sandbox) {
         assert_data_eq!(self.aether(sandbox, "show edits").stdout, self.snapshot("edits"));
     }
@@ -160,20 +192,20 @@ impl Fixture {
     fn edited_only_if_refused(&self, sandbox: &Sandbox) {
         self.aether(sandbox, "export -o exported.ap");
         self.aether(sandbox, "convert -o converted.ap");
-        let stock = sandbox.run(&format!("{ALDOR} -Ginterp converted.ap"));
+        let stock = self.aldor(sandbox, "-Ginterp converted.ap");
         let unchanged = sandbox.read("exported.ap") == sandbox.read("converted.ap");
         assert_eq!(unchanged, stock.status == Some(0), "{stock:?}");
     }
 
     fn export_interpreted(&self, sandbox: &Sandbox) {
         self.aether(sandbox, "export -o exported.ap");
-        let printed = sandbox.run(&format!("{ALDOR} -Ginterp exported.ap")).exits(0).stdout;
+        let printed = self.aldor(sandbox, "-Ginterp exported.ap").exits(0).stdout;
         assert_eq!(printed, self.expected_output());
     }
 
     fn export_native(&self, sandbox: &Sandbox) {
         self.aether(sandbox, "export -o exported.ap");
-        sandbox.run(&format!("{ALDOR} -Q2 -Fx=native exported.ap")).exits(0);
+        self.aldor(sandbox, "-Q2 -Fx=native exported.ap").exits(0);
         assert_eq!(sandbox.run("./native").exits(0).stdout, self.expected_output());
     }
 }
