@@ -4,8 +4,10 @@
 
 mod checking;
 mod input;
+mod libraries;
 mod messages;
 mod output;
+mod running;
 mod source;
 #[path = "../support/mod.rs"]
 mod support;

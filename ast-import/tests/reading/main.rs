@@ -1,6 +1,7 @@
 //! The readers, on files written by hand and in the compiler's style.
 #![cfg(test)]
 
+mod abn;
 mod ap;
 mod hs;
 mod source;
