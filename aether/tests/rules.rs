@@ -90,8 +90,9 @@ macro_rules! families {
 }
 
 families! {
-    blocks, branches, calls, conditionals, conversions, costs, domains, enumerations, equality, extensions, integers, limits,
-    mutation, overloading, records, verdicts,
+    assignments, blocks, branches, calls, collections, conditionals, conversions, costs, declarations, domains,
+    effects, enumerations, equality, exceptions, extensions, foreign, generators, implicit, integers, jumps, limits,
+    literals, loops, mutation, overloading, records, selections, verdicts,
 }
 
 #[test]
