@@ -121,7 +121,15 @@ impl Decorator<'_> {
             }
             (None, ty) => restated = ty.map(|ty| self.type_expression(ty)),
         }
+        if let Some((id, ty)) = variable.zip(ty)
+            && self.redeclares_parameter(id, ty)
+        {
+            self.open_block("a parameter that is declared again at another type");
+        }
         let (mut target, value) = (self.operand(target), walk(self));
+        if let Some(id) = variable {
+            self.import_evident_type(id, value);
+        }
         if let Some(ty) = restated {
             target = self.add(ExprKind::Restrict { value: target, ty }, node);
         }
@@ -133,6 +141,30 @@ impl Decorator<'_> {
         ExprKind::Assign { target, value }
     }
 
+    fn redeclares_parameter(&self, id: DefId, ty: NodeId) -> bool {
+        let definition = &self.program.definitions[id];
+        let written = definition.ty.filter(|_| definition.kind == DefKind::Parameter);
+        written.is_some_and(|own| !self.tree.same_syntax(self.program.exprs[own].node, self.tree, ty))
+    }
+
+    /// A first value such as `e :: T` declares its variable, and so imports from `T`.
+    pub fn import_evident_type(&mut self, id: DefId, value: ExprId) {
+        let (ExprKind::Coerce { ty, .. } | ExprKind::Restrict { ty, .. } | ExprKind::Pretend { ty, .. }) =
+            self.program.exprs[value].kind
+        else {
+            return;
+        };
+        let Definition { ty: None, value: None, block, .. } = self.program.definitions[id] else { return };
+        if matches!(self.program.exprs[ty].kind, ExprKind::Name(_) | ExprKind::Apply { .. }) {
+            // This is a second reading of the node, so it belongs to no unit and is never edited.
+            let node = self.program.exprs[ty].node;
+            let domain =
+                self.at(Place { unit: UnitId::FRESH, ..self.place }, |this| this.type_definition(node));
+            let import = Import { from: ImportSource::ValueOf(domain), only: None, explicit: false };
+            self.program.blocks[block].imports.push(import);
+        }
+    }
+
     /// `(a, b) := e`: the values go to a variable without a name, and from there each to its place.
     fn assign_several(&mut self, node: NodeId, targets: &[Target], right: NodeId) -> ExprKind {
         let items = self.items(right);
@@ -141,32 +173,34 @@ impl Decorator<'_> {
             return self.assign_components(node, targets, source);
         }
         let values = self.hidden_variable(right);
-        self.stores(node, values, targets, |this, index| this.operand(items[index]))
+        let stores = self.stores(node, targets, |this, index| this.operand(items[index]));
+        ExprKind::AssignSeveral { values, stores }
     }
 
     /// Assigns each of the values of `source`.
     pub fn assign_components(&mut self, node: NodeId, targets: &[Target], source: ExprId) -> ExprKind {
         let (values, count) = (self.hidden_variable(node), targets.len() as u32);
-        self.program.definitions[values].value = Some(source);
-        self.stores(node, values, targets, |this, index| {
+        let stores = self.stores(node, targets, |this, index| {
             this.add(ExprKind::Component { source: values, index: index as u32, count }, targets[index].0)
-        })
+        });
+        let several = self.add(ExprKind::Several { values: source, receivers: stores }, node);
+        self.program.definitions[values].value = Some(several);
+        ExprKind::AssignSeveral { values, stores }
     }
 
     fn stores(
         &mut self,
         node: NodeId,
-        values: DefId,
         targets: &[Target],
         walk: impl Fn(&mut Self, usize) -> ExprId,
-    ) -> ExprKind {
+    ) -> List {
         let mut stores = Vec::new();
         for (index, &(target, ty)) in targets.iter().enumerate() {
             let kind =
                 self.at(self.place_of(target), |this| this.store(node, target, ty, |this| walk(this, index)));
             stores.push(self.add(kind, node));
         }
-        ExprKind::AssignSeveral { values, stores: self.add_list(&stores) }
+        self.add_list(&stores)
     }
 
     /// A `fluid` variable may be assigned by any function that is called.

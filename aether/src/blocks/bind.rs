@@ -1,6 +1,6 @@
 //! Binds a name to its possible targets, by following the up-links.
 
-use super::{BlockId, BlockKind, DefId, DefKind, ExprId, Program};
+use super::{BlockId, BlockKind, DefId, DefKind, ExprId, ExprKind, Program};
 use crate::names::Name;
 use smallvec::SmallVec;
 
@@ -17,6 +17,7 @@ impl Program {
     /// The targets of `name` where `site` stands.
     pub fn targets(&self, name: Name, site: ExprId) -> Targets {
         let mut targets = Targets::default();
+        let mut constants_only = false;
         for block in self.enclosing(self.exprs[site].block) {
             let kind = self.blocks[block].kind;
             let reaches = |id: &&DefId| {
@@ -29,7 +30,9 @@ impl Program {
             }
             for &id in self.table(block, name) {
                 let definition = &self.definitions[id];
+                constants_only |= self.is_in_first_value(id, site);
                 let visible = match (kind, definition.kind) {
+                    (_, DefKind::Variable | DefKind::Parameter) if constants_only => false,
                     _ if definition.reach.is_some() => false,
                     (_, DefKind::Sort) => targets.definitions.is_empty(),
                     (BlockKind::Library, DefKind::Unmodelled) if self.exported_names.contains(&name) => true,
@@ -38,7 +41,11 @@ impl Program {
                         targets.definitions.iter().all(|&other| self.is_library(other))
                     }
                     (BlockKind::Fields, _) => definition.exprs.end <= site.0,
-                    (BlockKind::Parameters, _) => !definition.exprs.contains(&site.0),
+                    // The signatures in a parameter's own `with` may name it.
+                    (BlockKind::Parameters, _) => {
+                        !definition.exprs.contains(&site.0)
+                            || definition.ty.is_some_and(|ty| self.is_in_signatures(ty, site))
+                    }
                     // These are reached through the import of `%`, so that they bind late.
                     (BlockKind::Branches, _) | (_, DefKind::Signature) => false,
                     _ => definition.enclosure.is_none() || self.is_in_reach(id, site),
@@ -57,6 +64,25 @@ impl Program {
             }
         }
         targets
+    }
+
+    fn is_in_signatures(&self, category: ExprId, site: ExprId) -> bool {
+        matches!(self.exprs[category].kind, ExprKind::With(with) if self.encloses(with, self.exprs[site].block))
+            && self.exprs[site].in_signature
+    }
+
+    /// In `size := size(list)` the variable has no type yet, so the name on the right is something else.
+    fn is_in_first_value(&self, id: DefId, site: ExprId) -> bool {
+        let definition = &self.definitions[id];
+        let target = ExprId(definition.exprs.start);
+        definition.kind == DefKind::Variable
+            && definition.ty.is_none()
+            && definition.value.is_some_and(|value| target < site && site <= value)
+            && self.exprs[target].node == definition.node
+            && !matches!(
+                definition.value.map(|value| self.exprs[value].kind),
+                Some(ExprKind::Component { .. })
+            )
     }
 
     /// A constant in another's braces is seen from outside them, unless the site has one of its own.
@@ -84,7 +110,7 @@ impl Program {
     /// Whether `name` occurs inside an `add` or a `with`.
     pub fn block_mentions(&self, block: BlockId, name: Name) -> bool {
         let mut inside = self.blocks[block].exprs.clone().map(|index| self.exprs[ExprId(index)].kind);
-        inside.any(|kind| matches!(kind, super::ExprKind::Name(own) if own == name))
+        inside.any(|kind| matches!(kind, ExprKind::Name(own) if own == name))
     }
 
     /// Every name that has a definition in scope at `site`.

@@ -147,6 +147,7 @@ impl Decorator<'_> {
             value = self.add(ExprKind::Where { block, body: value }, node);
         }
         if ty.is_none() && name != Name::REP {
+            self.import_evident_type(id, value);
             self.import_type_of(id);
         }
         self.program.definitions[id].value = Some(value);
@@ -182,7 +183,7 @@ impl Decorator<'_> {
         let declares_sort = matches!(name, Name::TYPE | Name::CATEGORY | Name::EXIT)
             && kind == BlockKind::Top
             && !self.redefined.contains(&name);
-        if (kind != BlockKind::Defaults || local) && !declares_sort {
+        if !declares_sort {
             self.enter_in_table(id);
         }
         if matches!(kind, BlockKind::Add | BlockKind::Defaults) && !local && name != Name::REP {
@@ -225,6 +226,9 @@ impl Decorator<'_> {
             self.finish(id);
             statements.push(self.add(ExprKind::Define(id), node));
         }
+        let receivers = self.add_list(&statements[1..]);
+        self.program.definitions[source].value =
+            Some(self.add(ExprKind::Several { values: value, receivers }, right));
         let (statements, value) = (self.add_list(&statements), self.nothing(node));
         Some(self.add(ExprKind::Sequence { statements, value }, node))
     }
@@ -256,6 +260,11 @@ impl Decorator<'_> {
     fn bare_declarations(&mut self, node: NodeId, local: bool) -> Option<ExprId> {
         for (identifier, ty) in self.declared_list(node)? {
             let name = self.name(identifier);
+            if matches!(name, Name::TYPE | Name::CATEGORY | Name::EXIT) && self.block().kind == BlockKind::Top
+            {
+                self.open_block("a program that declares the language's own types");
+                continue;
+            }
             let known = self.variable_in_function(name);
             let ty = ty.or(self.default_type(name));
             if known.is_some() && ty.is_none() {

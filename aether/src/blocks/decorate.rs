@@ -26,10 +26,19 @@ pub fn decorate(tree: &Tree, options: &Options) -> Program {
     };
     program.add_block(BlockKind::Library, None, tree.root());
     program.add_block(BlockKind::Top, Some(BlockId::LIBRARY), tree.root());
-    program.shelve(options.libraries.imported_by(tree), options.unit_name.as_deref());
+    program.shelve(options.libraries.imported_by(tree), options.unit_name.as_deref(), defines_language(tree));
     let first_block = program.blocks.len() as u32;
     Decorator::new(&mut program, tree, BlockId::TOP).top_level(first_block);
     program
+}
+
+/// Whether the program is the first unit of a base library, which declares the language's own types.
+fn defines_language(tree: &Tree) -> bool {
+    let first = |node: NodeId| tree.children(node).first().copied();
+    crate::library::statements(tree, tree.root()).into_iter().any(|statement| {
+        tree.tag(statement) == Tag::Define
+            && first(statement).and_then(first).is_some_and(|name| tree.node_text(name) == b"Tuple")
+    })
 }
 
 /// Where the walk is. Each step down copies it, and each step up restores it.
@@ -159,7 +168,7 @@ impl<'a> Decorator<'a> {
             if (is_known(name) || matches!(name, Name::CROSS | Name::JOIN)) && is_known(Name::TUPLE) {
                 self.redefined.insert(name);
                 if is_sort || name == Name::BOOLEAN {
-                    self.open_block("the program defines a type of the language itself");
+                    self.open_block("a program that declares the language's own types");
                 }
             }
         }

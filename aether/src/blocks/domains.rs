@@ -54,7 +54,20 @@ impl Decorator<'_> {
             this.parent_category(base);
             this.signatures(body);
         });
+        self.import_for_defaults(inside.block);
         ExprKind::With(self.close_block(inside))
+    }
+
+    /// Declaring a constant export imports from its type, which only the defaults can use.
+    fn import_for_defaults(&mut self, with: BlockId) {
+        let Some(defaults) = self.program.blocks[with].defaults else { return };
+        for id in self.program.blocks[with].slots.clone() {
+            let ty = self.program.definitions[id].ty.map(|ty| self.program.exprs[ty].kind);
+            if matches!(ty, Some(ExprKind::Name(_) | ExprKind::Apply { .. })) {
+                let import = Import { from: ImportSource::TypeOf(id), only: None, explicit: false };
+                self.program.blocks[defaults].imports.push(import);
+            }
+        }
     }
 
     fn parent_category(&mut self, node: NodeId) {

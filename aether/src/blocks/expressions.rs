@@ -15,7 +15,7 @@ impl Decorator<'_> {
                 (Tag::Return, &[value]) if this.place.returns => this.expression(value),
                 (Tag::Sequence, statements) => this.sequence(node, statements),
                 (Tag::Exit, _) => this.sequence(node, &[node]),
-                (Tag::Except, &[ty, _]) => this.expression(ty),
+                (Tag::Except, &[ty, _]) => this.type_expression(ty),
                 (
                     Tag::Define
                     | Tag::Local
@@ -60,6 +60,9 @@ impl Decorator<'_> {
             (Tag::Nothing, _) => ExprKind::Values(self.add_list(&[])),
             (Tag::Comma, items) => ExprKind::Values(self.arguments(items)),
             (Tag::Apply, &[callee, ref arguments @ ..]) => self.application(node, callee, arguments),
+            (Tag::Qualify, &[_, origin]) if self.names_library(origin) => {
+                ExprKind::Unmodelled("a name that is qualified by its library")
+            }
             (Tag::Qualify, &[name, domain]) if tree.tag(name) == Tag::Id => {
                 ExprKind::Qualify { name: self.name(name), domain: self.type_expression(domain) }
             }
@@ -76,6 +79,13 @@ impl Decorator<'_> {
             (Tag::With, &[base, body]) => self.with(node, base, body),
             (Tag::Add, &[base, body]) => self.add_domain(node, base, body),
             (Tag::Where, &[context, body]) => {
+                // The variable of `x := e where ...` outlives the `where`.
+                if let (Tag::Assign, &[left, _]) = (tree.tag(body), tree.children(body)) {
+                    for (target, _) in self.targets(left).into_iter().filter(|own| tree.tag(own.0) == Tag::Id)
+                    {
+                        self.assigned_variable(target, body);
+                    }
+                }
                 let block = self.where_block(context);
                 ExprKind::Where {
                     block,
@@ -98,6 +108,12 @@ impl Decorator<'_> {
             (Tag::Never, _) => ExprKind::Never,
             _ => self.imperative_form(node),
         }
+    }
+
+    /// A dump has lost its `#library` lines, so there the customary ending of such a name has to tell.
+    fn names_library(&self, node: NodeId) -> bool {
+        let (name, declared) = (self.tree.node_text(node), self.tree.libraries());
+        declared.iter().any(|library| library.name == name) || (declared.is_empty() && name.ends_with(b"Lib"))
     }
 
     fn branch(&mut self, condition: DefId, outcome: bool, node: NodeId) -> ExprId {

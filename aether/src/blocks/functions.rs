@@ -60,6 +60,9 @@ impl Decorator<'_> {
                 }
                 ExprKind::Enumeration(block)
             }
+            _ if self.program.names.bytes(name) == b"->*" => {
+                ExprKind::Unmodelled("a function with packed arguments")
+            }
             (Name::JOIN, parents) => self.join(node, parents),
             _ => return None,
         })

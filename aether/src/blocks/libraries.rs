@@ -35,7 +35,7 @@ pub struct Shelf {
 
 impl Program {
     /// Fills the outermost block. `unit` is the name under which the program is compiled.
-    pub(super) fn shelve(&mut self, imported: Vec<Imported>, unit: Option<&str>) {
+    pub(super) fn shelve(&mut self, imported: Vec<Imported>, unit: Option<&str>, defines_language: bool) {
         let has = |name: &str| {
             imported.iter().flat_map(|library| &library.interface).any(|interface| interface.name == name)
         };
@@ -43,6 +43,7 @@ impl Program {
             imported.iter().any(|library| library.name == b"AldorLib" && library.interface.is_none());
         self.base = match () {
             () if has("aldor") => Base::Aldor,
+            () if imported.is_empty() && defines_language => Base::Other,
             () if lacks_aldor || imported.is_empty() => Base::Prelude,
             () if imported.iter().any(|library| library.interface.is_some()) => Base::Other,
             () if imported.iter().any(|library| library.name.to_ascii_lowercase().ends_with(b"lib")) => {

@@ -491,6 +491,11 @@ pub enum ExprKind {
     Define(DefId),
     /// A statement, which is a definition without a name.
     Statement(DefId),
+    /// Values that are taken apart. `receivers` are the assignments or the definitions that take them.
+    Several {
+        values: ExprId,
+        receivers: List,
+    },
     /// One of the `count` values of a definition.
     Component {
         source: DefId,

@@ -4,7 +4,7 @@ use super::failure::most_telling;
 use super::identifiers::Use;
 use super::readings::{READINGS_PER_TYPE, Reading, Readings, Step, Trail};
 use super::{Checked, Failure, Problem};
-use crate::blocks::{DefId, ExprId, ExprKind, List};
+use crate::blocks::{BlockId, DefId, ExprId, ExprKind, List};
 use crate::engine::Engine;
 use crate::names::Name;
 use crate::terms::{Compound, Telescope, Term, TermId, TermVec};
@@ -27,13 +27,32 @@ impl Engine<'_> {
         if self.constructor_name(callee).is_some() {
             return self.infer_constructor(site, callee, &arguments);
         }
+        if let Some(built) = self.qualified_constructor(site, callee, &arguments) {
+            return built;
+        }
         if let (ExprKind::Name(Name::CASE), &[union, label]) =
             (self.program.exprs[callee].kind, &arguments[..])
             && let Some(readings) = self.case_test(site, union, label)?
         {
             return Ok(readings);
         }
-        self.ordinary_call(site, callee, &arguments)
+        let spelt_out = match (self.program.exprs[callee].kind, &arguments[..]) {
+            (ExprKind::Name(Name::APPLY), &[whole, label]) => {
+                self.infer(whole).ok().and_then(|wholes| self.select_field(site, whole, &wholes, &[label]))
+            }
+            (ExprKind::Name(Name::SET), &[whole, label, value]) => {
+                self.update_field(site, whole, label, value)
+            }
+            _ => None,
+        };
+        match spelt_out {
+            Some(Ok(readings)) => Ok(readings),
+            Some(failure) => {
+                let called = self.ordinary_call(site, callee, &arguments);
+                self.gather(site, [failure, called])
+            }
+            None => self.ordinary_call(site, callee, &arguments),
+        }
     }
 
     pub(super) fn ordinary_call(
@@ -233,7 +252,8 @@ impl Engine<'_> {
     /// The stock compiler takes a variable in a function's type for the parameter of the same name. Under a
     /// `pretend` the parameter gets a new name.
     fn stock_captures(&self, map: TermId, parameters: &Telescope, arguments: &[TermId]) -> bool {
-        let Some(binder) = parameters.binder else { return false };
+        let is_own = |binder: &BlockId| self.program.encloses(BlockId::TOP, *binder);
+        let Some(binder) = parameters.binder.filter(is_own) else { return false };
         let definitions = &self.program.definitions;
         let captures = |id: DefId, (field, &argument): (&crate::terms::Field, &TermId)| {
             field.depended_upon
@@ -292,7 +312,7 @@ impl Engine<'_> {
             || matches!(self.terms.get(shape), Term::Compound(Compound::Cross, _)))
     }
 
-    fn gives_several(&mut self, argument: ExprId) -> bool {
+    pub(super) fn gives_several(&mut self, argument: ExprId) -> bool {
         // If the argument has no reading, its own failure is the one to report.
         self.infer(argument).map_or(true, |readings| {
             readings.iter().any(|reading| {

@@ -17,6 +17,7 @@ const GENERATIONS: u32 = 500;
 pub type Conditions = Rc<[(TermId, bool)]>;
 
 /// An export or a default of a category, for one domain.
+#[derive(Clone)]
 pub struct Member {
     pub name: Name,
     pub declaration: DefId,
@@ -69,6 +70,13 @@ impl Members {
 
     pub fn named(&self, name: Name) -> impl Iterator<Item = &Member> {
         self.by_name.get(&name).into_iter().flatten().map(|&index| &self.exports[index as usize])
+    }
+
+    /// A default is an export even if no signature declares it.
+    fn export_bare_defaults(&mut self) {
+        let bare: Vec<Member> =
+            self.defaults.iter().filter(|own| !self.declares(own.name)).cloned().collect();
+        bare.into_iter().for_each(|default| self.export(default));
     }
 
     pub fn export(&mut self, member: Member) {
@@ -143,6 +151,7 @@ impl Engine<'_> {
         let mut members = Members::default();
         let lineage = Lineage { domain, conditions: Rc::default(), nominal: false, generation: 0 };
         categories.iter().try_for_each(|&category| self.open_category(category, &lineage, &mut members))?;
+        members.export_bare_defaults();
         if categories.first() == Some(&TermId::TYPE) {
             self.add_language_exports(domain, &mut members);
         }

@@ -1,6 +1,6 @@
 //! When a value of one type may stand for another, and the rules RestrType and ConvertTo.
 
-use super::failure::most_telling;
+use super::failure::{Lack, most_telling};
 use super::identifiers::Use;
 use super::readings::{Reading, Readings, Trail};
 use super::satisfaction::{Agreement, Satisfaction};
@@ -201,6 +201,14 @@ impl Engine<'_> {
             return Ok(Some(Reading { ty: target, ..reading }));
         }
         let Some(how) = self.agreement(Some(reading.term), reading.ty, target)? else {
+            if self.is_category(target)
+                && self.holds_types(reading.ty)
+                && self.may_pass_for(reading.term, target)?
+            {
+                let (domain, lacks) = (reading.term, Box::new(Lack::Category(target)));
+                let problem = Problem::Unsatisfied { domain, category: target, lacks };
+                return Ok(Some(self.doubting(Reading { ty: target, ..reading }, site, problem)));
+            }
             return self.fit_as_single(site, reading, target);
         };
         let is_type = self.holds_types(target);
@@ -300,6 +308,9 @@ impl Engine<'_> {
         }
         if let Some(failure) = most_telling(&failures) {
             return Err(failure);
+        }
+        if target == TermId::TYPE && readings.iter().any(|own| self.tuple_element(own.ty) == Some(target)) {
+            return Err(self.unchecked(Problem::unmodelled("a tuple of types in place of the types")));
         }
         if let (&[only], true) = (readings, self.is_category(target))
             && let Some(Satisfaction::Lacks { lack, .. }) =

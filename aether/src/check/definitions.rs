@@ -63,6 +63,11 @@ impl Cycles {
         self.open.len() as u32
     }
 
+    /// Tells the innermost open piece of work from every other.
+    pub fn current(&self) -> u64 {
+        self.open.last().copied().unwrap_or_default()
+    }
+
     pub fn reach(&mut self, depth: u32) {
         self.reached = Some(self.reached.map_or(depth, |other| other.min(depth)));
     }

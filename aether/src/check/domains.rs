@@ -72,6 +72,9 @@ impl Engine<'_> {
         let mut needs = Vec::from_iter(wanted.computed.then_some(Need::Rewrite));
         let mut missing: Vec<Missing> = Vec::new();
         for member in &wanted.exports {
+            if self.is_generated(member) {
+                continue;
+            }
             let ty = self.member_type(member)?;
             if self.checker.plan.is_some() {
                 let called = self.type_functions_in(ty);
@@ -131,6 +134,14 @@ impl Engine<'_> {
             return Err(self.unchecked(Problem::unmodelled("a default of this library category")));
         }
         Err(self.rejected(Problem::MissingExports(missing)))
+    }
+
+    /// The stock compiler writes the exports of `DenseStorageCategory` itself.
+    fn is_generated(&self, member: &Member) -> bool {
+        let owner = self.program.blocks[self.program.definitions[member.declaration].block].owner;
+        owner.is_some_and(|id| {
+            self.program.names.bytes(self.program.definitions[id].name) == b"DenseStorageCategory"
+        })
     }
 
     /// Whether a constant of a domain, in a program that is changed anyway, calls a function outside it.
@@ -208,7 +219,7 @@ impl Engine<'_> {
     }
 
     /// One test that holds when all of `conditions` do.
-    fn conjunction(&mut self, conditions: &[(TermId, bool)]) -> TermId {
+    pub(super) fn conjunction(&mut self, conditions: &[(TermId, bool)]) -> TermId {
         conditions.iter().rfold(TermId::TRUE, |right, &(test, outcome)| {
             let left = if outcome { test } else { self.term(Term::Not(test)) };
             if right == TermId::TRUE {
@@ -224,6 +235,9 @@ impl Engine<'_> {
         if self.holds_types(ty) && self.holds_types(wanted) {
             let value = self.term(Term::Variable(definition));
             return Ok(self.agreement(Some(value), ty, wanted)?.map(|_| Agreement::Written));
+        }
+        if self.yields_types(ty) && self.agreement(None, ty, wanted)? == Some(Agreement::Written) {
+            return Ok(Some(Agreement::Written));
         }
         // In a signature the stock compiler does not take the domain's name for its `%`.
         let mentions_self = |ty| {
@@ -305,7 +319,7 @@ impl Engine<'_> {
 }
 
 /// Whether one of several lists of conditions must hold: an empty one, or both ways of a test in turn.
-fn covers(cases: &[Vec<(TermId, bool)>]) -> bool {
+pub(super) fn covers(cases: &[Vec<(TermId, bool)>]) -> bool {
     let Some(&(test, _)) = cases.iter().find_map(|case| case.first()) else { return !cases.is_empty() };
     cases.iter().any(Vec::is_empty)
         || [true, false].into_iter().all(|outcome| {

@@ -226,7 +226,7 @@ impl Engine<'_> {
         }
         // A constant of an abstract type was computed once, and holds no function to call.
         let is_data = self.known_type(id).is_some_and(|ty| self.constructed_by(ty).is_some());
-        if (is_data && function.is_none() && self.program.definitions[id].block == BlockId::TOP)
+        if (is_data && function.is_none() && self.program.definitions[id].block <= BlockId::TOP)
             || !search.definitions.insert(id)
         {
             return false;

@@ -70,7 +70,9 @@ impl Engine<'_> {
     /// Whether the target is carried into the expression, as opposed to compared with its type.
     fn follows_target(&self, expr: ExprId) -> bool {
         match self.program.exprs[expr].kind {
-            ExprKind::If(_) | ExprKind::Sequence { .. } | ExprKind::Where { .. } => true,
+            ExprKind::If(_) | ExprKind::Sequence { .. } | ExprKind::Where { .. } | ExprKind::Define(_) => {
+                true
+            }
             ExprKind::Values(_) | ExprKind::Add(_) | ExprKind::Generate { .. } | ExprKind::Try { .. } => true,
             ExprKind::Apply { callee, .. } => self.constructor_name(callee).is_some(),
             _ => false,
@@ -102,6 +104,7 @@ impl Engine<'_> {
                 }
                 Ok(smallvec![reading])
             }
+            ExprKind::Define(id) if target != TermId::NO_VALUE => self.defined_value(expr, id, target),
             ExprKind::Apply { callee, arguments } if target != TermId::NO_VALUE => {
                 self.check_constructor(expr, callee, arguments, target)
             }
@@ -141,6 +144,7 @@ impl Engine<'_> {
             ExprKind::Restrict { value, ty } => return self.restrict(value, ty),
             ExprKind::Coerce { value, ty } => return self.coerce(expr, value, ty),
             ExprKind::Assign { target, value } => return self.assignment(expr, target, value),
+            ExprKind::Several { values, receivers } => return self.several(values, receivers),
             ExprKind::Source { values, item } => return self.source(expr, values, item),
             ExprKind::Generate { yields, .. } => return self.infer_generator(expr, yields),
             ExprKind::Try { body, caught, .. } => {

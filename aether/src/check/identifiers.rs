@@ -33,7 +33,8 @@ impl Engine<'_> {
         usage: Use,
     ) -> Checked<(Readings, Option<Failure>)> {
         self.consult_libraries(name);
-        let targets = self.program.targets(name, site);
+        let mut targets = self.program.targets(name, site);
+        targets.definitions.retain(|id| !self.is_default_of_export(*id));
         let (mut readings, mut skipped) = (Readings::new(), None);
         for &id in &targets.definitions {
             if usage == Use::Implicit && self.program.definitions[id].kind == DefKind::Unmodelled {
@@ -53,12 +54,18 @@ impl Engine<'_> {
                 }
             }
         }
+        let defined = readings.len();
         if self.program.exported_names.contains(&name) {
             for meaning in self.imported_meanings(site, name, targets.hidden_from) {
                 if !self.is_overridden(&meaning, &targets.definitions)? {
                     readings.push(self.imported_reading(site, name, meaning, usage));
                 }
             }
+        }
+        if readings[..defined].iter().filter(|reading| reading.trail.doubtful).count() > 1 {
+            let imported: Readings = readings.drain(defined..).collect();
+            readings = self.merge_alternatives(site, readings, &imported)?;
+            readings.extend(imported);
         }
         Ok((readings, skipped))
     }
@@ -67,6 +74,14 @@ impl Engine<'_> {
     pub(super) fn is_announcement(&mut self, id: DefId) -> bool {
         let declaration = &self.program.definitions[id];
         let namesakes = self.program.table(declaration.block, declaration.name);
+        if declaration.kind == DefKind::Foreign {
+            // A foreign name is one thing, however often it is declared.
+            return self.program.targets_in(declaration.name, declaration.block).into_iter().any(|other| {
+                other < id
+                    && self.program.definitions[other].kind == DefKind::Foreign
+                    && matches!((self.type_of_definition(id), self.type_of_definition(other)), (Ok(a), Ok(b)) if self.same_written(a, b))
+            });
+        }
         matches!(declaration.kind, DefKind::Axiom | DefKind::Variable) && !declaration.assigned
             && namesakes.len() > 1
             && smallvec::SmallVec::<[DefId; 4]>::from_slice(namesakes).into_iter().any(|other| {
@@ -168,6 +183,12 @@ impl Engine<'_> {
         let mut reading = Reading { term, ty, trail: self.step(trail, Step::Bind(site, term)) };
         if let Some(add) = meaning.inferred_from {
             reading = self.needing(reading, site, Need::Synthesize(add));
+        }
+        if meaning.unsure {
+            let name = self.program.names.text(name);
+            let message =
+                format!("`{name}` is exported only under a condition that is not known to hold here");
+            reading = self.doubting(reading, site, Problem::text("outside-condition", message));
         }
         let assume = meaning.assumed.then_some(ty);
         let spelt_twice = meaning.spelt_twice && self.checker.plan.is_some();

@@ -78,6 +78,8 @@ pub struct Meaning {
     pub hidden: bool,
     /// Its condition holds only by evaluation.
     pub assumed: bool,
+    /// Its condition is not known to hold. The stock compiler often lets that pass.
+    pub unsure: bool,
     pub spelt_twice: bool,
     pub inferred_from: Option<BlockId>,
     /// The `with` whose signatures use it although a parent declares it.
@@ -194,6 +196,13 @@ impl Engine<'_> {
 
     fn import_domain(&mut self, block: BlockId, domain: TermId, route: Route) -> Checked<()> {
         let domain = self.unabbreviated(domain);
+        if let Term::Variable(id) = self.terms.get(domain)
+            && self.program.definitions[id].kind == DefKind::Constant
+            && !self.program.definitions[id].declared
+        {
+            // What it abbreviates may be waiting for another import.
+            self.body(id)?;
+        }
         let seen = &self.imports(block).seen;
         if seen.contains(&(domain, false))
             || seen.contains(&(domain, route.unseen))
@@ -294,7 +303,7 @@ impl Engine<'_> {
         name: Name,
         hidden_from: Option<BlockId>,
     ) -> Vec<Meaning> {
-        let tested = !self.known_categories().is_empty();
+        let tested = !self.known_categories().is_empty() || !self.refuted_categories().is_empty();
         let mut sources: Vec<(BlockId, Rc<Imported>)> = Vec::new();
         let own_block = self.program.exprs[site].block;
         for block in self.importing_blocks(own_block, hidden_from) {
@@ -380,6 +389,17 @@ impl Engine<'_> {
         for tested in self.tested_members(domain) {
             self.collect_meanings(domain, &tested, name, meanings);
         }
+        // The stock compiler also shows the `else` of a test what the test asked for.
+        let sure = meanings.len();
+        for (subject, category) in self.refuted_categories() {
+            if !self.options.strict
+                && self.same_written(subject, domain)
+                && let Ok(refuted) = self.members(category, domain)
+            {
+                self.collect_meanings(domain, &refuted, name, meanings);
+            }
+        }
+        meanings[sure..].iter_mut().for_each(|meaning| meaning.unsure = true);
     }
 
     pub(super) fn collect_meanings(
@@ -392,8 +412,14 @@ impl Engine<'_> {
         for member in members.named(name) {
             let found =
                 self.member_type(member).and_then(|ty| Ok((ty, self.conditions_agree(&member.conditions)?)));
-            let (ty, assumed) = match found {
-                Ok((ty, Some(agreement))) => (ty, agreement != Agreement::Written),
+            let (ty, assumed, unsure) = match found {
+                Ok((ty, Some(agreement))) => (ty, agreement != Agreement::Written, false),
+                Ok((ty, None))
+                    if member.conditions.iter().all(|&(test, _)| self.tests_category(test))
+                        && self.stock_may_overlook(&member.conditions) =>
+                {
+                    (ty, false, true)
+                }
                 Ok((_, None)) => continue,
                 Err(failure) => {
                     self.note_gap(failure);
@@ -402,7 +428,12 @@ impl Engine<'_> {
             };
             // A category may reach one export by several ways, and a block may import a domain twice.
             let near = meanings.len().saturating_sub(4 * PAIRWISE);
-            if meanings[near..].iter().any(|known| self.same_export(known, domain, ty)) {
+            if let Some(same) = meanings[near..].iter().position(|known| self.same_export(known, domain, ty))
+            {
+                let known = &mut meanings[near + same];
+                if known.unsure && !unsure {
+                    (known.unsure, known.assumed) = (false, assumed || members.computed);
+                }
                 continue;
             }
             let is_open = self.library_head(domain).is_none();
@@ -420,6 +451,7 @@ impl Engine<'_> {
                 unseen: false,
                 hidden: false,
                 assumed: assumed || members.computed,
+                unsure,
                 spelt_twice: false,
                 inferred_from: None,
                 inherited_by: None,

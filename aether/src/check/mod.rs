@@ -5,6 +5,7 @@
 //! constructors. A definition is settled when exactly one reading is left, and only then are that
 //! reading's bindings and rewritings recorded.
 
+mod alternatives;
 mod assignment;
 mod calls;
 mod categories;
@@ -26,6 +27,7 @@ mod messages;
 mod readings;
 mod records;
 mod satisfaction;
+mod several;
 mod statements;
 mod units;
 
@@ -48,7 +50,7 @@ use std::rc::Rc;
 /// The checker's state.
 pub struct Checker {
     progress: Vec<Progress>,
-    cycles: definitions::Cycles,
+    pub cycles: definitions::Cycles,
     pub attempt: Attempt,
     trails: Trails,
     pub findings: Vec<Findings>,

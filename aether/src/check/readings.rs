@@ -7,7 +7,7 @@ use super::{Checked, Failure, Problem};
 use crate::blocks::{BlockId, DefId, ExprId, UnitId};
 use crate::engine::Engine;
 use crate::names::Name;
-use crate::terms::TermId;
+use crate::terms::{Term, TermId};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use smallvec::SmallVec;
 use std::hash::{BuildHasher, Hash};
@@ -43,7 +43,7 @@ pub struct Trail {
 }
 
 /// A rewriting that the stock compiler needs, and that the checker has justified.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Need {
     Pretend {
         from: TermId,
@@ -270,9 +270,22 @@ impl Engine<'_> {
             let unedited: Vec<_> = rivals.iter().filter(|reading| reading.trail.needs == 0).collect();
             match unedited[..] {
                 [only] if !only.trail.crowded => Ok(this.doubting(*only, site, problem)),
+                [first, ..] if this.stock_may_conflate(&problem) => Ok(this.doubting(*first, site, problem)),
                 _ => Err(this.rejected(problem)),
             }
         })
+    }
+
+    /// The stock compiler does not always tell an export of `%` from the same export of another domain.
+    fn stock_may_conflate(&self, problem: &Problem) -> bool {
+        let Problem::Ambiguous { meanings, .. } = problem else { return false };
+        let domain = |&meaning: &TermId| match self.terms.get(meaning) {
+            Term::Export { domain, .. } => self.head(domain),
+            _ => None,
+        };
+        let domains: Option<Vec<DefId>> = meanings.iter().map(domain).collect();
+        let own = domains.iter().flatten().filter(|&&id| self.program.definitions[id].name == Name::SELF);
+        own.count() == 1
     }
 
     fn meanings_in(&self, reading: &Reading) -> impl Iterator<Item = (ExprId, TermId)> {
@@ -332,6 +345,7 @@ impl Engine<'_> {
             match step {
                 Step::Bind(site, meaning) => checker.bindings[*site] = Some(*meaning),
                 Step::Need(site, need) => {
+                    tracing::debug!(?need, line = self.program.exprs[*site].position.map(|at| at.line));
                     unit(site).into_iter().for_each(|unit| checker.findings[unit].needs.push((*site, *need)));
                 }
                 Step::Doubt(site, doubt) => {

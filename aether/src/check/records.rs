@@ -1,12 +1,11 @@
-//! Records, unions and several values: rules RCtor, UCtor, UCase, FC2 and FC4.
+//! Records and unions: rules RCtor, UCtor, UCase, FC2 and FC4.
 
 use super::readings::{Reading, Readings, Step, Trail};
 use super::{Checked, Need, Problem};
-use crate::blocks::{BlockKind, DefId, ExprId, ExprKind, List};
+use crate::blocks::{BlockKind, ExprId, ExprKind, List};
 use crate::engine::Engine;
 use crate::names::Name;
 use crate::terms::{Compound, Field, Telescope, Term, TermId, TermVec};
-use smallvec::{SmallVec, smallvec};
 use std::rc::Rc;
 
 /// A record or a union, seen at its unfolded type, and one of its fields.
@@ -17,13 +16,15 @@ pub struct Selection {
     pub index: usize,
 }
 
+fn is_constructor(name: Name) -> bool {
+    matches!(name, Name::BRACKET | Name::RECORD_CONSTRUCTOR | Name::UNION_CONSTRUCTOR)
+}
+
 impl Engine<'_> {
     /// `bracket`, `record` or `union`, if that is what `callee` is.
     pub(super) fn constructor_name(&self, callee: ExprId) -> Option<Name> {
         match self.program.exprs[callee].kind {
-            ExprKind::Name(name @ (Name::BRACKET | Name::RECORD_CONSTRUCTOR | Name::UNION_CONSTRUCTOR)) => {
-                Some(name)
-            }
+            ExprKind::Name(name) if is_constructor(name) => Some(name),
             _ => None,
         }
     }
@@ -38,6 +39,7 @@ impl Engine<'_> {
     ) -> Checked<Readings> {
         let arguments = self.program.list(arguments);
         let shape = self.shape(target)?;
+        let shape = self.tuple_element(shape).map_or(Ok(shape), |element| self.shape(element))?;
         let built = self.construct(site, callee, &arguments, shape);
         let called = self
             .ordinary_call(site, callee, &arguments)
@@ -100,7 +102,10 @@ impl Engine<'_> {
         ty: TermId,
     ) -> Option<Checked<Readings>> {
         let Term::Compound(kind, fields) = self.terms.get(ty) else { return None };
-        let (name, fields) = (self.constructor_name(callee)?, self.terms.telescope(fields));
+        let (ExprKind::Name(name) | ExprKind::Qualify { name, .. }) = self.program.exprs[callee].kind else {
+            return None;
+        };
+        let fields = self.terms.telescope(fields);
         let built = match (kind, name) {
             (Compound::Record, Name::BRACKET | Name::RECORD_CONSTRUCTOR) => {
                 self.build_record(ty, &fields, arguments)
@@ -121,8 +126,12 @@ impl Engine<'_> {
     }
 
     fn build_record(&mut self, ty: TermId, fields: &Telescope, arguments: &[ExprId]) -> Checked<Readings> {
-        let Some(arranged) = self.arrange(fields, arguments) else {
-            return Err(self.rejected(Problem::Arity { callee: ty, given: arguments.len() }));
+        let arranged = match (self.arrange(fields, arguments), arguments) {
+            (Some(arranged), _) => arranged,
+            (None, &[only]) if fields.binder.is_none() && self.gives_several(only) => {
+                return self.record_of_values(ty, fields, only);
+            }
+            _ => return Err(self.rejected(Problem::Arity { callee: ty, given: arguments.len() })),
         };
         let ways = self.check_fields(fields, &arranged)?;
         let build = |way: super::calls::Arguments| {
@@ -140,6 +149,44 @@ impl Engine<'_> {
         Ok(ways.into_iter().map(build).collect())
     }
 
+    /// `[explode r]`: one argument gives every field.
+    fn record_of_values(&mut self, ty: TermId, fields: &Telescope, values: ExprId) -> Checked<Readings> {
+        let types: TermVec = fields.fields.iter().map(|field| field.ty).collect();
+        let all = self.compound_of(Compound::Multiple, &types);
+        let mut readings = self.check(values, all)?;
+        for reading in &mut readings {
+            let components = self.components(reading.term, fields);
+            let fields = self.terms.intern_list(&components);
+            let mut term = self.term(Term::Construct { ty, fields });
+            // Each field computes the values anew, which only the compiled program avoids.
+            if !self.is_stable(reading.term) {
+                let compiled = self.term(Term::Compiled);
+                let statements = self.terms.intern_list(&[compiled]);
+                term = self.term(Term::Sequence { statements, value: term });
+            }
+            *reading = Reading { term, ty, trail: reading.trail };
+        }
+        Ok(readings)
+    }
+
+    /// `[a, b]$R`. Gives nothing if that is not the constructor of a record or a union.
+    pub(super) fn qualified_constructor(
+        &mut self,
+        site: ExprId,
+        callee: ExprId,
+        arguments: &[ExprId],
+    ) -> Option<Checked<Readings>> {
+        let ExprKind::Qualify { name, domain } = self.program.exprs[callee].kind else { return None };
+        let origin = is_constructor(name).then(|| self.only_fit(domain, TermId::TYPE).ok())??;
+        let ty = self.unabbreviated(origin.term);
+        let built = self.construct(site, callee, arguments, ty)?;
+        Some(
+            built.and_then(|built| {
+                self.pairs(&built, &[origin], |_, built, _| Ok(Reading::new(built.term, ty)))
+            }),
+        )
+    }
+
     fn build_union(
         &mut self,
         site: ExprId,
@@ -147,14 +194,15 @@ impl Engine<'_> {
         branches: &Telescope,
         arguments: &[ExprId],
     ) -> Checked<Readings> {
-        let &[argument] = arguments else {
-            return Err(
-                self.rejected(Problem::text("bad-argument", "a union is built from exactly one value"))
-            );
-        };
-        let (label, value) = match self.program.exprs[argument].kind {
-            ExprKind::Keyword { name, value } => (Some(name), value),
-            _ => (None, argument),
+        let (label, value) = match (arguments, arguments.last().map(|&last| self.program.exprs[last].kind)) {
+            ([_], Some(ExprKind::Keyword { name, value })) | (&[value, _], Some(ExprKind::Name(name))) => {
+                (Some(name), value)
+            }
+            (&[value], _) => (None, value),
+            _ => {
+                let message = "a union is built from exactly one value, with its label or without";
+                return Err(self.rejected(Problem::text("bad-argument", message)));
+            }
         };
         let mut outcomes = Vec::new();
         for (index, branch) in
@@ -182,6 +230,7 @@ impl Engine<'_> {
         // No import can stand in a signature, and the imports of two unions can get in each other's way.
         let expr = self.program.exprs[operator];
         let need = match (expr.kind, self.terms.get(ty)) {
+            (ExprKind::Qualify { .. }, _) => return reading,
             (ExprKind::Name(_), Term::Compound(kind, _)) if expr.in_type || kind == Compound::Union => {
                 Need::Qualify { name, domain: ty, assume: None }
             }
@@ -193,8 +242,9 @@ impl Engine<'_> {
     /// To the stock compiler a label is a name, which a parameter or a variable hides.
     fn with_label_visible(&mut self, reading: Reading, site: ExprId, label: Name) -> Reading {
         let targets = self.program.targets(label, site);
-        let hides =
-            targets.hidden_from.is_some_and(|block| self.program.blocks[block].kind != BlockKind::Fields);
+        let hides = targets.hidden_from.is_some_and(|block| {
+            !matches!(self.program.blocks[block].kind, BlockKind::Fields | BlockKind::Top)
+        });
         match targets.definitions.last() {
             Some(&hider) if hides => self.needing(reading, site, Need::Rename(hider)),
             _ => reading,
@@ -338,117 +388,5 @@ impl Engine<'_> {
             tests.push(self.with_operations_of(site, Name::CASE, test, whole.ty));
         }
         Ok((!tests.is_empty()).then_some(tests))
-    }
-
-    /// `(a, b)` against several types, a `Cross` or a `Tuple`.
-    pub(super) fn check_values(
-        &mut self,
-        site: ExprId,
-        items: &[ExprId],
-        target: TermId,
-    ) -> Checked<Readings> {
-        let shape = self.shape(target)?;
-        let all = self
-            .tuple_element(shape)
-            .map_or(shape, |element| self.compound_of(Compound::Multiple, &vec![element; items.len()]));
-        let fields = match self.terms.get(all) {
-            Term::Compound(Compound::Multiple | Compound::Cross, fields) if target != TermId::NO_VALUE => {
-                self.terms.telescope(fields)
-            }
-            _ => {
-                let readings = self.infer_values(site, items)?;
-                return self.fit_all(site, &readings, target);
-            }
-        };
-        let Some(arranged) = self.arrange(&fields, items) else {
-            return Err(self.rejected(Problem::Arity { callee: target, given: items.len() }));
-        };
-        let seen = self.unabbreviated(target) == shape;
-        let mut readings = Readings::new();
-        for way in self.check_fields(&fields, &arranged)? {
-            let values = self.terms.intern_list(&way.terms);
-            let reading = Reading {
-                term: self.term(Term::Values(values)),
-                ty: shape,
-                trail: Trail { plural: true, ..way.trail },
-            };
-            readings.push(match (seen, self.program.exprs[site].kind) {
-                (true, _) => Reading { ty: target, ..reading },
-                (false, ExprKind::Values(_)) => self.pretending(site, reading, target),
-                (false, _) => {
-                    return Err(self.unchecked(Problem::unmodelled("several arguments for a computed type")));
-                }
-            });
-        }
-        Ok(readings)
-    }
-
-    pub(super) fn infer_values(&mut self, site: ExprId, items: &[ExprId]) -> Checked<Readings> {
-        let mut ways: Vec<(SmallVec<[Reading; 4]>, Trail)> = vec![(smallvec![], Trail::default())];
-        for &item in items {
-            let readings = self.infer(item)?;
-            if ways.len() * readings.len() > 4096 {
-                return Err(
-                    self.unchecked(Problem::unmodelled("this many overloaded values with no target type"))
-                );
-            }
-            let pairs = ways.iter().flat_map(|way| readings.iter().map(move |reading| (way, reading)));
-            ways = pairs
-                .map(|(way, next)| {
-                    (way.0.iter().chain([next]).copied().collect(), self.join(way.1, next.trail))
-                })
-                .collect();
-        }
-        let mut readings = Readings::new();
-        for (parts, trail) in ways {
-            let values = self.terms.intern_list(&parts.iter().map(|part| part.term).collect::<TermVec>());
-            let ty =
-                self.compound_of(Compound::Multiple, &parts.iter().map(|part| part.ty).collect::<TermVec>());
-            readings.push(Reading { term: self.term(Term::Values(values)), ty, trail });
-        }
-        Ok(self.tidy(site, readings))
-    }
-
-    /// One of the names of `(a, b) == e` or `(a, b) := e`. A type that depends on a value goes by its name.
-    pub(super) fn component(
-        &mut self,
-        site: ExprId,
-        source: DefId,
-        index: u32,
-        count: u32,
-    ) -> Checked<Reading> {
-        let (whole, ty) = (self.term(Term::Variable(source)), self.type_of_definition(source)?);
-        let fields = match self.compound_shape(ty)? {
-            Some((Compound::Multiple | Compound::Cross, fields, _))
-                if fields.fields.len() == count as usize =>
-            {
-                fields
-            }
-            _ => {
-                let site = self.program.definitions[source].value.unwrap_or(site);
-                return Err(self.at_site(site, |this| {
-                    this.rejected(Problem::Arity { callee: ty, given: count as usize })
-                }));
-            }
-        };
-        let definition = &self.program.definitions[source];
-        if fields.binder.is_some() && definition.assigned {
-            return Err(
-                self.unchecked(Problem::unmodelled("an assignment of values that depend on each other"))
-            );
-        }
-        let later =
-            self.program.blocks[definition.block].slots[definition.slot as usize + 1..].iter().copied();
-        let names: Vec<DefId> = later
-            .filter(|&id| {
-                fields.binder.is_some() && self.program.definitions[id].statement == definition.statement
-            })
-            .collect();
-        let names: TermVec = names.into_iter().map(|id| self.term(Term::Variable(id))).collect();
-        let Field { name: label, ty, .. } = fields.fields[index as usize];
-        Ok(Reading::new(
-            self.term(Term::Select { from: whole, index, label }),
-            self.instantiate(ty, fields.binder, &names),
-        ))
     }
 }

@@ -4,7 +4,7 @@ use super::Checked;
 use super::categories::{Conditions, Members};
 use super::failure::Lack;
 use super::readings::Reading;
-use crate::blocks::ExprId;
+use crate::blocks::{BlockKind, ExprId};
 use crate::engine::Engine;
 use crate::names::Name;
 use crate::terms::{Term, TermId};
@@ -62,6 +62,21 @@ impl Engine<'_> {
         }
         let seen = conditions.iter().all(|&(test, outcome)| self.stock_decides(test, outcome));
         Ok(Some(if seen { Agreement::Written } else { Agreement::Evaluated }))
+    }
+
+    /// Whether conditions are undecided in a way that the stock compiler may let pass. It forgets the
+    /// conditions on a compiled domain's exports, depending on what it has looked up before.
+    pub(super) fn stock_may_overlook(&mut self, conditions: &[(TermId, bool)]) -> bool {
+        !self.options.strict
+            && self.is_in_domain_or_category()
+            && matches!(self.all_hold(conditions), Ok(None))
+    }
+
+    fn is_in_domain_or_category(&self) -> bool {
+        self.checker.attempt.site.is_some_and(|site| {
+            let mut blocks = self.program.enclosing(self.program.exprs[site].block);
+            blocks.any(|block| matches!(self.program.blocks[block].kind, BlockKind::Add | BlockKind::With))
+        })
     }
 
     /// Whether the stock compiler also sees that `test` comes out as `outcome`.
@@ -179,6 +194,17 @@ impl Engine<'_> {
             .named(name)
             .map(|member| Ok((self.member_type(member)?, Rc::clone(&member.conditions))))
             .collect()
+    }
+
+    /// Whether `domain` lacks the named `category` only for a condition that the stock compiler may let pass.
+    pub(super) fn may_pass_for(&mut self, domain: TermId, category: TermId) -> Checked<bool> {
+        let members = self.exports_of(domain)?.members;
+        let head = self.head(category);
+        let offers: Vec<_> =
+            members.ancestors.iter().filter(|ancestor| self.head(ancestor.0) == head).collect();
+        Ok(offers.into_iter().any(|(offered, conditions, _)| {
+            self.same_written(*offered, category) && self.stock_may_overlook(conditions)
+        }))
     }
 
     /// Types that differ here may yet be equal at some arguments, unless they mention no parameter.

@@ -2,6 +2,8 @@
 
 use super::identifiers::Use;
 use super::readings::{Reading, Readings, Trail};
+use super::records::Selection;
+use super::satisfaction::Agreement;
 use super::{Checked, Need, Problem};
 use crate::blocks::{BlockId, DefId, DefKind, ExprId, ExprKind, List};
 use crate::engine::Engine;
@@ -110,7 +112,12 @@ impl Engine<'_> {
             }
             ExprKind::Yield(value) => (Term::Yield(self.term(Term::Hole(value.0))), TermId::NO_VALUE),
             ExprKind::Throw(exception) => {
-                let exception = self.only_fit(exception, TermId::TYPE)?;
+                let mut domains = self.check(exception, TermId::TYPE)?;
+                // An exception often has the name of its category.
+                if domains.iter().any(|domain| !self.is_category(domain.term)) {
+                    domains.retain(|domain| !self.is_category(domain.term));
+                }
+                let exception = self.choose(exception, domains)?;
                 let trail = Trail { plural: false, ..exception.trail };
                 return Ok(Reading { term: self.term(Term::Throw(exception.term)), ty: TermId::EXIT, trail });
             }
@@ -143,14 +150,29 @@ impl Engine<'_> {
         })
     }
 
-    /// The type of the variable that `target` names.
+    /// The variable that `target` names.
+    pub(super) fn assigned_variable(&mut self, target: ExprId) -> Checked<DefId> {
+        match self.program.exprs[target].kind {
+            ExprKind::Restrict { value, .. } => self.assigned_variable(value),
+            ExprKind::Name(name) => self.variable_named(target, name),
+            _ => Err(self.unchecked(Problem::unmodelled("this assignment"))),
+        }
+    }
+
     pub(super) fn assigned_type(&mut self, target: ExprId) -> Checked<TermId> {
-        let variable = match self.program.exprs[target].kind {
-            ExprKind::Restrict { value, .. } => return self.assigned_type(value),
-            ExprKind::Name(name) => self.variable_named(target, name)?,
-            _ => return Err(self.unchecked(Problem::unmodelled("this assignment"))),
-        };
-        self.type_of_definition(variable)
+        self.assigned_variable(target).and_then(|variable| self.type_of_definition(variable))
+    }
+
+    /// A definition that ends a block gives the block its value.
+    pub(super) fn defined_value(&mut self, site: ExprId, id: DefId, target: TermId) -> Checked<Readings> {
+        let (constant, definition) = (self.term(Term::Variable(id)), self.term(Term::Define(id)));
+        let statements = self.terms.intern_list(&[definition]);
+        let term = self.term(Term::Sequence { statements, value: constant });
+        let ty = self.type_of_definition(id)?;
+        match self.agreement(Some(constant), ty, target)? {
+            Some(Agreement::Written) => self.fit_all(site, &[Reading::new(term, ty)], target),
+            _ => Err(self.rejected(Problem::Mismatch { found: vec![ty], expected: target })),
+        }
     }
 
     fn variable_named(&mut self, target: ExprId, name: Name) -> Checked<DefId> {
@@ -232,15 +254,38 @@ impl Engine<'_> {
         selectors: &[ExprId],
         value: ExprId,
     ) -> Checked<Readings> {
-        let wholes = self.infer(whole)?;
-        let selections = if let &[label] = selectors { self.selections(whole, &wholes, label) } else { None };
-        let Some(selections) = selections else {
-            let setters = self.meanings(site, Name::SET, Use::Implicit)?.0;
-            let operands: Vec<ExprId> = [whole].iter().chain(selectors).chain(&[value]).copied().collect();
-            return self.call_any(site, None, &setters, &operands, Some(Name::SET));
-        };
+        self.infer(whole)?;
+        if let &[label] = selectors
+            && let Some(updated) = self.update_field(site, whole, label, value)
+        {
+            return updated;
+        }
+        let setters = self.meanings(site, Name::SET, Use::Implicit)?.0;
+        let operands: Vec<ExprId> = [whole].iter().chain(selectors).chain(&[value]).copied().collect();
+        self.call_any(site, None, &setters, &operands, Some(Name::SET))
+    }
+
+    /// Gives nothing if `whole` is no record or union.
+    pub(super) fn update_field(
+        &mut self,
+        site: ExprId,
+        whole: ExprId,
+        label: ExprId,
+        value: ExprId,
+    ) -> Option<Checked<Readings>> {
+        let wholes = self.infer(whole).ok()?;
+        let selections = self.selections(whole, &wholes, label)?;
+        Some(selections.and_then(|selections| self.store_in_fields(site, selections, value)))
+    }
+
+    fn store_in_fields(
+        &mut self,
+        site: ExprId,
+        selections: Vec<Selection>,
+        value: ExprId,
+    ) -> Checked<Readings> {
         let mut readings = Readings::new();
-        for selection in selections? {
+        for selection in selections {
             let field = selection.fields.fields[selection.index];
             let (record, index) = (selection.whole, selection.index as u32);
             let ty = self.field_type(record.term, &selection.fields, selection.index);

@@ -97,6 +97,6 @@ const STANDARD: [(&str, &str); 5] = [
     ("AldorLib", "aldor"),
     ("AlgebraLib", "algebra"),
     ("AxlLib", "axllib"),
-    ("AxlDem", "axldem"),
+    ("AxldemLib", "axldem"),
     ("DemoLib", "axldem"),
 ];

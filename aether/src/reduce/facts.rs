@@ -33,6 +33,8 @@ pub struct Context {
     test: TermId,
     outcome: bool,
     learnt: Option<Rc<[Fact]>>,
+    /// The piece of work for which alone `learnt` holds, since it met a definition that was not settled.
+    learnt_for: Option<u64>,
     /// Being learnt or consulted. A fact cannot help to recognise itself.
     busy: bool,
     /// Each `D has C` that holds here, from this test and those before it.
@@ -47,8 +49,15 @@ pub struct Contexts {
 impl Contexts {
     pub fn new() -> Self {
         let (parent, test) = (FactsId::NONE, TermId::TRUE);
-        let root =
-            Context { parent, test, outcome: true, learnt: None, busy: false, categories: Rc::default() };
+        let root = Context {
+            parent,
+            test,
+            outcome: true,
+            learnt: None,
+            learnt_for: None,
+            busy: false,
+            categories: Rc::default(),
+        };
         Contexts { all: vec![root], ids: FxHashMap::default() }
     }
 }
@@ -72,6 +81,11 @@ impl Engine<'_> {
                 let after_left = self.assume(parent, left, outcome);
                 self.assume(after_left, right, outcome)
             }
+            // `field? == R has Field` names a test.
+            Term::Variable(_) => match self.abbreviated(test) {
+                Some(named) if self.is_category_test(named) => self.assume(parent, named, outcome),
+                _ => parent,
+            },
             _ => parent,
         });
         let mut categories = Rc::clone(&self.machine.facts.all[outer].categories);
@@ -87,6 +101,7 @@ impl Engine<'_> {
             test,
             outcome,
             learnt: None,
+            learnt_for: None,
             busy: false,
             categories,
         });
@@ -97,6 +112,28 @@ impl Engine<'_> {
     /// Each `D has C` that the current branch has tested.
     pub fn known_categories(&self) -> Rc<[(TermId, TermId)]> {
         Rc::clone(&self.machine.facts.all[self.machine.mode.facts].categories)
+    }
+
+    /// Each `D has C` that the current branch has found to be false.
+    pub fn refuted_categories(&self) -> Vec<(TermId, TermId)> {
+        let all = &self.machine.facts.all;
+        std::iter::successors(Some(self.machine.mode.facts), |&id| Some(all[id].parent))
+            .take_while(|&id| id != FactsId::NONE)
+            .filter_map(|id| match self.terms.get(all[id].test) {
+                Term::Has { domain, category } if !all[id].outcome => Some((domain, category)),
+                _ => None,
+            })
+            .collect()
+    }
+
+    /// Whether a test is made of `has` tests alone.
+    fn is_category_test(&self, test: TermId) -> bool {
+        ast_import::with_stack(|| match self.terms.get(test) {
+            Term::Has { .. } => true,
+            Term::Not(inner) => self.is_category_test(inner),
+            Term::Junction { left, right, .. } => self.is_category_test(left) && self.is_category_test(right),
+            _ => false,
+        })
     }
 
     /// Whether the current branch has tested exactly `test`, as the stock compiler would notice.
@@ -209,8 +246,10 @@ impl Engine<'_> {
     }
 
     fn learn(&mut self, id: FactsId) -> Rc<[Fact]> {
-        let Context { parent, test, outcome, ref learnt, .. } = self.machine.facts.all[id];
-        if let Some(facts) = learnt {
+        let Context { parent, test, outcome, ref learnt, learnt_for, .. } = self.machine.facts.all[id];
+        let work = self.checker.cycles.current();
+        if let Some(facts) = learnt.as_ref().filter(|_| learnt_for.is_none_or(|own| own == work)) {
+            self.machine.gaps_met += u64::from(learnt_for.is_some());
             return Rc::clone(facts);
         }
         let (outer, gaps, blind) =
@@ -224,9 +263,10 @@ impl Engine<'_> {
             .and_then(|test| self.take_apart(test, outcome, &mut facts, &mut junctions));
         self.machine.mode = outer;
         let facts: Rc<[Fact]> = facts.into();
-        if gaps == self.machine.gaps_met {
-            self.machine.facts.all[id].learnt = Some(Rc::clone(&facts));
-        } else if facts.is_empty() {
+        let is_final = gaps == self.machine.gaps_met;
+        let context = &mut self.machine.facts.all[id];
+        (context.learnt, context.learnt_for) = (Some(Rc::clone(&facts)), (!is_final).then_some(work));
+        if !is_final && facts.is_empty() {
             self.checker.attempt.blind = blind;
         }
         facts

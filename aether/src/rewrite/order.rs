@@ -112,11 +112,8 @@ impl Engine<'_> {
                         BlockKind::Parameters,
                     ]));
             let mut used: Vec<DefId> = self.referent(site).into_iter().collect();
-            if let Term::Export { domain, name, .. } = self.terms.get(meaning)
-                && self.library_head(domain).is_none()
-                && is_run
-            {
-                used.extend(self.implementations(name));
+            if is_run {
+                used.extend(self.implementations_of(meaning, ordering.block));
             }
             for id in used {
                 self.require(id, site, is_sure, user, ordering);
@@ -134,6 +131,24 @@ impl Engine<'_> {
                 }
             }
         }
+    }
+
+    /// The definitions that a use of `export` may run, as far as they bear on the order of `block`.
+    fn implementations_of(&mut self, export: TermId, block: BlockId) -> Vec<DefId> {
+        let Term::Export { domain, name, ty } = self.terms.get(export) else { return Vec::new() };
+        let mut found =
+            if self.library_head(domain).is_none() { self.implementations(name) } else { Vec::new() };
+        // A domain's own definitions serve only its own `%`.
+        if matches!(self.program.blocks[block].kind, BlockKind::Add | BlockKind::Defaults) {
+            let is_own =
+                self.head(domain).is_some_and(|id| self.program.definitions[id].kind == DefKind::SelfDomain);
+            found.retain(|&id| {
+                self.program.definitions[id].block != block
+                    || (is_own
+                        && self.known_type(id).is_some_and(|own| self.same_type(own, ty).unwrap_or(true)))
+            });
+        }
+        found
     }
 
     /// A domain is built late, but the type constants that it and the domains it uses mention must be there.
@@ -162,7 +177,7 @@ impl Engine<'_> {
             return;
         }
         let (own, other) = (&block.statements[index], &block.statements[user]);
-        let (statement, before, in_type) = (own.node, other.node, self.program.exprs[site].in_type);
+        let (statement, before) = (own.node, other.node);
         let same_branch = definition.guard == GuardId::NONE
             || self
                 .program
@@ -177,7 +192,8 @@ impl Engine<'_> {
             && match (block.kind, self.is_function_definition(id)) {
                 (BlockKind::Top, _) => true,
                 (_, true) => definition.local && self.program.exprs[site].block == ordering.block,
-                (BlockKind::Add | BlockKind::Defaults, false) => !in_type,
+                // It sorts a domain's constants by what they use.
+                (BlockKind::Add | BlockKind::Defaults, false) => false,
                 (_, false) => true,
             };
         if !(self.is_verified(own.expr)
@@ -193,6 +209,7 @@ impl Engine<'_> {
             }
             return;
         }
+        tracing::debug!(is_needed, line = self.program.exprs[site].position.map(|at| at.line), "early use");
         ordering.schedule.is_needed |= is_needed;
         ordering.schedule.moves.push((id, statement, before));
         self.place(index, ordering);
