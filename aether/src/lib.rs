@@ -1,5 +1,6 @@
 //! A type checker for Aldor that evaluates dependent types.
 
+mod audit;
 mod blocks;
 mod check;
 mod engine;
@@ -15,7 +16,8 @@ mod rewrite;
 mod show;
 mod terms;
 
+pub use audit::{AuditedPretend, Safety};
 pub use library::Libraries;
 pub use options::Options;
-pub use pipeline::{EditSummary, Evaluation, Export, Phase, check, evaluate, export, run, show};
+pub use pipeline::{EditSummary, Evaluation, Export, Phase, audit, check, evaluate, export, run, show};
 pub use report::{Diagnostic, Note, Report};

@@ -4,7 +4,7 @@ use crate::blocks::{UnitId, decorate};
 use crate::check::{Failure, Plan};
 use crate::engine::Engine;
 use crate::reduce::{Halt, Limit, RUN_DEPTH};
-use crate::{Diagnostic, Note, Options, Report};
+use crate::{AuditedPretend, Diagnostic, Note, Options, Report};
 use ast_import::{Position, Tree};
 use std::io::{self, Write};
 use tracing::info_span;
@@ -69,6 +69,17 @@ fn checked<'a>(tree: &Tree, options: &'a Options, plan: Option<Plan>) -> Outcome
 /// Type-checks a program.
 pub fn check(tree: &Tree, options: &Options) -> Report {
     stacker::grow(STACK, || checked(tree, options, None).report)
+}
+
+/// Checks a program and judges each `pretend` in it, in source order. Those of `rep` and `per` are left out.
+///
+/// [`Options::strict`] is ignored: one bad `pretend` would reject its unit, and hide the verdicts of the others.
+pub fn audit(tree: &Tree, options: &Options) -> (Report, Vec<AuditedPretend>) {
+    let options = Options { strict: false, ..options.clone() };
+    stacker::grow(STACK, || {
+        let Outcome { mut engine, report, .. } = checked(tree, &options, None);
+        (report, info_span!("audit").in_scope(|| engine.audit(tree)))
+    })
 }
 
 /// Checks a program and, if it is accepted, rewrites it for the stock compiler.

@@ -2,7 +2,7 @@
 
 use super::failure::{Lack, most_telling};
 use super::identifiers::Use;
-use super::readings::{Reading, Readings, Trail};
+use super::readings::{Reading, Readings, Step, Trail, WrittenPretend};
 use super::satisfaction::{Agreement, Satisfaction};
 use super::units::Deferred;
 use super::{Checked, Need, Problem};
@@ -358,8 +358,8 @@ impl Engine<'_> {
     }
 
     /// `e pretend T`. In Aldor-- the two types must have one ultimate representation.
-    pub(super) fn pretend(&mut self, value: ExprId, ty: ExprId) -> Checked<Reading> {
-        let (value, ty) = (self.only_reading(value)?, self.type_reading(ty)?);
+    pub(super) fn pretend(&mut self, operand: ExprId, ty: ExprId) -> Checked<Reading> {
+        let (value, ty) = (self.only_reading(operand)?, self.type_reading(ty)?);
         let (from, to) = (value.ty, ty.term);
         if self.options.strict
             && self.agreement(Some(value.term), from, to)?.is_none_or(|how| how == Agreement::Unstable)
@@ -367,7 +367,9 @@ impl Engine<'_> {
             self.same_representation(from, to)?;
         }
         let term = self.term(Term::Pretend { value: value.term, ty: to });
-        Ok(Reading { term, ty: to, trail: self.join(value.trail, ty.trail) })
+        let trail = self.join(value.trail, ty.trail);
+        let written = WrittenPretend { operand, value: value.term, from, to };
+        Ok(Reading { term, ty: to, trail: self.step(trail, Step::Pretend(written)) })
     }
 
     pub(super) fn same_representation(&mut self, from: TermId, to: TermId) -> Checked<()> {

@@ -69,7 +69,7 @@ impl Engine<'_> {
     }
 
     /// The message for a unit that could not be checked because of an error elsewhere.
-    pub(super) fn consequence(&mut self, unit: UnitId) -> Diagnostic {
+    pub fn consequence(&mut self, unit: UnitId) -> Diagnostic {
         let first = self.checker.findings[unit].failures.first().cloned();
         let in_library = first.filter(|failure| {
             failure.site.is_some_and(|site| self.program.exprs[site].unit == UnitId::LIBRARY)

@@ -24,6 +24,7 @@ mod identifiers;
 mod imports;
 mod loops;
 mod messages;
+mod pretends;
 mod readings;
 mod records;
 mod satisfaction;
@@ -34,7 +35,7 @@ mod units;
 pub use categories::Members;
 pub use definitions::{AxiomRole, Progress};
 pub use failure::{Checked, Failure, Problem, Verdict};
-pub use readings::Need;
+pub use readings::{Need, WrittenPretend};
 pub use units::Findings;
 
 use crate::blocks::{BlockId, DefId, ExprId, Program};

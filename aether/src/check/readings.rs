@@ -118,6 +118,16 @@ pub enum Step {
     AddCategory(BlockId, TermId),
     /// A function passed for a parameter.
     Pass(ExprId, DefId, TermId),
+    Pretend(WrittenPretend),
+}
+
+/// A `pretend` in the program's text, as it was typed.
+#[derive(Clone, Copy)]
+pub struct WrittenPretend {
+    pub operand: ExprId,
+    pub value: TermId,
+    pub from: TermId,
+    pub to: TermId,
 }
 
 /// Every step of every reading, each with a link to the one before.
@@ -356,6 +366,11 @@ impl Engine<'_> {
                 }
                 Step::Pass(site, parameter, function) => {
                     checker.effects.passed.push((*site, *parameter, *function))
+                }
+                Step::Pretend(pretend) => {
+                    if let Some(unit) = unit(&pretend.operand) {
+                        checker.findings[unit].pretends.push(*pretend);
+                    }
                 }
                 Step::Join(_) => {}
             }

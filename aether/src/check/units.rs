@@ -16,6 +16,7 @@ pub struct Findings {
     /// The rewritings that an `add` needs as a whole.
     pub domain_needs: Vec<(BlockId, Need)>,
     pub deferred: Vec<Deferred>,
+    pub pretends: Vec<super::WrittenPretend>,
 }
 
 impl Findings {

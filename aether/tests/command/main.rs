@@ -2,6 +2,7 @@
 #![cfg(test)]
 #![cfg(unix)]
 
+mod audit;
 mod checking;
 mod input;
 mod libraries;

@@ -4,7 +4,7 @@ use crate::support::project;
 use crate::{assert_contains, sandbox};
 use std::fs;
 
-const COMMANDS: [&str; 6] = ["", "check", "export", "run", "convert", "show"];
+const COMMANDS: [&str; 7] = ["", "check", "audit", "export", "run", "convert", "show"];
 
 #[test]
 fn every_command_has_help_with_examples() {

@@ -15,6 +15,7 @@ Examples:
   aether check prog.as                  Type-check a program
   aether run prog.as                    Check it, then interpret it
   aether eval prog.as 'Vector(2 + 1)'   Evaluate an expression in its scope
+  aether audit prog.as                  Say which of its pretends are needless, safe or unproved
   aether export prog.as -o out.as       Check it, then rewrite it for the stock compiler
   aldor -Ginterp out.as                 Compile and run the export
 
@@ -28,6 +29,24 @@ Examples:
   aether check vectors.as logic.ap
   aether check --strict --message-format=json proof.as
   aether check --from as - < proof.as";
+
+const AUDIT_EXAMPLES: &str = "\
+Classes:
+  needless  the value has the target type as written
+  proved    the types agree after evaluation, or have one ultimate representation
+  unproved  anything else, and every pretend in a unit that could not be checked
+
+The pretends of the macros rep and per are left out.
+
+Examples:
+  aether audit prog.as
+  aether audit -I include -D Debug src/*.as
+  aether audit --strict --message-format=json prog.ap
+
+Exit status:
+  0  the audit ran, even if the program has type errors
+  1  with --strict, some pretend is unproved
+  2  bad usage, or a file that cannot be read or parsed";
 
 const EXPORT_EXAMPLES: &str = "\
 Examples:
@@ -80,6 +99,13 @@ pub enum Command {
     /// Type-check programs
     #[command(after_help = CHECK_EXAMPLES)]
     Check {
+        /// Programs (.as, .ap or .hs), or - for standard input
+        #[arg(value_name = "FILE", required = true)]
+        files: Vec<PathBuf>,
+    },
+    /// Sort each written pretend into needless, proved safe or unproved
+    #[command(after_help = AUDIT_EXAMPLES)]
+    Audit {
         /// Programs (.as, .ap or .hs), or - for standard input
         #[arg(value_name = "FILE", required = true)]
         files: Vec<PathBuf>,
@@ -160,7 +186,7 @@ pub struct Settings {
     #[arg(short = 'D', global = true, value_name = "NAME", help_heading = "Input")]
     pub assertions: Vec<String>,
 
-    /// Refuse unchecked units, and a pretend between different representations
+    /// Refuse unchecked units, and a pretend between different representations (audit: any unproved one)
     #[arg(long, global = true, help_heading = "Checking")]
     strict: bool,
     /// Do not remember the values of constants or the outcomes of comparisons
@@ -277,7 +303,7 @@ pub fn parse() -> (Command, Settings) {
         }
         (None, Some(_)) => Command::Check { files },
     };
-    if let Command::Check { files } = &command
+    if let Command::Check { files } | Command::Audit { files } = &command
         && files.iter().filter(|file| is_standard_stream(file)).count() > 1
     {
         refuse(ErrorKind::ArgumentConflict, "standard input (-) can be read only once");

@@ -18,6 +18,7 @@ pub fn execute(command: &Command, settings: &Settings) -> Status {
     let mut session = Session { settings, options: settings.options(), messages };
     let outcome = match command {
         Command::Check { files } => session.check(files),
+        Command::Audit { files } => session.audit(files),
         Command::Export { file, output, list_edits } => session.export(file, output, *list_edits),
         Command::Run { file } => session.run(file),
         Command::Eval { file, expression } => session.evaluate(file, expression),
@@ -34,7 +35,7 @@ pub fn execute(command: &Command, settings: &Settings) -> Status {
 
 fn writes_to_standard_output(command: &Command) -> bool {
     match command {
-        Command::Check { .. } => false,
+        Command::Check { .. } | Command::Audit { .. } => false,
         Command::Run { .. } | Command::Show { .. } | Command::Eval { .. } | Command::Repl { .. } => true,
         Command::Export { output, .. } | Command::Convert { output, .. } => {
             output::is_standard_output(&output.path)
@@ -70,6 +71,20 @@ impl Session<'_> {
     fn check_one(&mut self, input: &Input) {
         let report = aether::check(&input.tree, &input.options(&self.options));
         self.messages.report(input, &report);
+    }
+
+    fn audit(&mut self, files: &[PathBuf]) -> Result<(), Failure> {
+        self.messages.begin_audit();
+        for file in files {
+            match Input::read(file, self.settings) {
+                Ok(input) => {
+                    let (report, pretends) = aether::audit(&input.tree, &input.options(&self.options));
+                    self.messages.audited(&input, &report, &pretends, self.options.strict)?;
+                }
+                Err(failure) => self.messages.failure(&failure),
+            }
+        }
+        self.messages.end_audit()
     }
 
     fn export(&mut self, file: &Path, output: &OutputArguments, list_edits: bool) -> Result<(), Failure> {

@@ -1,7 +1,9 @@
 //! Messages as JSON, one object a line. Fields may be added, but never removed or changed in meaning.
 
+use crate::audit::{Tally, class_name};
 use crate::messages::{Counts, Edit, Message};
 use crate::sources::Place;
+use aether::AuditedPretend;
 use serde_json::{Value, json};
 
 const VERSION: u32 = 1;
@@ -27,16 +29,37 @@ pub fn export<'a>(input: &str, edits: impl Iterator<Item = Edit<'a>>) -> String 
     edits.map(|edit| one_line(&object(edit))).collect()
 }
 
+/// The pretends of an audit.
+pub fn pretends<'a>(input: &str, pretends: impl Iterator<Item = (Place, &'a AuditedPretend)>) -> String {
+    let object = |(place, pretend): (Place, &AuditedPretend)| {
+        let mut object = text_at(&pretend.reason, Some(&place));
+        object["type"] = "pretend".into();
+        object["input"] = input.into();
+        object["class"] = class_name(pretend.safety).into();
+        object["code"] = pretend.code.into();
+        object["from"] = pretend.from.as_deref().into();
+        object["to"] = pretend.to.as_str().into();
+        one_line(&object)
+    };
+    pretends.map(object).collect()
+}
+
 /// The last object of every run.
-pub fn summary(Counts { verified, unchecked, rejected, errors }: Counts) -> String {
-    one_line(&json!({
+pub fn summary(Counts { verified, unchecked, rejected, errors }: Counts, audit: Option<Tally>) -> String {
+    let mut object = json!({
         "type": "summary",
         "version": VERSION,
         "verified": verified,
         "unchecked": unchecked,
         "rejected": rejected,
         "errors": errors,
-    }))
+    });
+    if let Some(Tally { needless, proved, unproved }) = audit {
+        object["needless"] = needless.into();
+        object["proved"] = proved.into();
+        object["unproved"] = unproved.into();
+    }
+    one_line(&object)
 }
 
 fn message(kind: &str, input: Option<&str>, message: &Message) -> String {

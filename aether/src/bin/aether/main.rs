@@ -1,6 +1,7 @@
 //! The `aether` command: a thin shell over the library that reads files, writes files and prints messages.
 
 mod arguments;
+mod audit;
 mod commands;
 mod failure;
 mod input;

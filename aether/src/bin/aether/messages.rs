@@ -1,11 +1,12 @@
 //! What the command tells the user: which messages there are, the stream they go to, and the exit status.
 
 use crate::arguments::MessageFormat;
+use crate::audit::{self, Tally};
 use crate::failure::Failure;
 use crate::input::Input;
 use crate::sources::{Place, Sources};
 use crate::{json, output, render};
-use aether::{Diagnostic, EditSummary, Report};
+use aether::{AuditedPretend, Diagnostic, EditSummary, Report};
 use std::io::{self, Write};
 
 /// The exit status. With several inputs, the greatest wins.
@@ -49,6 +50,8 @@ pub struct Messages {
     status: Status,
     inputs: usize,
     totals: Counts,
+    /// The pretends so far, if the command is an audit.
+    audit: Option<Tally>,
 }
 
 impl Messages {
@@ -60,6 +63,7 @@ impl Messages {
             status: Status::Accepted,
             inputs: 0,
             totals: Counts::default(),
+            audit: None,
         }
     }
 
@@ -115,11 +119,48 @@ impl Messages {
         });
     }
 
+    /// Makes this run an audit: its totals are of pretends, and source that does not parse is bad input.
+    pub fn begin_audit(&mut self) {
+        self.audit = Some(Tally::default());
+    }
+
+    /// Reports the pretends of one input. Type errors do not fail an audit.
+    pub fn audited(
+        &mut self,
+        input: &Input,
+        report: &Report,
+        pretends: &[AuditedPretend],
+        strict: bool,
+    ) -> Result<(), Failure> {
+        let (earlier, mut own) = (self.status, Tally::default());
+        self.count(report);
+        own.add(pretends);
+        self.audit.get_or_insert_default().add(pretends);
+        self.status = if strict && own.unproved > 0 { earlier.max(Status::Rejected) } else { earlier };
+        let mut sources = Sources::new(input);
+        let located = pretends.iter().map(|pretend| (sources.place(pretend.position), pretend));
+        let text = match self.format {
+            MessageFormat::Human => audit::listing(&input.name, located, own, report.errors.len()),
+            MessageFormat::Json => json::pretends(&input.name, located),
+        };
+        output::print(text.as_bytes()).map_err(Failure::standard_output)
+    }
+
+    /// Ends the listing of several inputs with their totals.
+    pub fn end_audit(&self) -> Result<(), Failure> {
+        match self.audit {
+            Some(tally) if self.format == MessageFormat::Human && self.inputs > 1 => {
+                output::print(audit::totals(self.inputs, tally).as_bytes()).map_err(Failure::standard_output)
+            }
+            _ => Ok(()),
+        }
+    }
+
     /// Reports a file that could not be read or written.
     pub fn failure(&mut self, failure: &Failure) {
         // A syntax error is an error of the program, like any other.
-        let status =
-            if matches!(failure, Failure::Syntax { .. }) { Status::Rejected } else { Status::Failed };
+        let is_verdict = matches!(failure, Failure::Syntax { .. }) && self.audit.is_none();
+        let status = if is_verdict { Status::Rejected } else { Status::Failed };
         self.status = self.status.max(status);
         self.totals.errors += 1;
         let message = Message {
@@ -139,9 +180,11 @@ impl Messages {
     /// Reports the totals, and gives the exit status.
     pub fn finish(mut self) -> Status {
         match self.format {
-            MessageFormat::Human if self.inputs > 1 => self.emit(&render::totals(self.inputs, self.totals)),
+            MessageFormat::Human if self.inputs > 1 && self.audit.is_none() => {
+                self.emit(&render::totals(self.inputs, self.totals))
+            }
             MessageFormat::Human => {}
-            MessageFormat::Json => self.emit(&json::summary(self.totals)),
+            MessageFormat::Json => self.emit(&json::summary(self.totals, self.audit)),
         }
         self.status
     }

@@ -123,7 +123,8 @@ fn some_of(places: &[&Place]) -> String {
     }
 }
 
-fn line(text: &str) -> String {
+/// One line that is safe to print.
+pub fn line(text: &str) -> String {
     printable(text) + "\n"
 }
 
