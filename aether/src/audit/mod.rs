@@ -42,12 +42,13 @@ pub struct Judgement {
     pub safety: Safety,
     pub code: &'static str,
     pub reason: String,
-    pub from: Option<String>,
+    /// The value's type and the target, if they were settled.
+    pub types: Option<(String, String)>,
 }
 
 impl Judgement {
     fn untyped(code: &'static str, reason: String) -> Judgement {
-        Judgement { safety: Safety::Unproved, code, reason, from: None }
+        Judgement { safety: Safety::Unproved, code, reason, types: None }
     }
 }
 
@@ -83,11 +84,12 @@ impl Engine<'_> {
                     }
                 }
             }
-            let Judgement { safety, code, reason, from } =
+            let Judgement { safety, code, reason, types } =
                 judgements.into_iter().max_by_key(|judgement| judgement.safety).unwrap_or_else(|| {
                     Judgement::untyped("unchecked", "aether does not type the construct around it".into())
                 });
-            let to = pretend_export::print_expression(tree, target);
+            let (from, to) = types.unzip();
+            let to = to.unwrap_or_else(|| pretend_export::print_expression(tree, target));
             audited.push(AuditedPretend { position, safety, code, reason, from, to });
         }
         audited.sort_by_key(|pretend| pretend.position.map(|position| (position.file, position.line)));

@@ -3,8 +3,9 @@
 use super::satisfaction::Agreement;
 use super::{Attempt, Checked, Need, Problem, WrittenPretend};
 use crate::audit::{Judgement, Safety};
-use crate::blocks::ExprKind;
+use crate::blocks::{BlockKind, DefKind, ExprKind};
 use crate::engine::Engine;
+use crate::terms::{Term, TermId};
 
 impl Engine<'_> {
     /// The class of a `pretend` in a verified unit, with what its branch knows.
@@ -15,7 +16,7 @@ impl Engine<'_> {
                 let cause = this.diagnostic(&failure, this.program.exprs[pretend.operand].unit).message;
                 (Safety::Unproved, "undecided", format!("`{from}` and `{to}` cannot be compared: {cause}"))
             });
-            Judgement { safety, code, reason, from: Some(from) }
+            Judgement { safety, code, reason, types: Some((from, to)) }
         };
         self.apart(Attempt::default(), |this| this.at_site(pretend.operand, judge)).0
     }
@@ -37,6 +38,10 @@ impl Engine<'_> {
             false => format!("a value of type `{from}`"),
         };
         Ok(match agreement {
+            Some(Agreement::Written) if is_category && self.is_self_of_category(pretend.value) => {
+                let reason = format!("{subject} satisfies `{to}`, but its category is still being defined");
+                (Proved, "own-category", reason)
+            }
             Some(Agreement::Written) if self.same_written(pretend.from, pretend.to) => {
                 (Needless, "same-type", format!("the value already has the type `{to}`"))
             }
@@ -79,6 +84,14 @@ impl Engine<'_> {
                 }
             },
         })
+    }
+
+    /// Whether `value` is the `%` of a category. In its defaults, the stock compiler can miss what `%` satisfies.
+    fn is_self_of_category(&self, value: TermId) -> bool {
+        let Term::Variable(id) = self.terms.get(value) else { return false };
+        let definition = &self.program.definitions[id];
+        definition.kind == DefKind::SelfDomain
+            && self.program.blocks[definition.block].kind == BlockKind::With
     }
 
     /// Whether the value has its type only through a `pretend` that an export would add.

@@ -45,7 +45,7 @@ Examples:
 
 Exit status:
   0  the audit ran, even if the program has type errors
-  1  with --strict, some pretend is unproved
+  1  some pretend is unproved, and --strict was given
   2  bad usage, or a file that cannot be read or parsed";
 
 const EXPORT_EXAMPLES: &str = "\
