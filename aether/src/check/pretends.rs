@@ -42,6 +42,11 @@ impl Engine<'_> {
                 let reason = format!("{subject} satisfies `{to}`, but its category is still being defined");
                 (Proved, "own-category", reason)
             }
+            Some(Agreement::Written) if self.is_between_self_and_name(pretend) => (
+                Proved,
+                "own-domain",
+                format!("`{from}` and `{to}` are one domain, seen from inside and outside"),
+            ),
             Some(Agreement::Written) if self.same_written(pretend.from, pretend.to) => {
                 (Needless, "same-type", format!("the value already has the type `{to}`"))
             }
@@ -92,6 +97,12 @@ impl Engine<'_> {
         let definition = &self.program.definitions[id];
         definition.kind == DefKind::SelfDomain
             && self.program.blocks[definition.block].kind == BlockKind::With
+    }
+
+    /// Whether one type is an `add`'s `%` and the other its name. The stock compiler can tell them apart.
+    fn is_between_self_and_name(&mut self, pretend: WrittenPretend) -> bool {
+        let [from, to] = [pretend.from, pretend.to].map(|ty| self.unabbreviated(ty));
+        self.add_of_self(from).is_some() != self.add_of_self(to).is_some() && self.same_written(from, to)
     }
 
     /// Whether the value has its type only through a `pretend` that an export would add.

@@ -35,7 +35,7 @@ fn write(sandbox: &Sandbox, name: &str, body: &str) {
 fn each_written_pretend_gets_its_marked_verdict_from_source_and_from_dumps() {
     let sandbox = sandbox();
     let expected = marks(&sandbox.read(REASONS));
-    assert_eq!(expected.len(), 21);
+    assert_eq!(expected.len(), 22);
     for dump in ["reasons.ap", "reasons.hs"] {
         sandbox.run(&format!("ALDORROOT=nowhere aether convert {REASONS} -o {dump}")).exits(0);
     }
@@ -53,7 +53,7 @@ fn an_unverified_unit_gives_its_own_reason() {
         "unproved[rejected]: its unit has an error: expected `String`, found `Integer`",
     );
     assert_contains(&listing, "unproved[unchecked]: its unit could not be checked: `List`");
-    assert_contains(&listing, "4 needless, 7 proved, 10 unproved (1 error: see `aether check`)\n");
+    assert_contains(&listing, "4 needless, 8 proved, 10 unproved (1 error: see `aether check`)\n");
 }
 
 #[test]
