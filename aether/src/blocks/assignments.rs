@@ -114,6 +114,12 @@ impl Decorator<'_> {
             _ => return self.unmodelled(node, "an assignment to this form"),
         }
         let (variable, name) = (self.assigned_variable(target, node), self.name(target));
+        let is_item = |id: DefId| {
+            self.program.definitions[id].reach.is_some() && self.program.definitions[id].node != target
+        };
+        if variable.is_some_and(is_item) {
+            return ExprKind::Misplaced("the variable of a `for` cannot be assigned");
+        }
         let mut restated = None;
         match (variable.filter(|&id| self.program.definitions[id].ty.is_none()), ty) {
             (Some(id), ty) => {
@@ -141,7 +147,7 @@ impl Decorator<'_> {
         ExprKind::Assign { target, value }
     }
 
-    fn redeclares_parameter(&self, id: DefId, ty: NodeId) -> bool {
+    pub fn redeclares_parameter(&self, id: DefId, ty: NodeId) -> bool {
         let definition = &self.program.definitions[id];
         let written = definition.ty.filter(|_| definition.kind == DefKind::Parameter);
         written.is_some_and(|own| !self.tree.same_syntax(self.program.exprs[own].node, self.tree, ty))
@@ -183,7 +189,8 @@ impl Decorator<'_> {
         let stores = self.stores(node, targets, |this, index| {
             this.add(ExprKind::Component { source: values, index: index as u32, count }, targets[index].0)
         });
-        let several = self.add(ExprKind::Several { values: source, receivers: stores }, node);
+        let several = self
+            .add(ExprKind::Several { values: source, receivers: stores }, self.program.exprs[source].node);
         self.program.definitions[values].value = Some(several);
         ExprKind::AssignSeveral { values, stores }
     }
@@ -203,14 +210,20 @@ impl Decorator<'_> {
         self.add_list(&stores)
     }
 
-    /// A `fluid` variable may be assigned by any function that is called.
-    pub fn shared_variables(&mut self, declarations: &[NodeId]) {
+    /// A `fluid` variable may be assigned by any function that is called. Gives the statement that binds them.
+    pub fn shared_variables(&mut self, declarations: &[NodeId]) -> ExprKind {
+        let mut binding = ExprKind::Compiled;
         for item in declarations.iter().flat_map(|&group| self.flatten(group)).collect::<Vec<_>>() {
             let left = if self.tree.tag(item) == Tag::Assign { self.tree.children(item)[0] } else { item };
-            self.targets(left)
-                .into_iter()
-                .for_each(|(identifier, _)| _ = self.assigned_variable(identifier, item));
+            for (identifier, ty) in self.targets(left) {
+                self.assigned_variable(identifier, item);
+                let (name, Some(ty)) = (self.name(identifier), ty) else { continue };
+                if !self.tree.same_syntax(*self.fluid_types.entry(name).or_insert(ty), self.tree, ty) {
+                    binding = ExprKind::Unmodelled("a `fluid` name that has two types");
+                }
+            }
         }
+        binding
     }
 
     /// A variable that no name refers to, and whose failures are those of the expression that uses it.

@@ -39,9 +39,10 @@ impl Decorator<'_> {
             }
             (Tag::Fluid, items) => {
                 let declarations = self.declaration_group(node, items, true);
-                let statements = [self.add(ExprKind::Compiled, node), declarations];
+                let binding = self.shared_variables(items);
+                let binding = self.anonymous(DefKind::Statement, node, |this| this.add(binding, node));
+                let statements = [self.add(ExprKind::Statement(binding), node), declarations];
                 let (statements, value) = (self.add_list(&statements), self.nothing(node));
-                self.shared_variables(items);
                 self.add(ExprKind::Sequence { statements, value }, node)
             }
             (Tag::Extend, &[body]) => self.extension(node, body)?,
@@ -267,6 +268,9 @@ impl Decorator<'_> {
             }
             let known = self.variable_in_function(name);
             let ty = ty.or(self.default_type(name));
+            if known.zip(ty).is_some_and(|(id, ty)| self.redeclares_parameter(id, ty)) {
+                self.open_block("a parameter that is declared again at another type");
+            }
             if known.is_some() && ty.is_none() {
                 continue;
             }

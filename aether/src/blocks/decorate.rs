@@ -82,6 +82,8 @@ pub(super) struct Decorator<'a> {
     pub redefined: FxHashSet<Name>,
     /// The types that `default name: type` gives, by the block that says so.
     pub default_types: FxHashMap<(BlockId, Name), NodeId>,
+    /// The type of each `fluid` name, which is one variable in the whole program.
+    pub fluid_types: FxHashMap<Name, NodeId>,
     /// The values that the innermost generator yields.
     pub yields: Option<Vec<ExprId>>,
     /// The variable of a `for free` is being walked.
@@ -121,6 +123,7 @@ impl<'a> Decorator<'a> {
             selectors: Vec::new(),
             redefined: FxHashSet::default(),
             default_types: FxHashMap::default(),
+            fluid_types: FxHashMap::default(),
             extensions: Vec::new(),
             yields: None,
             assigning_outwards: false,
@@ -179,7 +182,7 @@ impl<'a> Decorator<'a> {
             }
             _ => {}
         }
-        self.place.jumps = self.has_goto && self.function_has(|node| self.tree.tag(node) == Tag::Goto);
+        self.place.jumps = self.function_jumps();
     }
 
     pub fn import_boolean(&mut self) {

@@ -30,7 +30,14 @@ impl Decorator<'_> {
                     | Tag::ForeignExport,
                     _,
                 ) => this.declaration(node, false).unwrap_or_else(|| {
-                    let kind = this.unmodelled(node, "this form of declaration");
+                    let kind = this.unmodelled(
+                        node,
+                        if this.place.in_loop {
+                            "a constant that is defined inside a loop"
+                        } else {
+                            "this form of declaration"
+                        },
+                    );
                     this.add(kind, node)
                 }),
                 _ => {

@@ -117,7 +117,7 @@ impl Decorator<'_> {
         let in_signature = curried && self.place.in_signature;
         let inside = Place { block: locals, result, returns: true, in_signature, ..header };
         let body = self.at(inside, |this| {
-            this.place.jumps = this.has_goto && this.function_has(|node| this.tree.tag(node) == Tag::Goto);
+            this.place.jumps = this.function_jumps();
             this.expression(body)
         });
         if let Some(result) = result {

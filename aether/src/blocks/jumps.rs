@@ -12,10 +12,8 @@ impl Decorator<'_> {
             (Tag::Assign, &[left, right]) => self.assignment(node, left, right),
             (Tag::Assert, &[test]) => ExprKind::Assert(self.condition(test)),
             (Tag::Return, &[value]) => match self.place.result {
-                Some(result) => ExprKind::Return { value: self.operand(value), result: Some(result) },
-                None if self.place.in_generator => {
-                    ExprKind::Return { value: self.operand(value), result: None }
-                }
+                Some(result) => ExprKind::Return { value: self.operand(value), result },
+                None if self.place.in_generator => ExprKind::Misplaced("`return` cannot leave a generator"),
                 None => self.unmodelled(node, "`return` in a function without a result type"),
             },
             (Tag::Repeat, &[body, ref iterators @ ..]) => {
@@ -36,8 +34,7 @@ impl Decorator<'_> {
             }
             (Tag::Break, &[label]) if self.is_absent(label) => ExprKind::Break,
             (Tag::Iterate, &[label]) if self.is_absent(label) => ExprKind::Iterate,
-            (Tag::Goto, &[label]) if self.function_has_label(label) => ExprKind::Goto,
-            (Tag::Goto, _) => ExprKind::Misplaced("this function has no such label"),
+            (Tag::Goto, &[label]) => self.jump(node, label),
             (Tag::Do, &[statement]) => {
                 let (statement, value) = (self.statement(statement), self.nothing(node));
                 ExprKind::Sequence { statements: self.add_list(&[statement]), value }
@@ -49,27 +46,45 @@ impl Decorator<'_> {
         }
     }
 
-    /// Whether the function being walked has a node that passes `test`, outside the functions inside it.
-    pub fn function_has(&self, test: impl Fn(NodeId) -> bool) -> bool {
-        let is_function = |block: &BlockId| !matches!(self.program.blocks[*block].kind, BlockKind::Where);
-        let block = self.program.enclosing(self.place.block).find(is_function).unwrap_or(self.place.block);
-        let mut pending = vec![self.program.blocks[block].node];
-        while let Some(node) = pending.pop() {
-            if test(node) {
-                return true;
-            }
-            pending.extend(
-                self.tree.children(node).iter().filter(|&&child| self.tree.tag(child) != Tag::Lambda),
-            );
-        }
-        false
+    /// Whether the function being walked has a `goto`.
+    pub fn function_jumps(&self) -> bool {
+        self.has_goto && self.function_nodes().into_iter().any(|node| self.tree.tag(node) == Tag::Goto)
     }
 
-    fn function_has_label(&self, label: NodeId) -> bool {
+    fn function_nodes(&self) -> Vec<NodeId> {
+        let is_function = |block: &BlockId| !matches!(self.program.blocks[*block].kind, BlockKind::Where);
+        let block = self.program.enclosing(self.place.block).find(is_function).unwrap_or(self.place.block);
+        self.nodes_under(self.program.blocks[block].node)
+    }
+
+    /// `root` and the nodes in it, outside the functions in it.
+    fn nodes_under(&self, root: NodeId) -> Vec<NodeId> {
+        let (mut nodes, mut next) = (vec![root], 0);
+        while let Some(&node) = nodes.get(next) {
+            nodes.extend(
+                self.tree.children(node).iter().filter(|&&child| self.tree.tag(child) != Tag::Lambda),
+            );
+            next += 1;
+        }
+        nodes
+    }
+
+    fn jump(&self, node: NodeId, label: NodeId) -> ExprKind {
         let tree = self.tree;
-        self.function_has(|node| {
-            tree.tag(node) == Tag::Label && tree.symbol(tree.children(node)[0]) == tree.symbol(label)
-        })
+        let is_target = |&other: &NodeId| {
+            tree.tag(other) == Tag::Label && tree.symbol(tree.children(other)[0]) == tree.symbol(label)
+        };
+        let nodes = self.function_nodes();
+        let enters = |&other: &NodeId| {
+            let inside = if tree.tag(other) == Tag::Repeat { self.nodes_under(other) } else { Vec::new() };
+            inside.iter().any(is_target) && !inside.contains(&node)
+        };
+        match nodes.iter().copied().filter(is_target).count() {
+            0 => ExprKind::Misplaced("this function has no such label"),
+            1 if nodes.iter().any(enters) => ExprKind::Misplaced("this jump leads into a loop"),
+            1 => ExprKind::Goto,
+            _ => ExprKind::Misplaced("this function has that label twice"),
+        }
     }
 
     fn attempt(&mut self, node: NodeId, [body, name, handler, cleanup]: [NodeId; 4]) -> ExprKind {

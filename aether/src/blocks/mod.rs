@@ -542,10 +542,9 @@ pub enum ExprKind {
         yields: List,
     },
     Yield(ExprId),
-    /// In a generator it has no result type.
     Return {
         value: ExprId,
-        result: Option<DefId>,
+        result: DefId,
     },
     Try {
         body: ExprId,

@@ -118,6 +118,13 @@ impl Engine<'_> {
             }
             Compound::Cross | Compound::Multiple => {}
         }
+        if kind == Compound::Enumeration {
+            let boolean = self.boolean_type();
+            let test = self.function_type(&[domain, domain], boolean);
+            let names = [&b"="[..], b"~="].map(|name| self.program.names.intern(name));
+            exports
+                .extend(names.into_iter().filter(|&name| !members.declares(name)).map(|name| (name, test)));
+        }
         if kind == Compound::Record {
             let values = match self.terms.telescope(fields).fields[..] {
                 [only] => only.ty,

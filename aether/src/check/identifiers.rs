@@ -56,8 +56,16 @@ impl Engine<'_> {
         }
         let defined = readings.len();
         if self.program.exported_names.contains(&name) {
-            for meaning in self.imported_meanings(site, name, targets.hidden_from) {
-                if !self.is_overridden(&meaning, &targets.definitions)? {
+            let hider = targets.definitions.last().filter(|_| targets.hidden_from.is_some());
+            let hider_type = hider.and_then(|&id| self.known_type(id));
+            // A parameter that is a function overloads the imports of its own block.
+            let until = match hider_type.map(|ty| self.terms.get(ty)) {
+                Some(Term::Map { .. }) => targets.hidden_from.and_then(|own| self.program.blocks[own].parent),
+                _ => targets.hidden_from,
+            };
+            for meaning in self.imported_meanings(site, name, until) {
+                let is_hidden = hider_type.is_some_and(|ty| self.same_written(ty, meaning.ty));
+                if !is_hidden && !self.is_overridden(&meaning, &targets.definitions)? {
                     readings.push(self.imported_reading(site, name, meaning, usage));
                 }
             }

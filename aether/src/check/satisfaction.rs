@@ -257,7 +257,10 @@ impl Engine<'_> {
 
     pub(super) fn has(&mut self, site: ExprId, domain: ExprId, category: ExprId) -> Checked<Reading> {
         let domain = self.only_fit(domain, TermId::TYPE)?;
-        let written = self.type_reading(category)?;
+        let written = match self.only_fit(category, TermId::CATEGORY) {
+            Ok(written) => self.as_stock_needs_it(category, written),
+            Err(_) => self.type_reading(category)?,
+        };
         if !self.holds_types(written.term) {
             self.check(category, TermId::CATEGORY)?;
         }

@@ -34,7 +34,7 @@ impl Engine<'_> {
                         self.statement_terms(&self.program.list(statements), terms, trail)
                     })?;
                 }
-                ExprKind::Hold(_) | ExprKind::Compiled => {
+                ExprKind::Hold(_) => {
                     let reading = self.only_reading(statement)?;
                     terms.push(reading.term);
                     *trail = self.join(*trail, reading.trail);
@@ -105,7 +105,7 @@ impl Engine<'_> {
             ExprKind::Break => (Term::Break, TermId::EXIT),
             ExprKind::Iterate => (Term::Iterate, TermId::EXIT),
             ExprKind::Return { value, result } => {
-                let result = result.map_or(Ok(TermId::NO_VALUE), |result| self.body(result))?;
+                let result = self.body(result)?;
                 let value = self.only_fit(value, result)?;
                 let trail = Trail { plural: false, ..value.trail };
                 return Ok(Reading { term: self.term(Term::Return(value.term)), ty: TermId::EXIT, trail });

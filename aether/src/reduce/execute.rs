@@ -70,10 +70,6 @@ impl<'a> Engine<'a> {
                 let statement = self.body(id)?;
                 self.evaluate(statement, env)?;
             }
-            ExprKind::Compiled => {
-                let statement = self.term(Term::Compiled);
-                self.execute(statement, env)?;
-            }
             ExprKind::Sequence { statements, .. } => {
                 self.program
                     .list(statements)
@@ -194,9 +190,9 @@ impl<'a> Engine<'a> {
                 self.machine.returned = pending;
                 outcome
             }
-            Term::Goto | Term::Compiled => {
-                Err(self.unchecked(Problem::text("unchecked", "`goto` and `fluid` need the compiler")).into())
-            }
+            Term::Goto | Term::Compiled => Err(self
+                .unchecked(Problem::text("unchecked", "`goto`, `fluid` and `[explode r]` need the compiler"))
+                .into()),
             Term::Imperative { body, .. } => match self.evaluate(body, env) {
                 Err(Stop::Return) => Ok(std::mem::take(&mut self.machine.returned)),
                 outcome => outcome,

@@ -192,8 +192,8 @@ impl Engine<'_> {
             && match (block.kind, self.is_function_definition(id)) {
                 (BlockKind::Top, _) => true,
                 (_, true) => definition.local && self.program.exprs[site].block == ordering.block,
-                // It sorts a domain's constants by what they use.
-                (BlockKind::Add | BlockKind::Defaults, false) => false,
+                (BlockKind::Add, false) => !self.program.exprs[site].in_type,
+                (BlockKind::Defaults, false) => false,
                 (_, false) => true,
             };
         if !(self.is_verified(own.expr)

@@ -13,6 +13,14 @@ enum Datum {
     List(Vec<Datum>),
 }
 
+impl Drop for Datum {
+    fn drop(&mut self) {
+        if let Datum::List(items) = self {
+            with_stack(|| items.clear());
+        }
+    }
+}
+
 impl Datum {
     fn items(&self) -> &[Datum] {
         if let Datum::List(items) = self { items } else { &[] }

@@ -59,7 +59,6 @@ fn an_error_names_its_line() {
 }
 
 #[test]
-#[ignore = "the reader overflows the stack as it drops its nested lists"]
 fn deep_nesting_is_read() {
     let depth = 100_000;
     let file = format!("({}a{} () ())", "(|Not| ".repeat(depth), ")".repeat(depth));
