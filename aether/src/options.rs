@@ -1,6 +1,7 @@
 //! What a caller can choose about a check.
 
 use crate::Libraries;
+use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
@@ -23,6 +24,10 @@ pub struct Options {
     pub max_eval_steps: u64,
     /// The compiled libraries. The default knows of none, which leaves only a built-in part of libaldor.
     pub libraries: Arc<Libraries>,
+    /// The folders to search for the user's own libraries, after the current one, as with `-Y`.
+    pub library_folders: Vec<PathBuf>,
+    /// The libraries that `-l` gives: `name` for an archive to search, or `Name=file` for a `#library` line.
+    pub linked_libraries: Vec<String>,
     /// The name under which the program is compiled. It hides a library's member of that name.
     pub unit_name: Option<String>,
     /// Setting this, from a signal handler or another thread, stops a running program.
@@ -39,6 +44,8 @@ impl Default for Options {
             max_ade_depth: 500,
             max_eval_steps: 10_000_000,
             libraries: Arc::default(),
+            library_folders: Vec::new(),
+            linked_libraries: Vec::new(),
             unit_name: None,
             interrupt: Arc::default(),
         }

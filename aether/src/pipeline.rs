@@ -20,6 +20,7 @@ pub struct Export {
     pub tree: Tree,
     /// What was changed, in source order. Empty when the tree is the input unchanged.
     pub edits: Vec<EditSummary>,
+    pub(crate) rewriting: Option<crate::library::Rewriting>,
 }
 
 /// One change that an export made.
@@ -90,15 +91,15 @@ pub fn export(tree: &Tree, options: &Options) -> (Report, Option<Export>) {
             return (report, None);
         }
         if !needs_rewriting {
-            return (report, Some(Export { tree: tree.clone(), edits: Vec::new() }));
+            return (report, Some(Export { tree: tree.clone(), edits: Vec::new(), rewriting: None }));
         }
         let _span = info_span!("export").entered();
-        let mut second = checked(tree, options, Some(engine.checker.observed));
+        let mut second = checked(tree, options, Some(engine.plan_for_export()));
         if !second.report.accepted() {
             return (second.report, None);
         }
         match second.engine.rewrite(tree) {
-            Ok((tree, edits)) => (report, Some(Export { tree, edits })),
+            Ok((tree, edits)) => (report, Some(Export { tree, edits, rewriting: second.engine.rewriting() })),
             Err(failures) => {
                 for (site, failure) in failures {
                     report

@@ -7,6 +7,18 @@ use ast_import::Tag;
 /// A place that is assigned, and the type that it is declared at.
 pub type Target = (NodeId, Option<NodeId>);
 
+impl Program {
+    /// The `T` of `e :: T`, `e @ T` or `e pretend T`.
+    pub fn evident_type(&self, value: ExprId) -> Option<ExprId> {
+        match self.exprs[value].kind {
+            ExprKind::Coerce { ty, .. } | ExprKind::Restrict { ty, .. } | ExprKind::Pretend { ty, .. } => {
+                Some(ty)
+            }
+            _ => None,
+        }
+    }
+}
+
 impl Decorator<'_> {
     /// The blocks of the innermost function, `add` or top level, innermost first.
     fn function_blocks(&self) -> SmallVec<[BlockId; 4]> {
@@ -155,11 +167,7 @@ impl Decorator<'_> {
 
     /// A first value such as `e :: T` declares its variable, and so imports from `T`.
     pub fn import_evident_type(&mut self, id: DefId, value: ExprId) {
-        let (ExprKind::Coerce { ty, .. } | ExprKind::Restrict { ty, .. } | ExprKind::Pretend { ty, .. }) =
-            self.program.exprs[value].kind
-        else {
-            return;
-        };
+        let Some(ty) = self.program.evident_type(value) else { return };
         let Definition { ty: None, value: None, block, .. } = self.program.definitions[id] else { return };
         if matches!(self.program.exprs[ty].kind, ExprKind::Name(_) | ExprKind::Apply { .. }) {
             // This is a second reading of the node, so it belongs to no unit and is never edited.

@@ -1,6 +1,6 @@
 //! Binds a name to its possible targets, by following the up-links.
 
-use super::{BlockId, BlockKind, DefId, DefKind, ExprId, ExprKind, Program};
+use super::{BlockId, BlockKind, DefId, DefKind, ExprId, ExprKind, Program, UnitId};
 use crate::names::Name;
 use smallvec::SmallVec;
 
@@ -37,7 +37,7 @@ impl Program {
                     (_, DefKind::Sort) => targets.definitions.is_empty(),
                     (BlockKind::Library, DefKind::Unmodelled) if self.exported_names.contains(&name) => true,
                     // The program's own definition replaces the library's.
-                    (BlockKind::Library, _) => {
+                    (BlockKind::Library, _) if definition.unit == UnitId::LIBRARY => {
                         targets.definitions.iter().all(|&other| self.is_library(other))
                     }
                     (BlockKind::Fields, _) => definition.exprs.end <= site.0,
@@ -61,6 +61,11 @@ impl Program {
             }
             if targets.hidden_from.is_some() {
                 break;
+            }
+            for id in self.imported_definitions(block, name) {
+                if !targets.definitions.contains(&id) {
+                    targets.definitions.push(id);
+                }
             }
         }
         targets
@@ -104,7 +109,9 @@ impl Program {
 
     /// The definitions of `name` in `block` and around it, whether they are in reach or not.
     pub fn targets_in(&self, name: Name, block: BlockId) -> SmallVec<[DefId; 2]> {
-        self.enclosing(block).flat_map(|block| self.table(block, name)).copied().collect()
+        let of_block =
+            |block| self.table(block, name).iter().copied().chain(self.imported_definitions(block, name));
+        self.enclosing(block).flat_map(of_block).collect()
     }
 
     /// Whether `name` occurs inside an `add` or a `with`.

@@ -290,7 +290,7 @@ impl Decorator<'_> {
         let only = (!self.is_absent(what)).then(|| self.type_definition(what));
         for domain in self.items(origin) {
             let name = self.name(domain);
-            if self.tree.tag(domain) == Tag::Id && self.program.shelf.imported.get(&name) == Some(&true) {
+            if self.tree.tag(domain) == Tag::Id && self.program.shelf.imported.get(&name) == Some(&None) {
                 continue;
             }
             let from = ImportSource::ValueOf(self.type_definition(domain));

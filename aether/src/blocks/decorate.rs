@@ -26,7 +26,11 @@ pub fn decorate(tree: &Tree, options: &Options) -> Program {
     };
     program.add_block(BlockKind::Library, None, tree.root());
     program.add_block(BlockKind::Top, Some(BlockId::LIBRARY), tree.root());
-    program.shelve(options.libraries.imported_by(tree), options.unit_name.as_deref(), defines_language(tree));
+    program.shelve(
+        &crate::library::imported_by(tree, options),
+        options.unit_name.as_deref(),
+        defines_language(tree),
+    );
     let first_block = program.blocks.len() as u32;
     Decorator::new(&mut program, tree, BlockId::TOP).top_level(first_block);
     program
@@ -137,6 +141,13 @@ impl<'a> Decorator<'a> {
         self.survey_top_level(root);
         self.members(root);
         self.mark_free_variables();
+        self.note_updates();
+        self.program.written_blocks = first_block..self.program.blocks.len() as u32;
+        self.attach_extensions();
+    }
+
+    /// Notes which fields, unions and strings the assignments that have been walked may change.
+    pub fn note_updates(&mut self) {
         let program = &*self.program;
         let labels: FxHashSet<Name> = (program.blocks.iter())
             .filter(|block| matches!(block.kind, BlockKind::Fields | BlockKind::Branches))
@@ -147,12 +158,10 @@ impl<'a> Decorator<'a> {
             .iter()
             .filter(|block| block.kind == BlockKind::Branches)
             .flat_map(|block| &block.slots);
-        self.program.updates_unions =
+        self.program.updates_unions |=
             branches.into_iter().any(|&branch| self.selectors.contains(&program.definitions[branch].name));
         self.program.updates_strings |= self.selectors.iter().any(|name| !labels.contains(name));
         self.program.assigned_labels.extend(self.selectors.iter().filter(|name| labels.contains(name)));
-        self.program.written_blocks = first_block..self.program.blocks.len() as u32;
-        self.attach_extensions();
     }
 
     /// Finds out which of the library's names the program takes over.
@@ -364,7 +373,7 @@ impl<'a> Decorator<'a> {
                 Place { position: self.tree.position(node).or(self.place.position), ..self.place };
             let is_unit = match self.block().kind {
                 BlockKind::Top => true,
-                _ => place.unit != UnitId::LIBRARY && matches!(self.tree.tag(node), Tag::Define | Tag::Local),
+                _ => place.unit > UnitId::FRESH && matches!(self.tree.tag(node), Tag::Define | Tag::Local),
             };
             if is_unit {
                 place.unit = UnitId::at(self.program.units.len());

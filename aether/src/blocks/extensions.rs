@@ -32,7 +32,7 @@ impl Decorator<'_> {
     pub fn attach_extensions(&mut self) {
         for extension in std::mem::take(&mut self.extensions) {
             let Definition { name, block, .. } = self.program.definitions[extension];
-            if block == BlockId::TOP {
+            if self.program.definitions[extension].unit != UnitId::LIBRARY {
                 self.program.read_from_libraries(name);
             }
             let program = &*self.program;

@@ -3,7 +3,7 @@
 
 use super::decorate::Decorator;
 use super::*;
-use crate::library::{Entry, Imported, Interface};
+use crate::library::{Contents, Entry, Imported, Interface, Rewriting};
 use crate::prelude;
 use ast_import::{Tag, Tree};
 use std::sync::Arc;
@@ -29,37 +29,64 @@ pub struct Shelf {
     unread: FxHashMap<Name, SmallVec<[(usize, usize); 2]>>,
     /// The block of each member that has been met.
     members: FxHashMap<(usize, usize), BlockId>,
-    /// The names of the libraries that the program imports, and whether each is at hand.
-    pub imported: FxHashMap<Name, bool>,
+    /// The names of the libraries that the program imports, and why aether cannot use one, if it cannot.
+    pub imported: FxHashMap<Name, Option<String>>,
+    /// The block of each separately compiled unit, and how it was rewritten, by the hash of its object.
+    pub compiled: FxHashMap<u128, (BlockId, Option<Rewriting>)>,
+}
+
+fn base_of(imported: &[&Imported], defines_language: bool) -> Base {
+    let installed = || imported.iter().filter_map(|library| library.interface());
+    let is_missing =
+        |library: &&&Imported| !matches!(library.contents, Contents::Installed(_) | Contents::Units(_));
+    let missing = || imported.iter().filter(is_missing).map(|library| &library.name);
+    match () {
+        () if installed().any(|interface| interface.name == "aldor") => Base::Aldor,
+        () if imported.is_empty() && defines_language => Base::Other,
+        () if missing().any(|name| name == b"AldorLib") => Base::Prelude,
+        () if installed().next().is_some() => Base::Other,
+        () if missing().any(|name| name.to_ascii_lowercase().ends_with(b"lib")) => Base::Unknown,
+        () => Base::Prelude,
+    }
 }
 
 impl Program {
     /// Fills the outermost block. `unit` is the name under which the program is compiled.
-    pub(super) fn shelve(&mut self, imported: Vec<Imported>, unit: Option<&str>, defines_language: bool) {
-        let has = |name: &str| {
-            imported.iter().flat_map(|library| &library.interface).any(|interface| interface.name == name)
-        };
-        let lacks_aldor =
-            imported.iter().any(|library| library.name == b"AldorLib" && library.interface.is_none());
-        self.base = match () {
-            () if has("aldor") => Base::Aldor,
-            () if imported.is_empty() && defines_language => Base::Other,
-            () if lacks_aldor || imported.is_empty() => Base::Prelude,
-            () if imported.iter().any(|library| library.interface.is_some()) => Base::Other,
-            () if imported.iter().any(|library| library.name.to_ascii_lowercase().ends_with(b"lib")) => {
-                Base::Unknown
-            }
-            () => Base::Prelude,
-        };
+    pub(super) fn shelve(&mut self, imported: &[Imported], unit: Option<&str>, defines_language: bool) {
+        let units = crate::library::in_build_order(imported);
+        let all: Vec<&Imported> =
+            imported.iter().chain(units.iter().flat_map(|unit| &unit.imports)).collect();
+        self.base = base_of(&all, defines_language);
         let declarations = if self.base == Base::Prelude { prelude::declarations() } else { Tree::new() };
         Decorator::new(self, &declarations, BlockId::LIBRARY).language();
-        for Imported { name, interface } in imported {
-            let (name, interface) =
-                (self.names.intern(&name), interface.filter(|_| self.base != Base::Prelude));
-            self.shelf
-                .imported
-                .insert(name, interface.is_some() || (name == Name::ALDOR_LIB && self.base == Base::Prelude));
-            interface.into_iter().for_each(|interface| self.add_to_shelf(interface, unit));
+        for interface in all.iter().filter_map(|library| library.interface()) {
+            let is_new = self.shelf.interfaces.iter().all(|known| known.name != interface.name);
+            if is_new && self.base != Base::Prelude {
+                self.add_to_shelf(Arc::clone(interface), unit);
+            }
+        }
+        units.iter().for_each(|unit| self.add_compiled(unit));
+        self.open_imports(BlockId::TOP, imported);
+    }
+
+    /// Makes `imported` the libraries of the text that is decorated next, whose top level is `block`.
+    pub(super) fn open_imports(&mut self, block: BlockId, imported: &[Imported]) {
+        self.shelf.imported.clear();
+        for library in imported {
+            let name = self.names.intern(&library.name);
+            let lack = match (&library.contents, self.base) {
+                (Contents::Untrusted(unit), _) => Some(format!(
+                    "has no up-to-date interface for `{unit}.ao`: build that, and what it imports, with `aether compile`"
+                )),
+                (Contents::Missing | Contents::Installed(_), Base::Prelude) if name == Name::ALDOR_LIB => None,
+                (Contents::Missing, _) | (Contents::Installed(_), Base::Prelude) => Some(
+                    "is a library that aether cannot find: give its folder with -Y, or install Aldor with it, and put `aldor` on PATH or set ALDORROOT".into(),
+                ),
+                (Contents::Installed(_) | Contents::Units(_), _) => None,
+            };
+            self.shelf.imported.insert(name, lack);
+            let blocks = library.units().iter().filter_map(|unit| self.shelf.compiled.get(&unit.object));
+            self.blocks[block].uses.extend(blocks.map(|unit| unit.0));
         }
     }
 
@@ -117,12 +144,17 @@ impl Program {
     /// Moves a member's definition to the table that every block sees.
     fn publish(&mut self, id: DefId) {
         let Definition { block, name, extends, .. } = self.definitions[id];
-        self.definitions[id].block = BlockId::LIBRARY;
-        self.blocks[BlockId::LIBRARY].slots.push(id);
+        self.make_global(id);
         if extends == Extends::Nothing {
             self.tables.entry((block, name)).or_default().retain(|other| *other != id);
             self.tables.entry((BlockId::LIBRARY, name)).or_default().push(id);
         }
+    }
+
+    /// Gives a definition one value for the whole program, outside every frame.
+    pub(super) fn make_global(&mut self, id: DefId) {
+        self.definitions[id].block = BlockId::LIBRARY;
+        self.blocks[BlockId::LIBRARY].slots.push(id);
     }
 
     fn member_block(&mut self, library: usize, member: usize) -> Option<BlockId> {

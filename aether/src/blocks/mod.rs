@@ -6,6 +6,7 @@
 
 mod assignments;
 mod bind;
+mod compiled;
 mod declarations;
 mod decorate;
 mod domains;
@@ -68,7 +69,7 @@ impl GuardId {
 impl UnitId {
     /// The whole prelude, which is trusted and gets no verdict.
     pub const LIBRARY: UnitId = UnitId(0);
-    /// The parameters that the checker makes up.
+    /// What gets no verdict: the parameters that the checker makes up, and the code of other units.
     pub const FRESH: UnitId = UnitId(1);
 }
 
@@ -142,6 +143,7 @@ impl Program {
             node,
             slots: SmallVec::new(),
             imports: Vec::new(),
+            uses: Vec::new(),
             statements: Vec::new(),
             parents: Vec::new(),
             cascades: Vec::new(),
@@ -214,6 +216,8 @@ pub struct Block {
     /// The named definitions, in order. In an `add` or a `with`, the first is `%`.
     pub slots: SmallVec<[DefId; 4]>,
     pub imports: Vec<Import>,
+    /// The separately compiled units that a top level imports.
+    pub uses: Vec<BlockId>,
     /// The block's own statements, in order.
     pub statements: Vec<Statement>,
     /// The categories that a `with` extends, or the domain that an `add` extends.

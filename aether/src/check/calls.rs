@@ -4,7 +4,7 @@ use super::failure::most_telling;
 use super::identifiers::Use;
 use super::readings::{READINGS_PER_TYPE, Reading, Readings, Step, Trail};
 use super::{Checked, Failure, Problem};
-use crate::blocks::{BlockId, DefId, ExprId, ExprKind, List};
+use crate::blocks::{DefId, ExprId, ExprKind, List};
 use crate::engine::Engine;
 use crate::names::Name;
 use crate::terms::{Compound, Telescope, Term, TermId, TermVec};
@@ -252,8 +252,9 @@ impl Engine<'_> {
     /// The stock compiler takes a variable in a function's type for the parameter of the same name. Under a
     /// `pretend` the parameter gets a new name.
     fn stock_captures(&self, map: TermId, parameters: &Telescope, arguments: &[TermId]) -> bool {
-        let is_own = |binder: &BlockId| self.program.encloses(BlockId::TOP, *binder);
-        let Some(binder) = parameters.binder.filter(is_own) else { return false };
+        let Some(binder) = parameters.binder.filter(|&binder| self.program.is_own(binder)) else {
+            return false;
+        };
         let definitions = &self.program.definitions;
         let captures = |id: DefId, (field, &argument): (&crate::terms::Field, &TermId)| {
             field.depended_upon

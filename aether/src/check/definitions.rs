@@ -286,7 +286,8 @@ impl Engine<'_> {
             (DefKind::TypeExpression, _) => {
                 return self.settled_type(value, fitted_by).map_err(|failure| match failure.problem {
                     Problem::UnknownName(name) if self.may_name_library(id) => {
-                        let advice = if self.program.shelf.imported.contains_key(&name) { "is a library that aether cannot find: install Aldor with it, and put `aldor` on PATH or set ALDORROOT" } else { "may be a library, which aether cannot read" };
+                        let lack = self.program.shelf.imported.get(&name).and_then(Option::as_deref);
+                        let advice = lack.unwrap_or("may be a library, which aether cannot read");
                         let message = format!("`{}` {advice}", self.program.names.text(name));
                         let unknown = self.unchecked(Problem::text("unchecked", message));
                         unknown.changed(|details| details.cause = Some(failure))

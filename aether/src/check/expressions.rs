@@ -104,7 +104,11 @@ impl Engine<'_> {
                 }
                 Ok(smallvec![reading])
             }
-            ExprKind::Define(id) if target != TermId::NO_VALUE => self.defined_value(expr, id, target),
+            ExprKind::Define(id)
+                if target != TermId::NO_VALUE && self.program.definitions[id].enclosure.is_none() =>
+            {
+                self.defined_value(expr, id, target)
+            }
             ExprKind::Apply { callee, arguments } if target != TermId::NO_VALUE => {
                 self.check_constructor(expr, callee, arguments, target)
             }

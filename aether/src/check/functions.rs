@@ -118,8 +118,12 @@ impl Engine<'_> {
     /// function in a signature. So categories and signatures are written out in a program that is changed.
     pub(super) fn as_stock_needs_it(&mut self, site: ExprId, reading: Reading) -> Reading {
         let expr = self.program.exprs[site];
-        let Some(plan) = &self.checker.plan else { return reading };
-        let signatures_differ = plan.signatures_differ;
+        // Another unit's types are read as its own export wrote them.
+        let rewriting = match self.program.is_own(expr.block) {
+            true => self.checker.plan.as_ref().map(|plan| plan.signatures_differ),
+            false => self.program.rewriting_around(expr.block).map(|unit| unit.signatures_differ),
+        };
+        let Some(signatures_differ) = rewriting else { return reading };
         if self.erases_written(site, reading.term) {
             return self.needing(reading, site, Need::EraseType);
         }
@@ -134,10 +138,7 @@ impl Engine<'_> {
                 | ExprKind::With(_)
         );
         // A type that the domain exports goes by its name in the category, so it must here too.
-        if has_parts_of_its_own
-            || self.mentions_exported_sort(reading.term)
-            || expr.unit == crate::blocks::UnitId::LIBRARY
-        {
+        if has_parts_of_its_own || self.mentions_exported_sort(reading.term) {
             return reading;
         }
         let is_category = self.is_category(reading.term);

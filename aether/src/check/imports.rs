@@ -291,7 +291,7 @@ impl Engine<'_> {
 
     /// The blocks around `site` that may import something.
     fn importing_blocks(&self, block: BlockId, until: Option<BlockId>) -> smallvec::SmallVec<[BlockId; 8]> {
-        let in_library = !self.program.encloses(BlockId::TOP, block);
+        let in_library = !self.program.is_own(block);
         let blocks = self.program.enclosing(block).take_while(|&block| Some(block) != until);
         blocks.filter(|&block| in_library || block != BlockId::LIBRARY).collect()
     }
@@ -478,12 +478,13 @@ impl Engine<'_> {
 
     /// Gives one identity to the exports of domains that are equal, such as `Vec(7)` and `Vec(3+4)`.
     fn identify_spellings(&mut self, meanings: &mut [Meaning]) {
-        if meanings.iter().all(|meaning| self.library_head(meaning.domain).is_some()) {
-            return;
-        }
+        // Two of the libraries' domains can be equal only if they have one constructor.
+        let all_compiled = meanings.iter().all(|meaning| self.library_head(meaning.domain).is_some());
+        let kind =
+            |meaning: &Meaning| (meaning.identity.1, self.head(meaning.domain).filter(|_| all_compiled));
+        let declarations: Vec<_> = meanings.iter().map(kind).collect();
         let mut order: Vec<usize> = (0..meanings.len()).collect();
-        order.sort_by_key(|&index| meanings[index].identity.1);
-        let declarations: Vec<DefId> = meanings.iter().map(|meaning| meaning.identity.1).collect();
+        order.sort_by_key(|&index| declarations[index]);
         for group in
             order.chunk_by(|&a, &b| declarations[a] == declarations[b]).filter(|group| group.len() > 1)
         {

@@ -72,7 +72,7 @@ impl Engine<'_> {
     pub fn consequence(&mut self, unit: UnitId) -> Diagnostic {
         let first = self.checker.findings[unit].failures.first().cloned();
         let in_library = first.filter(|failure| {
-            failure.site.is_some_and(|site| self.program.exprs[site].unit == UnitId::LIBRARY)
+            failure.site.is_some_and(|site| !self.program.is_own(self.program.exprs[site].block))
         });
         let message = match in_library {
             Some(failure) => format!(

@@ -41,9 +41,11 @@ impl Engine<'_> {
         let shape = self.shape(target)?;
         let shape = self.tuple_element(shape).map_or(Ok(shape), |element| self.shape(element))?;
         let built = self.construct(site, callee, &arguments, shape);
-        let called = self
-            .ordinary_call(site, callee, &arguments)
-            .and_then(|readings| self.fit_all(site, &readings, target));
+        let called = self.ordinary_call(site, callee, &arguments).and_then(|mut readings| {
+            // Every collection in scope has a `bracket`.
+            readings.iter_mut().for_each(|reading| reading.trail.plural = true);
+            self.fit_all(site, &readings, target)
+        });
         let Some(built) = built else {
             return called.map_err(|failure| {
                 match failure.verdict == super::Verdict::Rejected && !failure.definite {

@@ -55,12 +55,12 @@ fn store(path: &Path, bytes: &[u8]) {
 
 /// The time of the last change of status is one that no program can set back.
 #[cfg(unix)]
-fn stamp(file: &Metadata) -> String {
+pub fn stamp(file: &Metadata) -> String {
     use std::os::unix::fs::MetadataExt;
     format!("{:?}", (file.len(), file.ino(), file.modified().ok(), file.ctime(), file.ctime_nsec()))
 }
 
 #[cfg(not(unix))]
-fn stamp(file: &Metadata) -> String {
+pub fn stamp(file: &Metadata) -> String {
     format!("{:?}", (file.len(), file.modified().ok()))
 }

@@ -1,7 +1,7 @@
 //! The definitions of a library, each packed on its own, so that a check unpacks only those that it meets.
 
 use super::storage;
-use ast_import::{NodeId, Shape, Tag, Tree, with_stack};
+use ast_import::{NodeId, Shape, Style, Tag, Tree};
 use indexmap::IndexSet;
 use serde::{Deserialize, Serialize};
 use std::ops::Range;
@@ -46,53 +46,97 @@ struct Packed<'a> {
     nodes: Vec<(u8, u32)>,
 }
 
+/// A whole tree, without its positions.
+#[derive(Serialize, Deserialize)]
+pub struct PackedTree {
+    tags: Vec<String>,
+    #[serde(with = "serde_bytes")]
+    packed: Vec<u8>,
+    /// The nodes that are an `xfor` or an `xgenerate`, by their place in post-order.
+    coroutines: Vec<u32>,
+}
+
+impl PackedTree {
+    pub fn of(tree: &Tree) -> Self {
+        let nodes = (0..).zip(post_order(tree, tree.root()));
+        let coroutines =
+            nodes.filter(|&(_, node)| tree.style(node) == Style::Coroutine).map(|own| own.0).collect();
+        PackedTree { tags: tag_names(), packed: pack(tree, tree.root()), coroutines }
+    }
+
+    pub fn unpack(&self) -> Option<Tree> {
+        let mut tree = unpack(&self.packed, &self.tags)?;
+        let nodes = post_order(&tree, tree.root());
+        for &place in &self.coroutines {
+            tree.set_style(*nodes.get(place as usize)?, Style::Coroutine);
+        }
+        Some(tree)
+    }
+}
+
 impl Interface {
     pub(super) fn new(name: &str) -> Self {
-        let tags = Tag::ALL.iter().map(|tag| tag.name().to_owned()).collect();
-        Interface { name: name.to_owned(), tags, ..Interface::default() }
+        Interface { name: name.to_owned(), tags: tag_names(), ..Interface::default() }
     }
 
     /// Stores the subtree at `node`.
     pub(super) fn pack(&mut self, tree: &Tree, node: NodeId) -> Range<usize> {
-        let (mut texts, mut nodes, start) = (IndexSet::new(), Vec::new(), self.packed.len());
-        flatten(tree, node, &mut texts, &mut nodes);
-        self.packed.extend(storage::encode(&Packed { texts: texts.into_iter().collect(), nodes }));
+        let start = self.packed.len();
+        self.packed.extend(pack(tree, node));
         start..self.packed.len()
     }
 
     /// The tree that was stored at `place`.
     pub fn unpack(&self, place: &Range<usize>) -> Option<Tree> {
-        let Packed { texts, nodes } = storage::decode(self.packed.get(place.clone())?)?;
-        let (mut tree, mut stack, mut tags) = (Tree::new(), Vec::new(), [None; 256]);
-        for (index, detail) in nodes {
-            let named = || {
-                Tag::ALL
-                    .iter()
-                    .copied()
-                    .find(|tag| Some(tag.name()) == self.tags.get(usize::from(index)).map(String::as_str))
-            };
-            let tag = *tags[usize::from(index)].get_or_insert_with(named).as_ref()?;
-            let node = match tag.shape() {
-                Shape::Name | Shape::Text => tree.add_leaf(tag, texts.get(detail as usize)?, None),
-                shape => {
-                    let first =
-                        stack.len().checked_sub(detail as usize).filter(|_| shape.allows(detail as usize))?;
-                    let node = tree.add(tag, &stack[first..], None);
-                    stack.truncate(first);
-                    node
-                }
-            };
-            stack.push(node);
-        }
-        tree.set_root(stack.pop()?);
-        Some(tree)
+        unpack(self.packed.get(place.clone())?, &self.tags)
     }
 }
 
-fn flatten<'a>(tree: &'a Tree, node: NodeId, texts: &mut IndexSet<&'a [u8]>, nodes: &mut Vec<(u8, u32)>) {
-    with_stack(|| tree.children(node).iter().for_each(|&child| flatten(tree, child, texts, nodes)));
-    let tag = Tag::ALL.iter().position(|&tag| tag == tree.tag(node)).unwrap_or_default();
-    let detail =
-        tree.symbol(node).map_or(tree.children(node).len(), |text| texts.insert_full(tree.text(text)).0);
-    nodes.push((tag as u8, detail as u32));
+fn tag_names() -> Vec<String> {
+    Tag::ALL.iter().map(|tag| tag.name().to_owned()).collect()
+}
+
+fn pack(tree: &Tree, root: NodeId) -> Vec<u8> {
+    let mut texts = IndexSet::new();
+    let packed = |node: NodeId| {
+        let tag = Tag::ALL.iter().position(|&tag| tag == tree.tag(node)).unwrap_or_default();
+        let detail =
+            tree.symbol(node).map_or(tree.children(node).len(), |text| texts.insert_full(tree.text(text)).0);
+        (tag as u8, detail as u32)
+    };
+    let nodes = post_order(tree, root).into_iter().map(packed).collect();
+    storage::encode(&Packed { texts: texts.into_iter().collect(), nodes })
+}
+
+fn unpack(packed: &[u8], tag_names: &[String]) -> Option<Tree> {
+    let Packed { texts, nodes } = storage::decode(packed)?;
+    let (mut tree, mut stack, mut tags) = (Tree::new(), Vec::new(), [None; 256]);
+    for (index, detail) in nodes {
+        let name = tag_names.get(usize::from(index))?;
+        let named = || Tag::ALL.iter().copied().find(|tag| tag.name() == name);
+        let tag = *tags[usize::from(index)].get_or_insert_with(named).as_ref()?;
+        let node = match tag.shape() {
+            Shape::Name | Shape::Text => tree.add_leaf(tag, texts.get(detail as usize)?, None),
+            shape => {
+                let first =
+                    stack.len().checked_sub(detail as usize).filter(|_| shape.allows(detail as usize))?;
+                let node = tree.add(tag, &stack[first..], None);
+                stack.truncate(first);
+                node
+            }
+        };
+        stack.push(node);
+    }
+    tree.set_root(stack.pop()?);
+    Some(tree)
+}
+
+fn post_order(tree: &Tree, root: NodeId) -> Vec<NodeId> {
+    let (mut nodes, mut pending) = (Vec::new(), vec![root]);
+    while let Some(node) = pending.pop() {
+        nodes.push(node);
+        pending.extend(tree.children(node));
+    }
+    nodes.reverse();
+    nodes
 }

@@ -1,20 +1,26 @@
-//! What aether knows of compiled libraries. It is learnt from the user's installation, and cached.
+//! What aether knows of compiled libraries. The installation's are learnt and cached, and the user's own come
+//! with interface files.
 
 mod cache;
 mod installed;
 mod interface;
 mod outline;
+mod search;
 mod storage;
+mod units;
 
 pub use interface::{Entry, Interface};
 pub use outline::statements;
+pub use units::{Compiled, Rewriting, in_build_order};
 
+use crate::Options;
 use ast_import::{Tag, Tree};
 use rustc_hash::FxHashMap;
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
 type Slot = Arc<OnceLock<Option<Arc<Interface>>>>;
+type Objects = Arc<[search::Object]>;
 
 /// The libraries that checks may use. One value serves any number of checks and threads, and loads each once.
 #[derive(Default)]
@@ -22,6 +28,10 @@ pub struct Libraries {
     installation: Option<PathBuf>,
     cache_folder: Option<PathBuf>,
     loaded: Mutex<FxHashMap<PathBuf, Slot>>,
+    /// The objects in each of the user's files, by its path and its stamp.
+    objects: Mutex<FxHashMap<(PathBuf, String), Objects>>,
+    /// The user's units, by the hashes of their objects.
+    units: Mutex<FxHashMap<u128, Arc<Compiled>>>,
 }
 
 impl std::fmt::Debug for Libraries {
@@ -34,46 +44,120 @@ impl std::fmt::Debug for Libraries {
 pub struct Imported {
     /// The name by which the program knows it.
     pub name: Vec<u8>,
-    pub interface: Option<Arc<Interface>>,
+    /// Its file, as `#library` or `-l` gives it.
+    key: String,
+    /// Where that was found, unless in the installation.
+    file: Option<PathBuf>,
+    pub contents: Contents,
+}
+
+/// What is known of a library.
+pub enum Contents {
+    Missing,
+    Installed(Arc<Interface>),
+    Units(Vec<Arc<Compiled>>),
+    /// This unit of it has no interface, or one that is stale or damaged.
+    Untrusted(String),
+}
+
+impl Imported {
+    pub fn interface(&self) -> Option<&Arc<Interface>> {
+        if let Contents::Installed(interface) = &self.contents { Some(interface) } else { None }
+    }
+
+    pub fn units(&self) -> &[Arc<Compiled>] {
+        if let Contents::Units(units) = &self.contents { units } else { &[] }
+    }
+}
+
+/// The libraries that the top level of `tree` imports, in order.
+pub fn imported_by(tree: &Tree, options: &Options) -> Vec<Imported> {
+    let (mut imported, mut search) = (Vec::<Imported>::new(), search::Search::new(options));
+    for statement in outline::statements(tree, tree.root()) {
+        let (Tag::Import, &[what, origin]) = (tree.tag(statement), tree.children(statement)) else {
+            continue;
+        };
+        let origins = if tree.tag(origin) == Tag::Comma { tree.children(origin) } else { &[origin] };
+        for name in origins.iter().map(|&origin| tree.node_text(origin)) {
+            if tree.tag(what) == Tag::Nothing && imported.iter().all(|known| known.name != name) {
+                imported.extend(key_of(name, tree, options).map(|key| search.import(name, &key)));
+            }
+        }
+    }
+    imported
+}
+
+/// The file of the library `name`. A dump has lost its `#library` lines, so `-l` or a standard name must tell.
+fn key_of(name: &[u8], tree: &Tree, options: &Options) -> Option<String> {
+    let declared = tree.libraries().iter().rev().find(|library| library.name == name);
+    let given = options.linked_libraries.iter().filter_map(|library| library.split_once('='));
+    declared.map(|library| String::from_utf8_lossy(&library.file).into_owned()).or_else(|| {
+        given.chain(STANDARD).find(|known| known.0.as_bytes() == name).map(|known| known.1.to_owned())
+    })
+}
+
+/// The user's objects, archives and interface files that a check of `tree` reads. A build depends on them.
+pub fn library_files(tree: &Tree, options: &Options) -> Vec<PathBuf> {
+    let imports = imported_by(tree, options);
+    let units = in_build_order(&imports);
+    let all = imports.iter().chain(units.iter().flat_map(|unit| &unit.imports));
+    let files = all.map(|import| &import.file).chain(units.iter().map(|unit| &unit.file));
+    files.flatten().cloned().collect::<indexmap::IndexSet<_>>().into_iter().collect()
+}
+
+/// The interface file for `object`, the `.ao` file that the stock compiler made of `export`. `tree` is the
+/// program as it was written. Other programs find the file beside the object, with the extension `.aei`.
+pub fn interface(tree: &Tree, export: &crate::Export, options: &Options, object: &[u8]) -> Vec<u8> {
+    let store = |import: Imported| {
+        let objects = import.units().iter().map(|unit| unit.object).collect();
+        units::StoredImport { name: import.name, key: import.key, objects }
+    };
+    let stored = units::Stored {
+        object: xxhash_rust::xxh3::xxh3_128(object),
+        imports: imported_by(tree, options).into_iter().map(store).collect(),
+        rewriting: export.rewriting.clone(),
+        tree: interface::PackedTree::of(tree),
+    };
+    stored.to_bytes()
+}
+
+fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 impl Libraries {
     /// The libraries of the Aldor installation in the folder `installation`. What is learnt of them is kept in
     /// `cache_folder`, if there is one and it can be written.
     pub fn new(installation: Option<PathBuf>, cache_folder: Option<PathBuf>) -> Self {
-        Libraries { installation, cache_folder, loaded: Mutex::default() }
+        Libraries { installation, cache_folder, ..Libraries::default() }
     }
 
-    /// The libraries that the top level of `tree` imports, in order.
-    pub(crate) fn imported_by(&self, tree: &Tree) -> Vec<Imported> {
-        let mut imported: Vec<Imported> = Vec::new();
-        for statement in outline::statements(tree, tree.root()) {
-            let (Tag::Import, &[what, origin]) = (tree.tag(statement), tree.children(statement)) else {
-                continue;
-            };
-            let name = tree.node_text(origin);
-            if tree.tag(what) != Tag::Nothing || imported.iter().any(|known| known.name == name) {
-                continue;
-            }
-            let declared = tree.libraries().iter().rev().find(|library| library.name == name);
-            let key = match declared {
-                Some(library) => Some(String::from_utf8_lossy(&library.file).into_owned()),
-                // A dump has lost its `#library` lines, so only the standard names tell.
-                None => STANDARD
-                    .iter()
-                    .find(|standard| standard.0.as_bytes() == name)
-                    .map(|standard| standard.1.to_owned()),
-            };
-            imported.extend(key.map(|key| Imported { name: name.to_vec(), interface: self.installed(&key) }));
-        }
-        imported
+    fn is_installed(&self, file: &Path) -> bool {
+        let real = |path: &Path| path.canonicalize().ok();
+        let folders =
+            self.installation.iter().flat_map(|root| ARCHIVE_FOLDERS.map(|folder| root.join(folder)));
+        folders.filter_map(|folder| real(&folder)).any(|folder| Some(folder) == file.parent().and_then(real))
+    }
+
+    fn objects_in(&self, file: &Path) -> Objects {
+        let stamp = file.metadata().map(|metadata| cache::stamp(&metadata)).unwrap_or_default();
+        let mut known = locked(&self.objects);
+        Arc::clone(known.entry((file.into(), stamp)).or_insert_with(|| search::read_objects(file).into()))
+    }
+
+    fn known_unit(&self, object: u128) -> Option<Arc<Compiled>> {
+        locked(&self.units).get(&object).cloned()
+    }
+
+    fn remember_unit(&self, unit: Compiled) -> Arc<Compiled> {
+        Arc::clone(locked(&self.units).entry(unit.object).or_insert_with(|| Arc::new(unit)))
     }
 
     /// The installation's library that `#library` names as `aldor` or as `libaldor.al`.
     fn installed(&self, key: &str) -> Option<Arc<Interface>> {
         let name = key.strip_prefix("lib").and_then(|file| file.strip_suffix(".al")).unwrap_or(key);
         let root = self.installation.as_deref().filter(|_| !name.contains(['/', '.']))?;
-        let archive = ["lib", "share/lib"]
+        let archive = ARCHIVE_FOLDERS
             .iter()
             .map(|folder| root.join(folder).join(format!("lib{name}.al")))
             .find(|path| path.is_file())?;
@@ -85,12 +169,13 @@ impl Libraries {
     }
 
     fn once(&self, path: &Path, load: impl FnOnce() -> Option<Interface>) -> Option<Arc<Interface>> {
-        let slot = Arc::clone(
-            self.loaded.lock().unwrap_or_else(PoisonError::into_inner).entry(path.into()).or_default(),
-        );
+        let slot = Arc::clone(locked(&self.loaded).entry(path.into()).or_default());
         slot.get_or_init(|| load().map(Arc::new)).clone()
     }
 }
+
+/// Where an installation keeps its archives.
+const ARCHIVE_FOLDERS: [&str; 2] = ["lib", "share/lib"];
 
 /// The names that the standard include files give their libraries.
 const STANDARD: [(&str, &str); 5] = [

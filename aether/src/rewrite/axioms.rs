@@ -17,7 +17,7 @@ impl Engine<'_> {
             let Term::Variable(id) = self.terms.get(self.checker.bindings[site]?) else { return None };
             let definition = &self.program.definitions[id];
             (definition.kind == DefKind::Axiom
-                && !self.program.is_library(id)
+                && self.program.is_own(definition.block)
                 && self.checker.findings[definition.unit].is_verified())
             .then_some((site, id))
         })
@@ -82,8 +82,10 @@ impl Rewriter<'_, '_> {
         for function in functions {
             let (program, mut innermost) = (&self.engine.program, None);
             let definition = &program.definitions[function];
-            let mut value =
-                definition.value.filter(|_| self.engine.checker.findings[definition.unit].is_verified());
+            let mut value = definition.value.filter(|_| {
+                program.is_own(definition.block)
+                    && self.engine.checker.findings[definition.unit].is_verified()
+            });
             while let Some(ExprKind::Lambda(lambda)) = value.map(|value| program.exprs[value].kind) {
                 (innermost, value) = (Some(lambda), Some(lambda.body));
             }

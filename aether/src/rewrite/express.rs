@@ -266,7 +266,12 @@ impl Rewriter<'_, '_> {
                 name
             });
         };
-        let in_scope = program.encloses(home, program.exprs[site].block) && name != Name::ANONYMOUS;
+        let block = program.exprs[site].block;
+        // Not every name of another unit is imported here.
+        let is_imported = || program.is_library(id) || program.targets_in(name, block).contains(&id);
+        let in_scope = program.encloses(home, block)
+            && name != Name::ANONYMOUS
+            && (home != BlockId::LIBRARY || is_imported());
         let is_hidden_self = kind == DefKind::SelfDomain
             && (program.targets(name, site).definitions[..] != [id]
                 || writing.bound.iter().any(|bound| bound.1 == Name::SELF));

@@ -12,8 +12,9 @@ mod needs;
 mod order;
 
 use crate::blocks::{BlockId, DefId, ExprId};
-use crate::check::{Failure, Problem};
+use crate::check::{Failure, Need, Plan, Problem};
 use crate::engine::Engine;
+use crate::library::Rewriting;
 use crate::names::Name;
 use crate::pipeline::EditSummary;
 use crate::terms::TermId;
@@ -47,7 +48,32 @@ impl<'a> Engine<'a> {
         let in_units = findings
             .filter(|own| own.is_verified())
             .any(|own| !own.needs.is_empty() || !own.domain_needs.is_empty());
-        in_units || schedule.is_needed || self.shadowing_constants().iter().any(|clash| clash.1)
+        // What another unit has erased shows only in the pass for export.
+        let meets_erasure = self.program.rewritings().any(|unit| unit.erases);
+        in_units
+            || meets_erasure
+            || schedule.is_needed
+            || self.shadowing_constants().iter().any(|clash| clash.1)
+    }
+
+    /// What the pass for export must know from its start.
+    pub fn plan_for_export(mut self) -> Plan {
+        let labels: Vec<Vec<u8>> =
+            self.program.rewritings().flat_map(|unit| unit.labels_in_types.clone()).collect();
+        let labels = labels.iter().map(|label| self.program.names.intern(label));
+        self.checker.observed.labels_in_types.extend(labels);
+        self.checker.observed
+    }
+
+    /// What importers must know of the pass for export, which this is.
+    pub fn rewriting(&self) -> Option<Rewriting> {
+        let plan = self.checker.plan.as_ref()?;
+        let mut needs = self.units().flat_map(|unit| &self.checker.findings[unit].needs);
+        let mut labels_in_types: Vec<Vec<u8>> =
+            plan.labels_in_types.iter().map(|&label| self.program.names.bytes(label).to_vec()).collect();
+        labels_in_types.sort();
+        let erases = needs.any(|need| need.1 == Need::EraseType);
+        Some(Rewriting { signatures_differ: plan.signatures_differ, erases, labels_in_types })
     }
 
     pub fn rewrite(&mut self, tree: &Tree) -> Rewritten {

@@ -122,7 +122,7 @@ impl Rewriter<'_, '_> {
             self.rename(hider, "it hides a name that an inserted type needs");
         }
         // The definition may be renamed later on, so its own identifier is what is written.
-        if self.engine.program.is_library(id) || name == Name::SELF {
+        if !self.engine.program.is_own(home) || name == Name::SELF {
             self.identifier(name)
         } else {
             self.engine.program.definitions[id].node

@@ -1,11 +1,11 @@
 //! The edit for each rewriting that the checker asked for, and its reason.
 
 use super::Rewriter;
-use crate::blocks::{BlockId, BlockKind, DefId, ExprId, ExprKind};
+use crate::blocks::{BlockId, BlockKind, DefId, Definition, ExprId, ExprKind};
 use crate::check::Need;
 use crate::names::Name;
 use crate::terms::{Compound, Term, TermId};
-use ast_import::Tag;
+use ast_import::{NodeId, Tag};
 use indexmap::IndexMap;
 use pretend_export::Edit;
 use rustc_hash::FxHashSet;
@@ -74,8 +74,10 @@ impl Rewriter<'_, '_> {
                     let from = self.for_stock(from, site);
                     self.edits.push((node, Edit::Restrict(from)));
                 }
-                let (target, [from, to]) =
-                    (self.for_stock(to, site), [from, to].map(|ty| self.engine.show(ty)));
+                let (target, [from, to]) = (
+                    self.type_of_variable_assigned(site, to).unwrap_or_else(|| self.for_stock(to, site)),
+                    [from, to].map(|ty| self.engine.show(ty)),
+                );
                 self.edit_at(
                     site,
                     Edit::Pretend(target),
@@ -189,6 +191,25 @@ impl Rewriter<'_, '_> {
             Need::Synthesize(add) => self.declare_exports(site, add),
             Need::Bridge { .. } | Need::Stub { .. } | Need::Implied { .. } | Need::Rewrite => {}
         }
+    }
+
+    /// The stock compiler takes `x := e pretend T` to declare `x` again, so `T` must be spelt as it was.
+    fn type_of_variable_assigned(&self, site: ExprId, ty: TermId) -> Option<NodeId> {
+        let program = &self.engine.program;
+        let mut target =
+            program.exprs[site.index() + 1..].iter().take(2).find_map(|expr| match expr.kind {
+                ExprKind::Assign { target, value } if value == site => Some(target),
+                _ => None,
+            })?;
+        if let ExprKind::Restrict { value, .. } = program.exprs[target].kind {
+            target = value;
+        }
+        let Term::Variable(id) = self.engine.terms.get(self.engine.checker.bindings[target]?) else {
+            return None;
+        };
+        let Definition { ty: declared, value, .. } = program.definitions[id];
+        let written = declared.or_else(|| program.evident_type(value?))?;
+        (self.engine.known_type(id) == Some(ty)).then_some(program.exprs[written].node)
     }
 
     /// Whether `ty` is a union, and another with one of its labels is imported at `site`.
@@ -326,8 +347,9 @@ impl Rewriter<'_, '_> {
         }
         let is_direct =
             value.is_some_and(|value| matches!(program.exprs[value].kind, ExprKind::Add(own) if own == add));
-        let exports = self.engine.term(Term::ExportsOf(add));
-        let Some(site) = ty.filter(|_| is_direct) else { return self.cannot_write(used_at, exports) };
+        let (site, exports) =
+            (ty.filter(|_| is_direct && program.is_own(add)), self.engine.term(Term::ExportsOf(add)));
+        let Some(site) = site else { return self.cannot_write(used_at, exports) };
         let (written, shown) = (self.for_stock(exports, site), self.engine.show(exports));
         self.edit_at(
             site,

@@ -35,7 +35,7 @@ impl Engine<'_> {
     fn referent(&self, site: ExprId) -> Option<DefId> {
         let Term::Variable(id) = self.terms.get(self.checker.bindings[site]?) else { return None };
         (matches!(self.program.definitions[id].kind, DefKind::Constant | DefKind::Axiom)
-            && !self.program.is_library(id))
+            && self.program.is_own(self.program.definitions[id].block))
         .then_some(id)
     }
 
@@ -47,7 +47,6 @@ impl Engine<'_> {
                 (site.0 < definition.exprs.start || definition.kind == DefKind::Axiom)
                     .then_some(definition.block)
             })
-            .filter(|&block| block != BlockId::LIBRARY)
             .collect();
         blocks.sort_unstable();
         blocks.dedup();

@@ -1,0 +1,145 @@
+//! Finds the file that a `#library` line names, and the interfaces of the user's objects in it.
+
+use super::units::{self, Compiled, Stored, StoredImport};
+use super::{Contents, Imported, Libraries};
+use crate::Options;
+use std::fs;
+use std::io::Read;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use xxhash_rust::xxh3::xxh3_128;
+
+/// A compiled unit, in a file of its own or in an archive.
+pub struct Object {
+    name: String,
+    hash: u128,
+    /// The interface, if the archive has it too.
+    enclosed: Option<Vec<u8>>,
+}
+
+/// One search, on behalf of one program.
+pub struct Search<'a> {
+    libraries: &'a Libraries,
+    options: &'a Options,
+    /// The objects whose imports are being looked for.
+    open: Vec<u128>,
+}
+
+impl<'a> Search<'a> {
+    pub fn new(options: &'a Options) -> Self {
+        Search { libraries: &options.libraries, options, open: Vec::new() }
+    }
+
+    /// The library `key`, as the program itself imports it.
+    pub fn import(&mut self, name: &[u8], key: &str) -> Imported {
+        self.resolve(name, key, None)
+    }
+
+    /// `earlier` has the folder of the unit that imports it, and what the key stood for when that was compiled.
+    fn resolve(&mut self, name: &[u8], key: &str, earlier: Option<(&Path, &[u128])>) -> Imported {
+        let found = self.locate(key, earlier.map(|earlier| earlier.0));
+        let contents = match &found {
+            None => self.libraries.installed(key).map_or(Contents::Missing, Contents::Installed),
+            Some((file, member)) => {
+                let all = self.libraries.objects_in(file);
+                let chosen: Vec<&Object> = match (earlier, member) {
+                    (Some((_, hashes)), _) => all.iter().filter(|own| hashes.contains(&own.hash)).collect(),
+                    (None, Some(member)) => all.iter().filter(|own| own.name == *member).collect(),
+                    // A unit takes the place of the member that has its name, and sees those before it.
+                    (None, None) => all
+                        .iter()
+                        .take_while(|own| Some(&own.name) != self.options.unit_name.as_ref())
+                        .collect(),
+                };
+                let units: Result<Vec<_>, _> =
+                    chosen.into_iter().map(|own| self.unit(own, file).ok_or(&own.name)).collect();
+                units.map_or_else(|name| Contents::Untrusted(name.clone()), Contents::Units)
+            }
+        };
+        Imported { name: name.to_vec(), key: key.to_owned(), file: found.map(|found| found.0), contents }
+    }
+
+    fn folders(&self, also: Option<&Path>) -> Vec<PathBuf> {
+        let given = self.options.library_folders.iter().cloned();
+        [PathBuf::new()].into_iter().chain(given).chain(also.map(Path::to_path_buf)).collect()
+    }
+
+    /// The user's file for `key`, with the member that is meant if that is one of an archive.
+    fn locate(&self, key: &str, also: Option<&Path>) -> Option<(PathBuf, Option<String>)> {
+        let path = Path::new(key);
+        let is_bare = path.extension().is_none() && !key.contains('/');
+        let name = if is_bare { format!("lib{key}.al") } else { key.to_owned() };
+        let mut files = self.folders(also).into_iter().map(|folder| folder.join(&name));
+        if let Some(file) = files.find(|file| file.is_file()) {
+            return (!self.libraries.is_installed(&file)).then_some((file, None));
+        }
+        let member = path.file_name()?.to_str()?.strip_suffix(".ao")?;
+        let linked =
+            self.options.linked_libraries.iter().map(|own| own.split_once('=').map_or(&**own, |own| own.1));
+        let archives = linked.filter(|own| !own.ends_with(".ao")).filter_map(|own| self.locate(own, also));
+        archives
+            .map(|(archive, _)| (archive, Some(member.to_owned())))
+            .find(|(archive, _)| self.libraries.objects_in(archive).iter().any(|own| own.name == member))
+    }
+
+    /// The unit of `object`, which lies in `home`, if it has an interface that is whole and up to date.
+    fn unit(&mut self, object: &Object, home: &Path) -> Option<Arc<Compiled>> {
+        if let Some(known) = self.libraries.known_unit(object.hash) {
+            return Some(known);
+        }
+        let (folder, name) = (home.parent()?, format!("{}.{}", object.name, units::EXTENSION));
+        let beside =
+            [folder.to_path_buf()].into_iter().chain(self.folders(None)).map(|folder| folder.join(&name));
+        let enclosed = object.enclosed.iter().map(|bytes| (bytes.clone(), None));
+        let (stored, file) = enclosed
+            .chain(beside.filter_map(|file| Some((fs::read(&file).ok()?, Some(file)))))
+            .find_map(|(bytes, file)| Some((Stored::from_bytes(&bytes, object.hash)?, file)))
+            .filter(|_| !self.open.contains(&object.hash))?;
+        self.open.push(object.hash);
+        let imports: Option<Vec<Imported>> = ast_import::with_stack(|| {
+            stored.imports.iter().map(|import| self.unchanged(import, folder)).collect()
+        });
+        self.open.pop();
+        let (tree, rewriting) = (stored.tree.unpack()?, stored.rewriting);
+        let unit = Compiled { object: object.hash, tree, imports: imports?, rewriting, file };
+        Some(self.libraries.remember_unit(unit))
+    }
+
+    /// A unit's proofs hold only of the objects that it was checked against.
+    fn unchanged(&mut self, import: &StoredImport, folder: &Path) -> Option<Imported> {
+        let now = self.resolve(&import.name, &import.key, Some((folder, &import.objects)));
+        (now.units().len() == import.objects.len()).then_some(now).map(|mut now| {
+            if import.objects.is_empty() && now.file.is_some() {
+                now.contents = Contents::Missing;
+            }
+            now
+        })
+    }
+}
+
+/// The objects in an `.ao` file or an archive. One that cannot be read counts as an object with no interface.
+pub fn read_objects(file: &Path) -> Vec<Object> {
+    let bytes = fs::read(file).unwrap_or_default();
+    let members = bytes.starts_with(b"!<arch>").then(|| archive_members(&bytes)).flatten();
+    let Some(members) = members else {
+        let name = file.file_stem().unwrap_or_default().to_string_lossy().into_owned();
+        return vec![Object { name, hash: xxh3_128(&bytes), enclosed: None }];
+    };
+    let object = |(file, bytes): &(String, Vec<u8>)| {
+        let name = file.strip_suffix(".ao")?.to_owned();
+        let interface = format!("{name}.{}", units::EXTENSION);
+        let enclosed = members.iter().find(|member| member.0 == interface).map(|member| member.1.clone());
+        Some(Object { name, hash: xxh3_128(bytes), enclosed })
+    };
+    members.iter().filter_map(object).collect()
+}
+
+fn archive_members(bytes: &[u8]) -> Option<Vec<(String, Vec<u8>)>> {
+    let (mut archive, mut members) = (ar::Archive::new(bytes), Vec::new());
+    while let Some(entry) = archive.next_entry() {
+        let (mut entry, mut contents) = (entry.ok()?, Vec::new());
+        entry.read_to_end(&mut contents).ok()?;
+        members.push((String::from_utf8_lossy(entry.header().identifier()).into_owned(), contents));
+    }
+    Some(members)
+}

@@ -1,0 +1,83 @@
+//! Interface files: what a program needs to know of a separately compiled unit.
+//!
+//! An interface holds the unit's tree as it was written, so any of its functions can be evaluated in a type. It
+//! names the object that it was made for, and the objects that this was checked against, each by its content.
+
+use super::interface::PackedTree;
+use super::storage;
+use ast_import::Tree;
+use serde::{Deserialize, Serialize};
+use std::path::PathBuf;
+use std::sync::Arc;
+
+/// The extension of an interface file.
+pub const EXTENSION: &str = "aei";
+
+/// Users keep these files, so a new layout needs a new number, and this one must stay readable.
+const HEADING: &str = "aether-interface 1\n";
+
+/// The contents of an interface file.
+#[derive(Serialize, Deserialize)]
+pub struct Stored {
+    /// The hash of the `.ao` file.
+    pub object: u128,
+    pub imports: Vec<StoredImport>,
+    /// Absent if the object was compiled from the tree as it stands.
+    pub rewriting: Option<Rewriting>,
+    pub tree: PackedTree,
+}
+
+/// A library that the unit imports.
+#[derive(Serialize, Deserialize)]
+pub struct StoredImport {
+    pub name: Vec<u8>,
+    /// Its file, as `#library` or `-l` gave it.
+    pub key: String,
+    /// The hashes of the user's objects that it stood for.
+    pub objects: Vec<u128>,
+}
+
+/// How the tree was changed for the stock compiler, as far as that shows from outside.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct Rewriting {
+    pub signatures_differ: bool,
+    /// Some type was replaced by `Pointer`.
+    pub erases: bool,
+    pub labels_in_types: Vec<Vec<u8>>,
+}
+
+impl Stored {
+    pub fn to_bytes(&self) -> Vec<u8> {
+        storage::seal(HEADING, self)
+    }
+
+    /// Gives nothing for a file that is damaged, or that was made for another object.
+    pub fn from_bytes(file: &[u8], object: u128) -> Option<Stored> {
+        storage::unseal::<Stored>(HEADING, file).filter(|stored| stored.object == object)
+    }
+}
+
+/// A separately compiled unit whose interface can be trusted, as can those of the units that it imports.
+pub struct Compiled {
+    pub object: u128,
+    pub tree: Tree,
+    pub imports: Vec<super::Imported>,
+    pub rewriting: Option<Rewriting>,
+    /// The interface file, unless it lies in an archive.
+    pub file: Option<PathBuf>,
+}
+
+/// The units of `imports` and all that they import, each once and after those that it needs.
+pub fn in_build_order(imports: &[super::Imported]) -> Vec<Arc<Compiled>> {
+    fn add(imports: &[super::Imported], order: &mut Vec<Arc<Compiled>>) {
+        for unit in imports.iter().flat_map(super::Imported::units) {
+            if order.iter().all(|known| known.object != unit.object) {
+                ast_import::with_stack(|| add(&unit.imports, order));
+                order.push(Arc::clone(unit));
+            }
+        }
+    }
+    let mut order = Vec::new();
+    add(imports, &mut order);
+    order
+}
