@@ -4,7 +4,9 @@
 
 mod audit;
 mod checking;
+mod generated;
 mod input;
+mod jobs;
 mod libraries;
 mod messages;
 mod output;

@@ -7,6 +7,7 @@ use clap::error::ErrorKind;
 use clap::{Args, CommandFactory, Parser, Subcommand, ValueEnum, value_parser};
 use std::env;
 use std::ffi::OsString;
+use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -160,6 +161,15 @@ pub enum Command {
         /// A program (.as, .ap or .hs), or - for standard input
         file: PathBuf,
     },
+    /// Print a shell's completion script
+    #[command(after_help = crate::completions::EXAMPLES)]
+    Completions {
+        /// The shell that will read the script
+        shell: clap_complete::Shell,
+    },
+    /// Print the manual page, as roff
+    #[command(after_help = crate::manual::EXAMPLES)]
+    Manual,
 }
 
 /// Where a tree goes, and in what format.
@@ -207,6 +217,9 @@ pub struct Settings {
     #[arg(long, global = true, value_name = "N", help_heading = "Checking")]
     #[arg(default_value_t = Options::default().max_eval_steps, value_parser = value_parser!(u64).range(1..))]
     max_eval_steps: u64,
+    /// How many files to check or audit at once [default: one for each core]
+    #[arg(short, long, global = true, value_name = "N", help_heading = "Checking")]
+    pub jobs: Option<NonZeroUsize>,
 
     /// Messages as text, or as one JSON object a line
     #[arg(long, global = true, value_name = "FORMAT", default_value = "human", help_heading = "Messages")]
@@ -287,6 +300,11 @@ impl From<PhaseName> for Phase {
 /// Whether `path` is `-`, which stands for standard input or output.
 pub fn is_standard_stream(path: &Path) -> bool {
     path.as_os_str() == "-"
+}
+
+/// The definition of the whole command line.
+pub fn grammar() -> clap::Command {
+    CommandLine::command()
 }
 
 /// Reads the process's arguments. Exits after `--help` or `--version`, and with status 2 on bad usage.

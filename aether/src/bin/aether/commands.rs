@@ -1,6 +1,7 @@
 //! Each command, as a sequence of reading, calling the library, writing and reporting.
 
 use crate::arguments::{Command, OutputArguments, Settings};
+use crate::batch::Batch;
 use crate::failure::Failure;
 use crate::input::Input;
 use crate::messages::{Messages, Status};
@@ -10,15 +11,19 @@ use aether::{Options, Phase};
 use std::ffi::OsStr;
 use std::io::{self, BufWriter, IsTerminal, Write};
 use std::mem::ManuallyDrop;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 /// Carries out `command` and reports its outcome.
 pub fn execute(command: &Command, settings: &Settings) -> Status {
     let messages = Messages::new(settings.message_format, writes_to_standard_output(command));
     let mut session = Session { settings, options: settings.options(), messages };
     let outcome = match command {
-        Command::Check { files } => session.check(files),
-        Command::Audit { files } => session.audit(files),
+        Command::Check { files } => {
+            Batch { files, settings, options: &session.options }.check(&mut session.messages)
+        }
+        Command::Audit { files } => {
+            Batch { files, settings, options: &session.options }.audit(&mut session.messages)
+        }
         Command::Export { file, output, list_edits } => session.export(file, output, *list_edits),
         Command::Run { file } => session.run(file),
         Command::Eval { file, expression } => session.evaluate(file, expression),
@@ -26,6 +31,8 @@ pub fn execute(command: &Command, settings: &Settings) -> Status {
             .and_then(|mut scope| scope.converse(&mut session.messages)),
         Command::Convert { file, output, no_positions } => session.convert(file, output, !no_positions),
         Command::Show { phase, file } => session.show((*phase).into(), file),
+        Command::Completions { shell } => crate::completions::print(*shell),
+        Command::Manual => crate::manual::print(),
     };
     if let Err(failure) = outcome {
         session.messages.failure(&failure);
@@ -37,6 +44,7 @@ fn writes_to_standard_output(command: &Command) -> bool {
     match command {
         Command::Check { .. } | Command::Audit { .. } => false,
         Command::Run { .. } | Command::Show { .. } | Command::Eval { .. } | Command::Repl { .. } => true,
+        Command::Completions { .. } | Command::Manual => true,
         Command::Export { output, .. } | Command::Convert { output, .. } => {
             output::is_standard_output(&output.path)
         }
@@ -53,38 +61,6 @@ impl Session<'_> {
     /// Reads the last input of the process, which is never freed: exiting does that faster.
     fn read_last(&self, file: &Path) -> Result<ManuallyDrop<Input>, Failure> {
         Input::read(file, self.settings).map(ManuallyDrop::new)
-    }
-
-    fn check(&mut self, files: &[PathBuf]) -> Result<(), Failure> {
-        let Some((last, others)) = files.split_last() else { return Ok(()) };
-        for file in others {
-            match Input::read(file, self.settings) {
-                Ok(input) => self.check_one(&input),
-                Err(failure) => self.messages.failure(&failure),
-            }
-        }
-        let input = self.read_last(last)?;
-        self.check_one(&input);
-        Ok(())
-    }
-
-    fn check_one(&mut self, input: &Input) {
-        let report = aether::check(&input.tree, &input.options(&self.options));
-        self.messages.report(input, &report);
-    }
-
-    fn audit(&mut self, files: &[PathBuf]) -> Result<(), Failure> {
-        self.messages.begin_audit();
-        for file in files {
-            match Input::read(file, self.settings) {
-                Ok(input) => {
-                    let (report, pretends) = aether::audit(&input.tree, &input.options(&self.options));
-                    self.messages.audited(&input, &report, &pretends, self.options.strict)?;
-                }
-                Err(failure) => self.messages.failure(&failure),
-            }
-        }
-        self.messages.end_audit()
     }
 
     fn export(&mut self, file: &Path, output: &OutputArguments, list_edits: bool) -> Result<(), Failure> {

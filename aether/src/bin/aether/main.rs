@@ -2,15 +2,21 @@
 
 mod arguments;
 mod audit;
+mod batch;
 mod commands;
+mod completions;
 mod failure;
+mod findings;
 mod input;
 mod json;
+mod manual;
 mod messages;
 mod output;
+mod progress;
 mod render;
 mod repl;
 mod sources;
+mod workers;
 
 use std::io;
 use std::process::ExitCode;

@@ -3,10 +3,11 @@
 use crate::arguments::MessageFormat;
 use crate::audit::{self, Tally};
 use crate::failure::Failure;
+use crate::findings::{Audited, Checked};
 use crate::input::Input;
 use crate::sources::{Place, Sources};
 use crate::{json, output, render};
-use aether::{AuditedPretend, Diagnostic, EditSummary, Report};
+use aether::{Diagnostic, EditSummary, Report};
 use std::io::{self, Write};
 
 /// The exit status. With several inputs, the greatest wins.
@@ -43,6 +44,14 @@ pub struct Counts {
     pub errors: usize,
 }
 
+impl Counts {
+    /// The counts of one report.
+    pub fn of(report: &Report) -> Self {
+        let Report { verified, unchecked, rejected, .. } = *report;
+        Counts { verified, unchecked, rejected, errors: report.errors.len() }
+    }
+}
+
 /// The messages of one run of the command.
 pub struct Messages {
     format: MessageFormat,
@@ -52,6 +61,8 @@ pub struct Messages {
     totals: Counts,
     /// The pretends so far, if the command is an audit.
     audit: Option<Tally>,
+    /// The stream that carries the results takes no more.
+    unheard: bool,
 }
 
 impl Messages {
@@ -64,19 +75,32 @@ impl Messages {
             inputs: 0,
             totals: Counts::default(),
             audit: None,
+            unheard: false,
         }
     }
 
     /// Reports the errors, the verdicts and the reasons for unchecked units of one input.
     pub fn report(&mut self, input: &Input, report: &Report) {
-        let counts = self.count(report);
-        let mut sources = Sources::new(input);
-        let errors: Vec<_> = report.errors.iter().map(|error| locate(error, &mut sources)).collect();
-        let reasons: Vec<_> = report.unchecked_reasons.iter().map(|why| locate(why, &mut sources)).collect();
+        self.checked(&Checked::new(input, report));
+    }
+
+    /// Like [`Messages::report`], for an input whose tree is gone.
+    pub fn checked(&mut self, checked: &Checked) {
+        let Checked { name, counts, accepted, errors, unchecked_reasons } = checked;
+        self.add(*counts, *accepted);
         self.emit(&match self.format {
-            MessageFormat::Human => render::report(&input.name, &errors, &reasons, counts),
-            MessageFormat::Json => json::report(&input.name, &errors, &reasons),
+            MessageFormat::Human => render::report(name, errors, unchecked_reasons, *counts),
+            MessageFormat::Json => json::report(name, errors, unchecked_reasons),
         });
+    }
+
+    /// Whether to leave the remaining inputs because nobody would see their results. With no verdict on them,
+    /// the command has failed.
+    pub fn give_up_if_unheard(&mut self) -> bool {
+        if self.unheard {
+            self.status = Status::Failed;
+        }
+        self.unheard
     }
 
     /// Like [`Messages::report`], but silent when every unit is verified.
@@ -125,23 +149,16 @@ impl Messages {
     }
 
     /// Reports the pretends of one input. Type errors do not fail an audit.
-    pub fn audited(
-        &mut self,
-        input: &Input,
-        report: &Report,
-        pretends: &[AuditedPretend],
-        strict: bool,
-    ) -> Result<(), Failure> {
-        let (earlier, mut own) = (self.status, Tally::default());
-        self.count(report);
-        own.add(pretends);
-        self.audit.get_or_insert_default().add(pretends);
-        self.status = if strict && own.unproved > 0 { earlier.max(Status::Rejected) } else { earlier };
-        let mut sources = Sources::new(input);
-        let located = pretends.iter().map(|pretend| (sources.place(pretend.position), pretend));
+    pub fn audited(&mut self, audited: Audited, strict: bool) -> Result<(), Failure> {
+        let Audited { name, counts, pretends, places } = audited;
+        let mut own = Tally::default();
+        own.add(&pretends);
+        self.audit.get_or_insert_default().add(&pretends);
+        self.add(counts, !strict || own.unproved == 0);
+        let located = places.into_iter().zip(&pretends);
         let text = match self.format {
-            MessageFormat::Human => audit::listing(&input.name, located, own, report.errors.len()),
-            MessageFormat::Json => json::pretends(&input.name, located),
+            MessageFormat::Human => audit::listing(&name, located, own, counts.errors),
+            MessageFormat::Json => json::pretends(&name, located),
         };
         output::print(text.as_bytes()).map_err(Failure::standard_output)
     }
@@ -180,7 +197,7 @@ impl Messages {
     /// Reports the totals, and gives the exit status.
     pub fn finish(mut self) -> Status {
         match self.format {
-            MessageFormat::Human if self.inputs > 1 && self.audit.is_none() => {
+            MessageFormat::Human if self.inputs > 1 && self.audit.is_none() && !self.unheard => {
                 self.emit(&render::totals(self.inputs, self.totals))
             }
             MessageFormat::Human => {}
@@ -189,25 +206,31 @@ impl Messages {
         self.status
     }
 
-    fn count(&mut self, report: &Report) -> Counts {
-        let Report { verified, unchecked, rejected, .. } = *report;
-        let errors = report.errors.len();
+    fn count(&mut self, report: &Report) {
+        self.add(Counts::of(report), report.accepted());
+    }
+
+    fn add(&mut self, counts: Counts, accepted: bool) {
+        let Counts { verified, unchecked, rejected, errors } = counts;
         self.inputs += 1;
         self.totals.verified += verified;
         self.totals.unchecked += unchecked;
         self.totals.rejected += rejected;
         self.totals.errors += errors;
-        if !report.accepted() {
+        if !accepted {
             self.status = self.status.max(Status::Rejected);
         }
-        Counts { verified, unchecked, rejected, errors }
     }
 
     fn emit(&mut self, text: &str) {
         if !self.to_standard_output {
             // With standard error gone there is nobody to tell, and the exit status still gives the verdict.
-            let _ = io::stderr().write_all(text.as_bytes());
+            let written = io::stderr().write_all(text.as_bytes());
+            // An audit's results go to standard output.
+            self.unheard |=
+                self.audit.is_none() && written.is_err_and(|cause| cause.kind() == io::ErrorKind::BrokenPipe);
         } else if let Err(cause) = output::print(text.as_bytes()) {
+            self.unheard = true;
             self.to_standard_output = false;
             self.format = MessageFormat::Human;
             self.failure(&Failure::standard_output(cause));
@@ -215,7 +238,8 @@ impl Messages {
     }
 }
 
-fn locate(diagnostic: &Diagnostic, sources: &mut Sources) -> Message {
+/// `diagnostic`, with its positions looked up.
+pub fn locate(diagnostic: &Diagnostic, sources: &mut Sources) -> Message {
     let (place, macros) = (Some(sources.place(diagnostic.position)), sources.macros(diagnostic.position));
     let hint = sources
         .run_on_line(diagnostic.position)
