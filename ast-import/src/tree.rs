@@ -220,6 +220,11 @@ impl Tree {
         self.libraries.push(Library { name: name.to_vec(), file: file.to_vec() });
     }
 
+    /// Every file that the tree names or was read from.
+    pub fn files(&self) -> impl Iterator<Item = FileId> {
+        (0..self.files.len() as u32).map(FileId)
+    }
+
     /// The name of a source file, as it was recorded.
     pub fn file_name(&self, file: FileId) -> &[u8] {
         &self.files[file.0 as usize]

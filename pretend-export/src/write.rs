@@ -11,11 +11,14 @@ pub struct WriteOptions {
     /// Without them, a tree read from source gives the same bytes as one read from the compiler's dump of it.
     /// It makes no difference to `.as`.
     pub positions: bool,
+    /// Whether `.as` is laid out for the compiler and not for people: `#line` directives keep each token on
+    /// its original line. Off by default.
+    pub line_directives: bool,
 }
 
 impl Default for WriteOptions {
     fn default() -> Self {
-        WriteOptions { positions: true }
+        WriteOptions { positions: true, line_directives: false }
     }
 }
 
@@ -31,6 +34,7 @@ pub fn write(tree: &Tree, format: Format, options: &WriteOptions) -> Result<Vec<
         dump::refuse_coroutines(tree)?;
     }
     match format {
+        Format::As if options.line_directives => source::write_with_lines(tree),
         Format::As => source::write(tree),
         Format::Hs => Ok(dump::hs::write(tree, options)),
         // `Format` is open to growth, so the match needs a default arm; the compiler's own form is it.

@@ -49,7 +49,7 @@ fn bad_usage_exits_2_and_says_what_is_wrong() {
         ("", "Usage:"),
         ("--strict", "no command or file"),
         ("check", "<FILE>"),
-        ("chek plain.ap", "the commands are check, audit, export, run, eval, repl, convert, show"),
+        ("chek plain.ap", "the commands are check, audit, export, compile, run, eval, repl, convert, show"),
         ("check --stirct plain.ap", "--strict"),
         ("export plain.ap", "--output"),
         ("export plain.ap -o out.ap --no-positions", "--no-positions"),

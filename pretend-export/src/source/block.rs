@@ -153,6 +153,7 @@ impl Printer<'_> {
                 self.layout.next_line(false);
             }
             self.token([marker.as_bytes(), line].concat());
+            self.layout.end_comment();
         }
     }
 

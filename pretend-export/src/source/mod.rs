@@ -10,6 +10,7 @@ mod function;
 mod grammar;
 mod many_lines;
 mod one_line;
+mod original_lines;
 mod printer;
 mod spellable;
 mod spelling;
@@ -29,6 +30,10 @@ enum Break {
 
 /// Decides the white space between tokens.
 trait Layout {
+    /// Says that the next token is the first of `node`.
+    fn start_node(&mut self, _node: NodeId) {}
+    /// Says that the last token was a comment, which takes the rest of its line.
+    fn end_comment(&mut self) {}
     /// Adds a token, as close to the last one as the scanner allows.
     fn token(&mut self, text: &[u8]);
     /// Adds a space for the reader's sake.
@@ -76,4 +81,15 @@ pub(crate) fn write(tree: &Tree) -> Result<Vec<u8>, WriteError> {
     }
     file.push(b'\n');
     Ok(lines.finish(file))
+}
+
+/// Like [`write`], but with `#line` directives, so that the compiler's messages name the original lines.
+pub(crate) fn write_with_lines(tree: &Tree) -> Result<Vec<u8>, WriteError> {
+    spellable::check(tree)?;
+    let libraries =
+        tree.libraries().iter().flat_map(|library| [b"#line 1\n".to_vec(), spelling::library(library)]);
+    let head = b"-- Written by aether, for the compiler.\n".iter().copied().chain(libraries.flatten());
+    let mut lines = original_lines::OriginalLines::after(head.collect(), tree);
+    printer::Printer::new(tree, &mut lines, true).program(tree.root());
+    Ok(lines.finish())
 }

@@ -37,6 +37,7 @@ impl<'a> Printer<'a> {
     fn dispatch(&mut self, node: NodeId, slot: Slot) {
         let tree = self.tree;
         let text = tree.node_text(node);
+        self.layout.start_node(node);
         match (tree.tag(node), tree.children(node)) {
             (Tag::Nothing, _) if self.is_exact => {
                 self.has_absent_node = true;

@@ -1,5 +1,6 @@
 //! The command line's grammar and its help.
 
+use crate::compile;
 use crate::input::installation;
 use aether::{Libraries, Options, Phase};
 use ast_import::Format;
@@ -17,6 +18,7 @@ Examples:
   aether run prog.as                    Check it, then interpret it
   aether eval prog.as 'Vector(2 + 1)'   Evaluate an expression in its scope
   aether audit prog.as                  Say which of its pretends are needless, safe or unproved
+  aether compile -Fx -laldor prog.as    Check it, then build it with the stock compiler
   aether export prog.as -o out.as       Check it, then rewrite it for the stock compiler
   aldor -Ginterp out.as                 Compile and run the export
 
@@ -122,6 +124,9 @@ pub enum Command {
         #[arg(long)]
         list_edits: bool,
     },
+    /// Stand in for the Aldor compiler: check, rewrite if need be, and compile
+    #[command(after_help = compile::HELP)]
+    Compile(compile::Request),
     /// Check a program, then interpret it
     #[command(after_help = RUN_EXAMPLES)]
     Run {
@@ -195,6 +200,12 @@ pub struct Settings {
     /// Assert NAME for #if, as in Aldor
     #[arg(short = 'D', global = true, value_name = "NAME", help_heading = "Input")]
     pub assertions: Vec<String>,
+    /// Search DIR for compiled libraries, as in Aldor
+    #[arg(short = 'Y', global = true, value_name = "DIR", help_heading = "Input")]
+    pub library_folders: Vec<PathBuf>,
+    /// Use the compiled library LIB, or NAME=LIB, as in Aldor
+    #[arg(short = 'l', global = true, value_name = "LIB", help_heading = "Input")]
+    pub linked_libraries: Vec<String>,
 
     /// Refuse unchecked units, and a pretend between different representations (audit: any unproved one)
     #[arg(long, global = true, help_heading = "Checking")]
@@ -232,7 +243,14 @@ pub struct Settings {
 impl Settings {
     /// The settings that the checker reads.
     pub fn options(&self) -> Options {
+        self.options_with(installation())
+    }
+
+    /// The same, with the libraries of `installation`.
+    pub fn options_with(&self, installation: Option<PathBuf>) -> Options {
         let mut options = Options::default();
+        options.library_folders = self.library_folders.clone();
+        options.linked_libraries = self.linked_libraries.clone();
         options.strict = self.strict;
         options.eval_cache = !self.no_eval_cache;
         options.strong_eval = self.strong_eval_tc;
@@ -243,7 +261,7 @@ impl Settings {
         let cache = env::var_os("AETHER_CACHE")
             .map(PathBuf::from)
             .or_else(|| Some(dirs::cache_dir()?.join("aether")));
-        options.libraries = Arc::new(Libraries::new(installation(), cache));
+        options.libraries = Arc::new(Libraries::new(installation, cache));
         options
     }
 }
@@ -309,7 +327,8 @@ pub fn grammar() -> clap::Command {
 
 /// Reads the process's arguments. Exits after `--help` or `--version`, and with status 2 on bad usage.
 pub fn parse() -> (Command, Settings) {
-    let CommandLine { command, files, settings } = CommandLine::parse();
+    let words = compile::separate(env::args_os().collect(), &CommandLine::command());
+    let CommandLine { command, files, settings } = CommandLine::parse_from(words);
     let command = match (command, files.first()) {
         (Some(_), Some(file)) => {
             refuse(ErrorKind::UnknownArgument, &format!("{file:?} must come after the command's name"))

@@ -4,7 +4,7 @@ use crate::arguments::{Command, OutputArguments, Settings};
 use crate::batch::Batch;
 use crate::failure::Failure;
 use crate::input::Input;
-use crate::messages::{Messages, Status};
+use crate::messages::Messages;
 use crate::output::{self, Output};
 use crate::repl::{Entered, Scope};
 use aether::{Options, Phase};
@@ -13,8 +13,8 @@ use std::io::{self, BufWriter, IsTerminal, Write};
 use std::mem::ManuallyDrop;
 use std::path::Path;
 
-/// Carries out `command` and reports its outcome.
-pub fn execute(command: &Command, settings: &Settings) -> Status {
+/// Carries out `command`, reports its outcome, and gives the exit status.
+pub fn execute(command: &Command, settings: &Settings) -> u8 {
     let messages = Messages::new(settings.message_format, writes_to_standard_output(command));
     let mut session = Session { settings, options: settings.options(), messages };
     let outcome = match command {
@@ -25,6 +25,7 @@ pub fn execute(command: &Command, settings: &Settings) -> Status {
             Batch { files, settings, options: &session.options }.audit(&mut session.messages)
         }
         Command::Export { file, output, list_edits } => session.export(file, output, *list_edits),
+        Command::Compile(request) => return crate::compile::execute(request, settings, session.messages),
         Command::Run { file } => session.run(file),
         Command::Eval { file, expression } => session.evaluate(file, expression),
         Command::Repl { file } => Scope::new(file.as_deref(), settings, &session.options)
@@ -37,12 +38,13 @@ pub fn execute(command: &Command, settings: &Settings) -> Status {
     if let Err(failure) = outcome {
         session.messages.failure(&failure);
     }
-    session.messages.finish()
+    session.messages.finish() as u8
 }
 
 fn writes_to_standard_output(command: &Command) -> bool {
     match command {
         Command::Check { .. } | Command::Audit { .. } => false,
+        Command::Compile(_) => true,
         Command::Run { .. } | Command::Show { .. } | Command::Eval { .. } | Command::Repl { .. } => true,
         Command::Completions { .. } | Command::Manual => true,
         Command::Export { output, .. } | Command::Convert { output, .. } => {

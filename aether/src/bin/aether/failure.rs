@@ -20,6 +20,8 @@ pub enum Failure {
     Assignment,
     #[error("cannot write {name}: {cause}")]
     Unwritable { name: String, cause: io::Error },
+    #[error("cannot run the compiler {name}: {cause}")]
+    Compiler { name: String, cause: io::Error },
 }
 
 impl Failure {
@@ -37,6 +39,7 @@ impl Failure {
             Failure::Unreadable { .. } => "unreadable",
             Failure::Malformed { .. } => "malformed-dump",
             Failure::Unwritable { .. } => "unwritable",
+            Failure::Compiler { .. } => "no-compiler",
         }
     }
 
@@ -54,6 +57,7 @@ impl Failure {
             Failure::UnknownFormat { option, .. } => Some(format!(
                 "give `{option} as`, `{option} ap` or `{option} hs`, or a name that ends in .as, .ap or .hs"
             )),
+            Failure::Compiler { .. } => Some("put `aldor` on PATH, or set AETHER_ALDOR to its path".into()),
             Failure::Assignment => {
                 Some("define a constant with `==`, or use the variable inside braces".into())
             }

@@ -45,9 +45,14 @@ impl Input {
 impl Contents {
     /// Loads the file at `path`, whose format is given by `--from` or else by its extension.
     pub fn load(path: &Path, settings: &Settings) -> Result<Self, Failure> {
+        Self::load_as(path, settings.from.map(Format::from))
+    }
+
+    /// Loads the file at `path`, whose format is `format` or else is given by its extension.
+    pub fn load_as(path: &Path, format: Option<Format>) -> Result<Self, Failure> {
         let piped = is_standard_stream(path);
         let name = if piped { "<stdin>".into() } else { path.display().to_string() };
-        let Some(format) = settings.from.map(Format::from).or_else(|| Format::from_path(path)) else {
+        let Some(format) = format.or_else(|| Format::from_path(path)) else {
             return Err(match fs::metadata(path) {
                 Err(cause) if !piped => Failure::Unreadable { name, cause },
                 _ => Failure::UnknownFormat { name, option: "--from" },

@@ -4,6 +4,7 @@ mod arguments;
 mod audit;
 mod batch;
 mod commands;
+mod compile;
 mod completions;
 mod failure;
 mod findings;
@@ -30,7 +31,7 @@ fn main() -> ExitCode {
     if settings.debug {
         trace_to_standard_error();
     }
-    ExitCode::from(commands::execute(&command, &settings) as u8)
+    ExitCode::from(commands::execute(&command, &settings))
 }
 
 /// Prints each event, and each span with its duration as it closes.

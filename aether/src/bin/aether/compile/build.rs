@@ -1,0 +1,234 @@
+//! The steps of one compilation: check each source, run the compiler once, and write what goes beside its outputs.
+
+use super::command_line::{CommandLine, StockOption};
+use super::compiler::Compiler;
+use super::dependencies::Rules;
+use super::{Request, handover, outputs, search, signals};
+use crate::arguments::{MessageFormat, Settings};
+use crate::failure::Failure;
+use crate::input::{Contents, Input};
+use crate::messages::Messages;
+use aether::{Export, Options};
+use ast_import::{Format, Tag};
+use pretend_export::WriteOptions;
+use std::path::{Path, PathBuf};
+use std::time::SystemTime;
+use std::{fs, io};
+
+/// One file of the command line.
+struct Unit<'a> {
+    path: &'a Path,
+    /// The program, if the file is one that aether can read.
+    input: Option<Input>,
+    export: Option<Export>,
+    /// What the compiler is given. A file that aether refuses has none.
+    compiled: Option<PathBuf>,
+}
+
+struct Build<'a> {
+    line: &'a CommandLine,
+    compiler: &'a Compiler,
+    settings: &'a Settings,
+    options: Options,
+    messages: &'a mut Messages,
+}
+
+/// Compiles the files of `line`, and gives the compiler's exit status.
+pub fn run(
+    request: &Request,
+    settings: &Settings,
+    line: &CommandLine,
+    compiler: &Compiler,
+    messages: &mut Messages,
+) -> Result<u8, Failure> {
+    let _cleanup = signals::watch().map_err(|cause| Failure::Compiler { name: "aldor".into(), cause })?;
+    let options = search::shared_options(line, settings, compiler.installation.as_deref());
+    let mut build = Build { line, compiler, settings, options, messages };
+    let mut units = line.files.iter().map(|path| build.read(path)).collect::<Result<Vec<_>, _>>()?;
+    let mut early_objects = Vec::new();
+    for index in 0..units.len() {
+        build.prepare(&mut units[index], index)?;
+        early_objects.extend(build.compile_early(&units[index], &units[index + 1..])?);
+    }
+    for object in early_objects {
+        let _ = (fs::remove_file(object.with_extension("aei")), fs::remove_file(object));
+    }
+    let before: Vec<_> = units.iter().map(|unit| modified(&line.output("ao", unit.path))).collect();
+    let status = build.compile(&units)?;
+    for (unit, before) in units.iter().zip(before).filter(|_| line.keeps_objects()) {
+        // A failure may be another file's, or the program's as it ran.
+        if status == 0 || modified(&line.output("ao", unit.path)) != before {
+            build.write_interface(unit)?;
+        }
+    }
+    if let Some(path) = request.dep_file.as_ref().filter(|_| status == 0 && is_whole(&units)) {
+        build.rules(&units).write(path)?;
+    }
+    // Exiting frees the trees faster.
+    std::mem::forget(units);
+    Ok(status)
+}
+
+fn is_whole(units: &[Unit]) -> bool {
+    units.iter().all(|unit| unit.compiled.is_some())
+}
+
+fn modified(path: &Path) -> Option<SystemTime> {
+    fs::metadata(path).and_then(|found| found.modified()).ok()
+}
+
+/// The format of a file that the compiler parses, or that aether parses for it.
+fn format_of(path: &Path) -> Option<Format> {
+    match path.extension().map(|extension| extension.to_ascii_lowercase()) {
+        None => Some(Format::As),
+        Some(extension) if extension == "ai" => Some(Format::As),
+        Some(_) => Format::from_path(path),
+    }
+}
+
+impl Build<'_> {
+    fn read<'a>(&mut self, path: &'a Path) -> Result<Unit<'a>, Failure> {
+        let mut unit = Unit { path, input: None, export: None, compiled: Some(path.into()) };
+        let Some(format) = format_of(path) else { return Ok(unit) };
+        let _span = tracing::info_span!("read", file = ?path).entered();
+        let source_options = search::source_options(self.line, self.compiler.installation.as_deref());
+        let wants_dump = self.line.has(b'F', &["hs"]);
+        match Contents::load_as(path, Some(format)).and_then(|contents| contents.parse(&source_options)) {
+            Ok(input) => {
+                if wants_dump && format != Format::Hs {
+                    write_dump(&input, &self.line.output("hs", path))?;
+                }
+                unit.input = Some(input);
+            }
+            Err(failure) if self.options.strict || wants_dump || format == Format::Hs => {
+                self.messages.failure(&failure);
+                unit.compiled = None;
+            }
+            // The compiler has its own words for a bad file, and reads a few that aether does not.
+            Err(failure) => tracing::debug!(%failure, "left to the compiler"),
+        }
+        Ok(unit)
+    }
+
+    /// Checks `unit`, and settles what the compiler is given for it.
+    fn prepare(&mut self, unit: &mut Unit, index: usize) -> Result<(), Failure> {
+        let Some(input) = &unit.input else { return Ok(()) };
+        if self.line.checks_types() {
+            let (report, export) =
+                aether::export(&input.tree, &search::options_for(input, self.line, &self.options));
+            match self.settings.message_format {
+                MessageFormat::Human => self.messages.report_errors(input, &report),
+                MessageFormat::Json => self.messages.report(input, &report),
+            }
+            if export.is_none() {
+                unit.compiled = None;
+                return Ok(());
+            }
+            unit.export = export;
+        }
+        let edited = unit.export.as_ref().filter(|export| !export.edits.is_empty());
+        let is_unsafe_dump = match format_of(unit.path) {
+            Some(Format::Ap) => input.tree.has_tag(Tag::For) || input.tree.has_tag(Tag::Generate),
+            format => format == Some(Format::Hs),
+        };
+        if edited.is_some() || is_unsafe_dump {
+            let tree = edited.map_or(&input.tree, |export| &export.tree);
+            unit.compiled = Some(handover::write(tree, &input.tree, unit.path, index)?);
+        }
+        Ok(())
+    }
+
+    /// Makes the object and the interface of `unit` now, if one of the `later` files needs them to be checked.
+    /// Gives the object if it is not to be kept.
+    fn compile_early(&self, unit: &Unit, later: &[Unit]) -> Result<Option<PathBuf>, Failure> {
+        let (Some(_), Some(compiled)) = (&unit.export, &unit.compiled) else { return Ok(None) };
+        let object = self.line.output("ao", unit.path);
+        let names_it = |file: &[u8]| {
+            let file = file.rsplit(|&byte| byte == b'=').next().unwrap_or(file);
+            crate::sources::path_of(file).file_name() == object.file_name()
+        };
+        let is_needed = later.iter().filter_map(|unit| unit.input.as_ref()).any(|input| {
+            input.tree.libraries().iter().any(|library| names_it(&library.file))
+                || self.options.linked_libraries.iter().any(|library| names_it(library.as_bytes()))
+        });
+        let is_kept = self.line.keeps_objects();
+        // The compiler never replaces an object that it is not asked to keep.
+        if !is_needed || !is_kept && object.exists() {
+            return Ok(None);
+        }
+        let mut line =
+            self.line.without(|own| own.letter == b'K' || outputs::is_goal(own) && !own.is(b'F', &["ao"]));
+        (line.files, line.program_arguments) = (vec![compiled.clone()], Vec::new());
+        if self.compiler.run_silently(&line)? == 0 {
+            self.write_interface(unit)?;
+        }
+        Ok((!is_kept).then_some(object))
+    }
+
+    fn compile(&self, units: &[Unit]) -> Result<u8, Failure> {
+        let mut line = self.line.without(|own| own.is(b'F', &["hs"]));
+        if !is_whole(units) {
+            // As after its own errors, the compiler goes on with the other files but links and runs nothing.
+            line = line.without(|own| own.letter == b'K' || outputs::needs_every_file(own));
+            line.program_arguments.clear();
+        }
+        line.files = units.iter().filter_map(|unit| unit.compiled.clone()).collect();
+        let has_goal = |line: &CommandLine| line.options.iter().any(outputs::is_goal);
+        if line.files.is_empty() || has_goal(self.line) && !has_goal(&line) {
+            return Ok(0);
+        }
+        let mut stand_ins = Vec::new();
+        for unit in units {
+            if let (Some(input), Some(compiled)) = (&unit.input, &unit.compiled)
+                && compiled != unit.path
+            {
+                stand_ins.push((compiled.clone(), unit.path.to_path_buf()));
+                line.options
+                    .extend((!handover::can_quote(&input.tree)).then(|| StockOption::new(b'M', "no-source")));
+            }
+        }
+        self.compiler.run(&line, &stand_ins)
+    }
+
+    fn write_interface(&self, unit: &Unit) -> Result<(), Failure> {
+        let object = self.line.output("ao", unit.path);
+        let (Some(input), Some(export), Ok(bytes)) = (&unit.input, &unit.export, fs::read(&object)) else {
+            return Ok(());
+        };
+        let options = search::options_for(input, self.line, &self.options);
+        outputs::store(
+            &object.with_extension("aei"),
+            &aether::interface(&input.tree, export, &options, &bytes),
+        )
+    }
+
+    fn rules(&self, units: &[Unit]) -> Rules {
+        let (mut rules, mut everything) = (Rules::default(), Vec::new());
+        for unit in units {
+            let mut needed = vec![unit.path.to_path_buf()];
+            if let Some(input) = &unit.input {
+                let read =
+                    search::source_files(&input.tree).filter(|(path, text)| text.is_some() && path.is_file());
+                needed.extend(read.map(|(path, _)| path));
+                needed.extend(aether::library_files(
+                    &input.tree,
+                    &search::options_for(input, self.line, &self.options),
+                ));
+            }
+            needed.extend_from_slice(&self.line.response_files);
+            everything.extend_from_slice(&needed);
+            let is_object =
+                unit.path.extension().is_some_and(|own| ["o", "a", "al"].iter().any(|kind| own == *kind));
+            rules.add(if is_object { Vec::new() } else { self.line.outputs_of(unit.path) }, needed);
+        }
+        rules.add(self.line.executable().into_iter().collect(), everything);
+        rules
+    }
+}
+
+fn write_dump(input: &Input, path: &Path) -> Result<(), Failure> {
+    let dump = pretend_export::write(&input.tree, Format::Hs, &WriteOptions::default()).map_err(|cause| {
+        Failure::Unwritable { name: path.display().to_string(), cause: io::Error::other(cause) }
+    })?;
+    outputs::store(path, &dump)
+}

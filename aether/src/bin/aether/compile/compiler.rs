@@ -1,0 +1,176 @@
+//! Finding the real compiler, which is never aether itself, and running it.
+
+use super::command_line::CommandLine;
+use super::{response, signals};
+use crate::failure::Failure;
+use std::env;
+use std::ffi::OsString;
+use std::fs::{self, File};
+use std::io::{self, BufRead, BufReader, IsTerminal, Read, Write};
+use std::path::{Path, PathBuf};
+use std::process::{Command, ExitStatus, Stdio};
+
+/// Names the compiler to run.
+const CHOICE: &str = "AETHER_ALDOR";
+/// Lists the compilers that the enclosing `aether compile`s have started, outermost first.
+const STARTED: &str = "AETHER_STARTED";
+/// A program that the compiler runs may compile another. A binary that keeps leading back here is a wrapper.
+const MAX_NESTING: usize = 3;
+
+/// The real compiler.
+pub struct Compiler {
+    program: PathBuf,
+    /// Where its includes and libraries are.
+    pub installation: Option<PathBuf>,
+    /// Whether aether was called by what an outer aether took for the compiler, so the pre-pass is done.
+    pub is_behind_a_wrapper: bool,
+    started: OsString,
+}
+
+impl Compiler {
+    /// `$AETHER_ALDOR`, else the first `aldor` on `PATH` or in the installation that does not lead back to aether.
+    pub fn find(line: &CommandLine) -> Result<Self, Failure> {
+        let variable = |name| env::var_os(name).filter(|value| !value.is_empty());
+        let root = line.values(b'B').next().map(OsString::from);
+        let root =
+            root.or_else(|| variable("ALDORROOT")).or_else(|| variable("AXIOMXLROOT")).map(PathBuf::from);
+        let list = |name| variable(name).map(|list| env::split_paths(&list).collect()).unwrap_or_default();
+        let (mut started, folders): (Vec<PathBuf>, Vec<PathBuf>) = (list(STARTED), list("PATH"));
+        let name = variable(CHOICE)
+            .map_or_else(|| format!("aldor{}", env::consts::EXE_SUFFIX).into(), PathBuf::from);
+        let is_bare = name.parent() == Some(Path::new(""));
+        let folders = if is_bare { folders } else { vec![PathBuf::new()] };
+        let installed = root.iter().filter(|_| is_bare).map(|root| root.join("bin"));
+        let is_wrapper = |path: &PathBuf| {
+            started.iter().filter(|own| *own == path).count() >= if is_script(path) { 1 } else { MAX_NESTING }
+        };
+        let own = env::current_exe().and_then(fs::canonicalize).ok();
+        let program = (folders.into_iter().chain(installed))
+            .filter_map(|folder| fs::canonicalize(folder.join(&name)).ok())
+            .find(|path| {
+                is_executable(path) && Some(path) != own.as_ref() && !is_wrapper(path) && !calls_aether(path)
+            })
+            .ok_or_else(|| Failure::Compiler {
+                name: name.display().to_string(),
+                cause: io::Error::other("none was found, other than aether itself"),
+            })?;
+        let is_behind_a_wrapper = started.last().is_some_and(is_wrapper);
+        started.push(program.clone());
+        Ok(Compiler {
+            installation: root.or_else(|| Some(program.parent()?.parent()?.into())),
+            started: env::join_paths(started).map_err(|cause| failure(&program, io::Error::other(cause)))?,
+            is_behind_a_wrapper,
+            program,
+        })
+    }
+
+    fn command(&self, line: &CommandLine) -> Command {
+        let mut command = Command::new(&self.program);
+        command.args(line.words()).env(STARTED, &self.started);
+        // Their words are in `line` already.
+        for variable in response::VARIABLES {
+            command.env_remove(variable);
+        }
+        tracing::debug!(?command, "compiler");
+        command
+    }
+
+    /// Leaves everything to the compiler, in this process where the system can.
+    pub fn take_over(&self, line: &CommandLine) -> Result<u8, Failure> {
+        #[cfg(unix)]
+        let status = Err(std::os::unix::process::CommandExt::exec(&mut self.command(line)));
+        #[cfg(not(unix))]
+        let status = self.command(line).status();
+        status.map(code).map_err(|cause| failure(&self.program, cause))
+    }
+
+    /// Runs the compiler without a word from it.
+    pub fn run_silently(&self, line: &CommandLine) -> Result<u8, Failure> {
+        self.wait_for(
+            self.command(line).stdin(Stdio::null()).stdout(Stdio::null()).stderr(Stdio::null()),
+            &[],
+        )
+    }
+
+    /// Runs the compiler. `stand_ins` pairs each temporary file of `line` with the file that it stands for.
+    pub fn run(&self, line: &CommandLine, stand_ins: &[(PathBuf, PathBuf)]) -> Result<u8, Failure> {
+        let mut command = self.command(line);
+        // With several files, it prints their names. A program that talks to a person must keep the terminal.
+        let is_conversation = line.values(b'G').next().is_some() && io::stdout().is_terminal();
+        if line.files.len() > 1 && !stand_ins.is_empty() && !is_conversation {
+            command.stdout(Stdio::piped());
+        }
+        self.wait_for(&mut command, stand_ins)
+    }
+
+    fn wait_for(&self, command: &mut Command, stand_ins: &[(PathBuf, PathBuf)]) -> Result<u8, Failure> {
+        let mut work = signals::hold();
+        let mut child = command.spawn().map_err(|cause| failure(&self.program, cause))?;
+        work.compiler = Some(child.id());
+        drop(work);
+        if let Some(printed) = child.stdout.take() {
+            // If our reader has gone, the compiler learns of it as the pipe closes.
+            let _ = restore_names(BufReader::new(printed), stand_ins);
+        }
+        let status = child.wait();
+        signals::hold().compiler_ended();
+        status.map(code).map_err(|cause| failure(&self.program, cause))
+    }
+}
+
+/// Copies `printed` to standard output, with the original's name in each heading that names a temporary file.
+fn restore_names(mut printed: impl BufRead, stand_ins: &[(PathBuf, PathBuf)]) -> io::Result<()> {
+    let heading = |path: &Path| [path.as_os_str().as_encoded_bytes(), b":\n"].concat();
+    let (mut output, mut line) = (io::stdout().lock(), Vec::new());
+    for (temporary, original) in stand_ins {
+        while printed.read_until(b'\n', &mut line)? > 0 {
+            let line = std::mem::take(&mut line);
+            if line == heading(temporary) {
+                output.write_all(&heading(original))?;
+                break;
+            }
+            output.write_all(&line)?;
+        }
+    }
+    io::copy(&mut printed, &mut output)?;
+    output.flush()
+}
+
+fn failure(program: &Path, cause: io::Error) -> Failure {
+    Failure::Compiler { name: program.display().to_string(), cause }
+}
+
+/// The status as a shell gives it.
+fn code(status: ExitStatus) -> u8 {
+    #[cfg(unix)]
+    let code =
+        status.code().or(std::os::unix::process::ExitStatusExt::signal(&status).map(|signal| 128 + signal));
+    #[cfg(not(unix))]
+    let code = status.code();
+    code.and_then(|code| code.try_into().ok()).unwrap_or(1)
+}
+
+fn is_executable(path: &Path) -> bool {
+    fs::metadata(path).is_ok_and(|found| {
+        #[cfg(unix)]
+        if std::os::unix::fs::MetadataExt::mode(&found) & 0o111 == 0 {
+            return false;
+        }
+        found.is_file()
+    })
+}
+
+fn opening(path: &Path) -> String {
+    let mut bytes = Vec::new();
+    let _ = File::open(path).and_then(|file| file.take(4096).read_to_end(&mut bytes));
+    String::from_utf8_lossy(&bytes).into_owned()
+}
+
+fn is_script(path: &Path) -> bool {
+    opening(path).starts_with("#!")
+}
+
+/// Whether `path` is `scripts/axiomxl`, or a script like it. Any other is found out when it calls.
+fn calls_aether(path: &Path) -> bool {
+    is_script(path) && opening(path).contains("aether compile")
+}

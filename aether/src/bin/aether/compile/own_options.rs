@@ -1,0 +1,101 @@
+//! aether's own options for `compile`, and how they are told from the stock compiler's.
+
+use super::command_line::{ends_options, option_letters};
+use crate::arguments::Settings;
+use clap::{Args, Command};
+use std::ffi::{OsStr, OsString};
+use std::path::PathBuf;
+
+/// The end of `aether compile --help`.
+pub const HELP: &str = "\
+Every option with one hyphen is the Aldor compiler's: see `aether compile -Hall`. -Fhs[=FILE] adds a Haskell dump.
+
+Examples:
+  aether compile -Ginterp prog.as
+  aether compile --strict --dep-file=prog.d -Q2 -Fao -Fo prog.as
+  aether compile -Fx -laldor prog.as util.o
+
+Environment:
+  AETHER_ALDOR  the compiler to run [default: aldor on PATH, else the installation's]
+
+The exit status is the compiler's, or 1 if aether rejects a file, or 2 if it cannot run the compiler.";
+
+/// The arguments of `compile`.
+#[derive(Args)]
+pub struct Request {
+    /// Write the outputs' dependencies to FILE, for make
+    #[arg(long, value_name = "FILE")]
+    pub dep_file: Option<PathBuf>,
+    /// Run the Aldor compiler alone
+    #[arg(long, conflicts_with = "dep_file")]
+    pub no_prepass: bool,
+    /// The Aldor compiler's options, then its files
+    #[arg(value_name = "ARGS")]
+    words: Vec<OsString>,
+}
+
+impl Request {
+    /// The compiler's arguments, with those of its options that came before the word `compile`.
+    pub fn stock_words(&self, settings: &Settings) -> Vec<OsString> {
+        let option = |name: &str, value: &OsStr| [name.into(), value.into()];
+        let includes = settings.include_folders.iter().map(|folder| option("-I", folder.as_ref()));
+        let assertions = settings.assertions.iter().map(|name| option("-D", name.as_ref()));
+        let folders = settings.library_folders.iter().map(|folder| option("-Y", folder.as_ref()));
+        let libraries = settings.linked_libraries.iter().map(|name| option("-l", name.as_ref()));
+        includes
+            .chain(assertions)
+            .chain(folders)
+            .chain(libraries)
+            .flatten()
+            .chain(self.words.clone())
+            .collect()
+    }
+}
+
+/// If the process's `words` ask for `compile`, moves the compiler's behind a `--`, out of the way of `grammar`.
+pub fn separate(words: Vec<OsString>, grammar: &Command) -> Vec<OsString> {
+    let mut start = 1;
+    while let Some(word) = words.get(start).filter(|word| !ends_options(word)) {
+        start += 1 + usize::from(awaits_value(word, grammar) == Some(true));
+    }
+    if words.get(start).is_none_or(|word| word != "compile") {
+        return words;
+    }
+    let mut words = words.into_iter();
+    let mut own: Vec<OsString> = words.by_ref().take(start + 1).collect();
+    let mut stock = vec![OsString::from("--")];
+    let (mut among_files, mut program_has_arguments) = (false, false);
+    while let Some(word) = words.next() {
+        if word == "--" || program_has_arguments && ends_options(&word) {
+            stock.push(word);
+            break;
+        }
+        let is_long = word.as_encoded_bytes().starts_with(b"--");
+        let own_awaits = awaits_value(&word, grammar).filter(|_| is_long);
+        among_files |= ends_options(&word);
+        let (list, awaits) = if own_awaits.is_some() || is_long && !among_files {
+            (&mut own, own_awaits == Some(true))
+        } else if among_files {
+            (&mut stock, false)
+        } else {
+            let (_, valued) = option_letters(&word);
+            program_has_arguments |= valued.is_some_and(|(letter, _)| letter.eq_ignore_ascii_case(&b'K'));
+            (&mut stock, valued.is_some_and(|(_, value)| value.is_empty()))
+        };
+        list.push(word);
+        list.extend(words.by_ref().take(awaits.into()));
+    }
+    own.into_iter().chain(stock).chain(words).collect()
+}
+
+/// Whether the next word is the value of `word`, if that is an option of aether's.
+fn awaits_value(word: &OsStr, grammar: &Command) -> Option<bool> {
+    let word = word.to_string_lossy();
+    let (name, is_joined) = word.split_once('=').map_or((&*word, false), |(name, _)| (name, true));
+    let compile = grammar.find_subcommand("compile")?;
+    let option = grammar.get_arguments().chain(compile.get_arguments()).find(|option| {
+        option.get_long().is_some_and(|long| name == format!("--{long}"))
+            || option.get_short().is_some_and(|short| name == format!("-{short}"))
+    })?;
+    Some(option.get_action().takes_values() && !is_joined)
+}

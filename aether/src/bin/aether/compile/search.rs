@@ -1,0 +1,74 @@
+//! Where the compiler would look for includes and libraries, told to the reader and the checker.
+
+use super::command_line::CommandLine;
+use crate::arguments::Settings;
+use crate::input::Input;
+use crate::sources::path_of;
+use aether::Options;
+use ast_import::{SourceOptions, Tree};
+use std::env;
+use std::path::{Path, PathBuf};
+
+fn folders_in(variable: &str) -> Vec<PathBuf> {
+    env::var_os(variable).map(|list| env::split_paths(&list).collect()).unwrap_or_default()
+}
+
+/// How the compiler would read source under `line`.
+pub fn source_options(line: &CommandLine, installation: Option<&Path>) -> SourceOptions {
+    let mut options = SourceOptions::default();
+    let given = line.values(b'I').map(PathBuf::from);
+    let standard = [PathBuf::new()].into_iter().chain(installation.map(|root| root.join("include")));
+    options.include_dirs = given.chain(standard).chain(folders_in("INCPATH")).collect();
+    // The reader searches the last first.
+    options.include_dirs.reverse();
+    for option in &line.options {
+        let name = option.value.to_string_lossy().into_owned();
+        match (option.letter, options.asserts.iter().position(|asserted| *asserted == name)) {
+            (b'D', _) => options.asserts.push(name),
+            (b'U', Some(index)) => _ = options.asserts.remove(index),
+            _ => {}
+        }
+    }
+    options.installation = installation.map(Path::to_path_buf);
+    options
+}
+
+/// The checker's options for every file of `line`.
+pub fn shared_options(line: &CommandLine, settings: &Settings, installation: Option<&Path>) -> Options {
+    let mut options = settings.options_with(installation.map(Path::to_path_buf));
+    options.library_folders = line.values(b'Y').map(PathBuf::from).collect();
+    options.library_folders.extend([".".into()].into_iter().chain(folders_in("LIBPATH")));
+    options.linked_libraries = line.values(b'L').map(|name| name.to_string_lossy().into_owned()).collect();
+    options
+}
+
+/// The checker's options for `input`.
+pub fn options_for(input: &Input, line: &CommandLine, shared: &Options) -> Options {
+    let mut options = input.options(shared);
+    options.unit_name = line.named(b'W', "name").map(|name| name.display().to_string()).or(options.unit_name);
+    options.library_folders.splice(..0, library_dirs(&input.tree).into_iter().rev());
+    options
+}
+
+/// The name and the text of each file that `tree` was read from.
+pub fn source_files(tree: &Tree) -> impl Iterator<Item = (PathBuf, Option<&[u8]>)> {
+    tree.files().map(|file| (path_of(tree.file_name(file)), tree.source_text(file)))
+}
+
+/// The folder of each `#libraryDir` line. The tree does not keep them.
+pub fn library_dirs(tree: &Tree) -> Vec<PathBuf> {
+    let lines =
+        source_files(tree).filter_map(|(_, text)| text).flat_map(|text| text.split(|&byte| byte == b'\n'));
+    let quoted =
+        lines.filter_map(|line| line.strip_prefix(b"#libraryDir")?.split(|&byte| byte == b'"').nth(1));
+    quoted.map(unescaped).collect()
+}
+
+/// The compiler's scanner reads this directive, and takes `_` for an escape.
+fn unescaped(name: &[u8]) -> PathBuf {
+    let mut bytes = name.iter().copied();
+    let plain = std::iter::from_fn(|| {
+        bytes.next().and_then(|byte| if byte == b'_' { bytes.next() } else { Some(byte) })
+    });
+    path_of(&plain.collect::<Vec<u8>>())
+}

@@ -1,0 +1,33 @@
+# Rules for GNU make that build Aldor sources through aether. Set these, include this file, and give each
+# program a rule that ends in $(ALDOR_LINK). docs/building.md has an example.
+#
+#   ALDOR_SOURCES  every .as file that is compiled
+#   ALDORFLAGS     options of the Aldor compiler, such as -Q2 or -I include
+#   AETHERFLAGS    options of aether, such as --strict
+#   ALDORLIBS      libraries to link
+
+AETHER ?= aether
+ALDORLIBS ?= -laldor
+
+aether_goal := $(.DEFAULT_GOAL)
+
+ALDOR_COMPILE = $(AETHER) compile $(AETHERFLAGS) $(ALDORFLAGS)
+# The compiler takes the program's entry from its first file, which must be the main unit's .ao.
+ALDOR_LINK = $(ALDOR_COMPILE) $(ALDORLIBS) -Fx=$@ $(filter %.ao %.o %.a,$^)
+ALDOR_PRODUCTS = $(foreach kind,ao aei o d,$(ALDOR_SOURCES:.as=.$(kind)))
+
+%.ao: %.as
+	$(ALDOR_COMPILE) --dep-file=$*.d -Fao=$@ $<
+
+%.o: %.ao
+	$(ALDOR_COMPILE) -R $(@D) -Fo $<
+
+# Before the first build there are no dependency files, so the order comes from the #library lines.
+aether_objects := $(ALDOR_SOURCES:.as=.ao)
+aether_named = $(shell sed -n '/^.library[[:space:]]/{s/[^"]*"\([^"]*\)".*/\1/;s/_\(.\)/\1/g;p;}' $1)
+aether_used = $(filter $(foreach name,$(call aether_named,$1),$(name) %/$(name)),$(aether_objects))
+$(foreach source,$(ALDOR_SOURCES),$(eval $(source:.as=.ao): $(source) $(call aether_used,$(source))))
+
+-include $(ALDOR_SOURCES:.as=.d)
+
+.DEFAULT_GOAL := $(aether_goal)
