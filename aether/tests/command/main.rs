@@ -4,6 +4,7 @@
 
 mod audit;
 mod checking;
+mod compile;
 mod generated;
 mod input;
 mod jobs;

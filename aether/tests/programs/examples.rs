@@ -23,7 +23,9 @@ pub fn trials() -> Vec<Trial> {
         }
         for (line, steps) in blocks(&fs::read_to_string(&page).unwrap()) {
             let name = format!("{}:{line}", page.strip_prefix(project()).unwrap().display());
-            let uses_compiler = steps.iter().any(|step| step.command.split(' ').any(|word| word == "aldor"));
+            let uses_compiler = steps
+                .iter()
+                .any(|step| step.command.split(' ').any(|word| ["aldor", "compile", "make"].contains(&word)));
             let test = trial(name, move || follow(&steps));
             trials.push(if uses_compiler { needing_compiler(test) } else { test });
         }

@@ -3,6 +3,7 @@
 //! Those that need the Aldor compiler are ignored when `aldor` is not on `PATH`.
 #![cfg(test)]
 
+mod building;
 mod examples;
 mod fixtures;
 #[path = "../support/mod.rs"]
@@ -13,7 +14,7 @@ use std::env;
 use std::process::ExitCode;
 
 fn main() -> ExitCode {
-    let trials = fixtures::trials().into_iter().chain(examples::trials()).collect();
+    let trials = fixtures::trials().into_iter().chain(examples::trials()).chain(building::trials()).collect();
     libtest_mimic::run(&Arguments::from_args(), trials).exit_code()
 }
 

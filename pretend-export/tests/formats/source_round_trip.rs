@@ -13,7 +13,14 @@ fn styles(tree: &Tree, node: NodeId) -> Vec<Style> {
 }
 
 fn assert_survives(tree: &Tree) {
-    let file = write(tree, Format::As, &WriteOptions::default()).unwrap();
+    let mut options = WriteOptions::default();
+    assert_survives_with(tree, &options);
+    options.line_directives = true;
+    assert_survives_with(tree, &options);
+}
+
+fn assert_survives_with(tree: &Tree, options: &WriteOptions) {
+    let file = write(tree, Format::As, options).unwrap();
     let shown = String::from_utf8_lossy(&file);
     let copy = read(&file, Format::As).unwrap_or_else(|error| panic!("{error}\n{shown}"));
     assert!(tree.same_syntax(tree.root(), &copy, copy.root()), "{shown}");

@@ -142,9 +142,9 @@ impl CommandLine {
     /// Whether the compiler would compile the files, and not print help, start a conversation or refuse.
     pub fn compiles_files(&self) -> bool {
         let has_no_folder = self.values(b'R').any(|folder| !PathBuf::from(folder).is_dir());
-        !(self.is_malformed || has_no_folder || self.files.is_empty() || self.values(b'H').next().is_some())
-            && !self.has(b'G', &["loop"])
-            && !self.has(b'W', &["sexpr", "seval"])
+        let is_refused = self.is_malformed || has_no_folder || self.files.is_empty();
+        let is_conversation = self.has(b'G', &["loop"]) || self.has(b'W', &["sexpr", "seval"]);
+        !(is_refused || is_conversation || self.values(b'H').next().is_some())
     }
 
     /// The line without the options for which `unwanted` holds.

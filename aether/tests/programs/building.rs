@@ -1,0 +1,114 @@
+//! `aether compile`, the scripts and the example project, with the real compiler.
+
+use crate::support::{Sandbox, project};
+use crate::{needing_compiler, trial};
+use libtest_mimic::Trial;
+use std::fs;
+
+/// It needs an edit on line 7, and its assertion on line 10 fails.
+const EDITED: &str = r#"#include "aldor"
+import from Integer;
+V(n: Integer): with {
+  zero: %; ++ The origin.
+} == add { Rep == Integer; zero: % == per 0 }
+
+same(v: V(2 + 1)): V(3) == v;
+count(): () == {
+  for i in 1..2 repeat
+    assert(i < 2);
+}
+count();
+"#;
+
+pub fn trials() -> Vec<Trial> {
+    let tests: [(&str, fn()); 7] = [
+        ("project", project_rebuilds_what_a_change_affects),
+        ("several sources", later_sources_see_earlier_interfaces),
+        ("lines and comments", an_edited_file_keeps_lines_and_comments),
+        ("unedited", an_unedited_file_gives_the_compilers_bytes),
+        ("library folder", a_library_folder_survives_the_rewriting),
+        ("odd names", make_reads_odd_names),
+        ("RUN", run_goes_past_type_errors_only),
+    ];
+    tests.map(|(name, test)| needing_compiler(trial(format!("building: {name}"), test))).into()
+}
+
+fn in_project() -> Sandbox {
+    let sandbox = Sandbox::new();
+    sandbox
+        .run(&format!("cp -R '{}' . && cp fixtures/project/*.as .", project().join("scripts").display()))
+        .exits(0);
+    fs::write(sandbox.path("the_edited.as"), EDITED).unwrap();
+    sandbox
+}
+
+fn project_rebuilds_what_a_change_affects() {
+    let sandbox = in_project();
+    let run =
+        |line: &str| sandbox.run(&format!("unset MAKEFLAGS; cd fixtures/project && {line}")).exits(0).stdout;
+    let compiled = |change: &str| {
+        let printed = run(&format!("{change} && make -j"));
+        let mut sources: Vec<_> = printed.split_whitespace().filter(|word| word.ends_with(".as")).collect();
+        sources.sort();
+        sources.join(" ")
+    };
+    assert_eq!(compiled("true"), "greeting.as main.as shapes.as");
+    assert_eq!(run("./demo && make -q"), "totals\n6\n12\n18\n");
+    assert_eq!(compiled("echo > extra.as; echo '#include \"extra\"' >> main.as"), "main.as");
+    assert_eq!(compiled("touch extra.as"), "main.as");
+    assert_eq!(compiled("touch shapes.as"), "main.as shapes.as");
+    assert_eq!(
+        run("make -q && make -s clean && LC_ALL=C ls -A"),
+        "Makefile\nextra.as\ngreeting.as\nmain.as\nshapes.as\n"
+    );
+}
+
+fn later_sources_see_earlier_interfaces() {
+    let sandbox = in_project();
+    let outcome = sandbox.run("aether compile --strict shapes.as greeting.as main.as").exits(0);
+    assert_eq!((&*outcome.stdout, &*outcome.stderr), ("\nshapes.as:\n\ngreeting.as:\n\nmain.as:\n", ""));
+    assert_eq!(sandbox.run("scripts/axiomxl -Ginterp main.as").exits(0).stdout, "totals\n6\n12\n18\n");
+}
+
+fn an_edited_file_keeps_lines_and_comments() {
+    let sandbox = in_project();
+    let outcome = sandbox.run("aether compile -Fasy -Ginterp the_edited.as").exits(1);
+    assert!(outcome.stdout.contains("Assertion failed at the_edited:10: i < 2"), "{outcome:?}");
+    assert!(sandbox.read("the_edited.asy").contains("The origin."));
+}
+
+fn an_unedited_file_gives_the_compilers_bytes() {
+    let flags = "-Q2 -Zdb -Fao -Fc -Ffm greeting.as";
+    let line = format!("mkdir a b && aldor -Ra {flags} && aether compile -Rb {flags} && rm b/greeting.aei");
+    assert_eq!(in_project().run(&format!("{line} && diff -r a b")).exits(0).stdout, "");
+}
+
+fn a_library_folder_survives_the_rewriting() {
+    let sandbox = in_project();
+    fs::write(sandbox.path("main.as"), format!("#libraryDir \"my__lib\"\n{}", sandbox.read("main.as")))
+        .unwrap();
+    sandbox.run("mkdir my_lib && aether compile -Rmy_lib shapes.as greeting.as").exits(0);
+    sandbox.run("aether compile --strict main.as && test -f main.ao").exits(0);
+}
+
+fn make_reads_odd_names() {
+    let sandbox = in_project();
+    fs::write(sandbox.path("Makefile"), "include d\nx.ao:\n\ttouch $@\n").unwrap();
+    for name in ["a b", "a#b", "a$b", "a:b", "a%b", "a=b", "a|b", "a*b", "a[b]"] {
+        fs::write(sandbox.path(format!("{name}.as")), "").unwrap();
+        fs::write(sandbox.path("x.as"), format!("#include \"greeting\"\n#include \"{name}.as\"\n")).unwrap();
+        sandbox.run("touch -t 200101010000 *.as; aether compile --dep-file=d x.as && make -q").exits(0);
+        sandbox.run(&format!("touch -t 209901010000 '{name}.as'; make -q")).exits(1);
+    }
+}
+
+fn run_goes_past_type_errors_only() {
+    let sandbox = in_project();
+    assert!(sandbox.run("scripts/RUN greeting.as").exits(0).stderr.contains("0 rejected"));
+    assert!(sandbox.run("scripts/RUN the_edited.as").exits(1).stderr.contains("give -f"));
+    assert!(sandbox.run("scripts/RUN the_edited.as -f").exits(0).stderr.contains("0 rejected"));
+    sandbox.run("aether check the_edited.hs && test ! -e greeting.ao").exits(0);
+    assert!(sandbox.run("echo 'f(;' > cut.as; scripts/RUN cut.as -f").exits(1).stdout.contains("(Error)"));
+    assert!(!sandbox.path("cut.hs").exists());
+    sandbox.run("scripts/RUN").exits(2);
+}
