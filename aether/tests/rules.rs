@@ -92,7 +92,7 @@ macro_rules! families {
 families! {
     assignments, blocks, branches, calls, collections, conditionals, conversions, costs, declarations, domains,
     effects, enumerations, equality, exceptions, extensions, foreign, generators, implicit, integers, jumps, limits,
-    literals, loops, mutation, overloading, records, selections, verdicts,
+    literals, loops, meanings, mutation, overloading, records, selections, verdicts,
 }
 
 #[test]
@@ -136,4 +136,13 @@ fn a_lenient_check_counts_unchecked_units_and_trusts_pretend() {
     assert_eq!(reported(&report.errors), with_code("type-mismatch"));
     assert_eq!(reported(&report.unchecked_reasons), with_code("unchecked"));
     assert_eq!((report.verified, report.unchecked, report.rejected), (10, 2, 2));
+}
+
+#[test]
+fn a_lenient_check_leaves_undecided_conditions_to_the_stock_compiler() {
+    let lines = numbered_lines("meanings");
+    let (line, _) = lines.iter().find(|(_, text)| text.contains("unsure()")).unwrap();
+    let report = check("meanings", |options| options.strict = false);
+    assert!(reported(&report.errors).iter().all(|mark| mark.0 != *line));
+    assert!(reported(&report.unchecked_reasons).iter().any(|mark| mark.0 == *line));
 }

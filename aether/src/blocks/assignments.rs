@@ -244,7 +244,7 @@ impl Decorator<'_> {
     }
 
     pub fn free_declaration(&mut self, node: NodeId, names: NodeId) -> ExprId {
-        let mut assignments = Vec::new();
+        let (mut assignments, mut last) = (Vec::new(), None);
         for item in self.flatten(names).into_iter().flat_map(|item| self.items(item)).collect::<Vec<_>>() {
             let assigns = self.tree.tag(item) == Tag::Assign;
             let left = self.tree.children(item).first().copied().filter(|_| assigns).unwrap_or(item);
@@ -252,11 +252,17 @@ impl Decorator<'_> {
                 let name = self.name(identifier);
                 self.free.insert((self.place.block, name));
             }
+            last = Some(left).filter(|&left| self.tree.tag(left) == Tag::Id);
             if assigns {
                 assignments.push(self.statement(item));
             }
         }
-        let (statements, value) = (self.add_list(&assignments), self.nothing(node));
+        // At the end of a function it gives the variable's value.
+        let value = match last.filter(|_| self.place.returns) {
+            Some(variable) => self.operand(variable),
+            None => self.nothing(node),
+        };
+        let statements = self.add_list(&assignments);
         self.add(ExprKind::Sequence { statements, value }, node)
     }
 

@@ -299,7 +299,7 @@ impl<'a> Decorator<'a> {
 
     /// Adds a definition at the current place, without entering it in the table.
     pub fn entry(&mut self, name: Name, kind: DefKind, node: NodeId, statement: NodeId) -> DefId {
-        let Place { block, guard, unit, position, .. } = self.place;
+        let Place { block, guard, unit, position, in_loop, .. } = self.place;
         let start = self.next_expr();
         let blank = Definition::new(name, kind, block, node);
         let id = self.program.add_definition(Definition {
@@ -307,6 +307,7 @@ impl<'a> Decorator<'a> {
             unit,
             statement,
             position,
+            in_loop,
             exprs: start..start,
             ..blank
         });

@@ -322,6 +322,8 @@ pub struct Definition {
     /// Marked `local`, so not exported.
     pub local: bool,
     pub assigned: bool,
+    /// Stands in a loop, outside which the stock compiler does not see what it imports.
+    pub in_loop: bool,
     /// For a loop's variable or a caught exception, the expressions that see it.
     pub reach: Option<Range<u32>>,
     pub extends: Extends,
@@ -357,6 +359,7 @@ impl Definition {
             declared: false,
             local: false,
             assigned: false,
+            in_loop: false,
             reach: None,
             extends: Extends::Nothing,
         }

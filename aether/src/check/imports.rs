@@ -186,7 +186,17 @@ impl Engine<'_> {
             ImportSource::ValueOf(id) | ImportSource::TypeOf(id) => {
                 let declared = matches!(import.from, ImportSource::TypeOf(_));
                 let domain = if declared { self.type_of_definition(id)? } else { self.body(id)? };
-                let Some(only) = import.only else { return self.import_domain(block, domain, route) };
+                let Some(only) = import.only else {
+                    let shape = self.unabbreviated(domain);
+                    let unseen = self.checker.plan.is_some()
+                        && self.program.definitions[id].in_loop
+                        && !matches!(self.terms.get(shape), Term::Compound(..));
+                    return self.import_domain(
+                        block,
+                        domain,
+                        Route { unseen, explicit: route.explicit || unseen, ..route },
+                    );
+                };
                 let only = self.body(only)?;
                 (domain, self.members(only, domain)?)
             }

@@ -346,6 +346,17 @@ impl Engine<'_> {
         let found_text = if found.is_empty() { "a record or a union".into() } else { self.list(found) };
         let mut draft =
             Draft::new("type-mismatch", format!("expected `{}`, found {found_text}", self.show(expected)));
+        if found.is_empty()
+            && self.exported_meanings(expected, Name::BRACKET).is_ok_and(|own| !own.is_empty())
+        {
+            draft.note(
+                format!(
+                    "`[...]` builds a `{0}` from its elements, after `import from {0}`",
+                    self.show(expected)
+                ),
+                None,
+            );
+        }
         self.note_evaluated(&mut draft, "the expected type", expected);
         found.iter().take(LISTED).for_each(|&ty| self.note_evaluated(&mut draft, "the found type", ty));
         if found_text == format!("`{}`", self.show(expected)) {
@@ -356,6 +367,10 @@ impl Engine<'_> {
 
     fn unknown_name(&mut self, name: Name, site: Option<ExprId>) -> Draft {
         let mut draft = Draft::new("unknown-name", format!("`{}` has no meaning here", self.name(name)));
+        if name == Name::CASE {
+            draft.note("`case` and `select` need a union, or a type that exports `case`".into(), None);
+            return draft;
+        }
         let Some(site) = site else { return draft };
         let exporter = (self.program.blocks.iter())
             .filter(|block| block.slots.iter().any(|&id| self.program.definitions[id].name == name));

@@ -30,8 +30,8 @@ pub struct Libraries {
     loaded: Mutex<FxHashMap<PathBuf, Slot>>,
     /// The objects in each of the user's files, by its path and its stamp.
     objects: Mutex<FxHashMap<(PathBuf, String), Objects>>,
-    /// The user's units, by the hashes of their objects.
-    units: Mutex<FxHashMap<u128, Arc<Compiled>>>,
+    /// The user's units, by the files that hold their objects and the hashes of those.
+    units: Mutex<FxHashMap<(PathBuf, u128), Arc<Compiled>>>,
 }
 
 impl std::fmt::Debug for Libraries {
@@ -145,12 +145,12 @@ impl Libraries {
         Arc::clone(known.entry((file.into(), stamp)).or_insert_with(|| search::read_objects(file).into()))
     }
 
-    fn known_unit(&self, object: u128) -> Option<Arc<Compiled>> {
-        locked(&self.units).get(&object).cloned()
+    fn known_unit(&self, home: &Path, object: u128) -> Option<Arc<Compiled>> {
+        locked(&self.units).get(&(home.into(), object)).cloned()
     }
 
-    fn remember_unit(&self, unit: Compiled) -> Arc<Compiled> {
-        Arc::clone(locked(&self.units).entry(unit.object).or_insert_with(|| Arc::new(unit)))
+    fn remember_unit(&self, home: &Path, unit: Compiled) -> Arc<Compiled> {
+        Arc::clone(locked(&self.units).entry((home.into(), unit.object)).or_insert_with(|| Arc::new(unit)))
     }
 
     /// The installation's library that `#library` names as `aldor` or as `libaldor.al`.

@@ -84,7 +84,7 @@ impl<'a> Search<'a> {
 
     /// The unit of `object`, which lies in `home`, if it has an interface that is whole and up to date.
     fn unit(&mut self, object: &Object, home: &Path) -> Option<Arc<Compiled>> {
-        if let Some(known) = self.libraries.known_unit(object.hash) {
+        if let Some(known) = self.libraries.known_unit(home, object.hash) {
             return Some(known);
         }
         let (folder, name) = (home.parent()?, format!("{}.{}", object.name, units::EXTENSION));
@@ -102,7 +102,7 @@ impl<'a> Search<'a> {
         self.open.pop();
         let (tree, rewriting) = (stored.tree.unpack()?, stored.rewriting);
         let unit = Compiled { object: object.hash, tree, imports: imports?, rewriting, file };
-        Some(self.libraries.remember_unit(unit))
+        Some(self.libraries.remember_unit(home, unit))
     }
 
     /// A unit's proofs hold only of the objects that it was checked against.

@@ -101,7 +101,9 @@ impl Rewriter<'_, '_> {
                 self.edit_at(site, Edit::Restrict(target), format!("@ {ty}"), reason);
             }
             Need::Qualify { name, domain, assume } => self.qualify(site, name, domain, assume),
-            Need::Import(union) if self.meets_other_union(site, union) => {
+            Need::Import(union)
+                if self.meets_other_union(site, union) || self.is_tested_early(site, union) =>
+            {
                 let children = [self.absent(), self.for_stock(union, site)];
                 let (import, change) = (
                     self.node(Tag::Import, &children),
@@ -111,7 +113,7 @@ impl Rewriter<'_, '_> {
                     site,
                     Edit::Where(import),
                     change,
-                    "imported beside another union with these labels, its fields are not found",
+                    "the stock compiler does not find this union's fields by an import further out",
                 );
             }
             Need::Import(domain) => {
@@ -226,6 +228,14 @@ impl Rewriter<'_, '_> {
             _ => Vec::new(),
         };
         !others.contains(&ty) && others.into_iter().flat_map(labels).any(|label| labels(ty).contains(&label))
+    }
+
+    /// Whether `site` is a `case` that the stock compiler may type before the imports of its block.
+    fn is_tested_early(&self, site: ExprId, union: TermId) -> bool {
+        let program = &self.engine.program;
+        let is_case = |callee: ExprId| matches!(program.exprs[callee].kind, ExprKind::Name(Name::CASE));
+        matches!(program.exprs[site].kind, ExprKind::Apply { callee, .. } if is_case(callee))
+            && !self.wraps_body(program.exprs[site].block, union)
     }
 
     fn qualify(&mut self, site: ExprId, name: Name, domain: TermId, assume: Option<TermId>) {
