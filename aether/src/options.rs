@@ -24,7 +24,7 @@ pub struct Options {
     pub max_eval_steps: u64,
     /// The compiled libraries. The default knows of none, which leaves only a built-in part of libaldor.
     pub libraries: Arc<Libraries>,
-    /// The folders to search for the user's own libraries, after the current one, as with `-Y`.
+    /// The folders to search for the user's own libraries, before the current one, as with `-Y`.
     pub library_folders: Vec<PathBuf>,
     /// The libraries that `-l` gives: `name` for an archive to search, or `Name=file` for a `#library` line.
     pub linked_libraries: Vec<String>,

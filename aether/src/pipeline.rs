@@ -4,6 +4,7 @@ use crate::blocks::{UnitId, decorate};
 use crate::check::{Failure, Plan};
 use crate::engine::Engine;
 use crate::reduce::{Halt, Limit, RUN_DEPTH};
+use crate::rewrite::Annotated;
 use crate::{AuditedPretend, Diagnostic, Note, Options, Report};
 use ast_import::{Position, Tree};
 use std::io::{self, Write};
@@ -20,6 +21,8 @@ pub struct Export {
     pub tree: Tree,
     /// What was changed, in source order. Empty when the tree is the input unchanged.
     pub edits: Vec<EditSummary>,
+    /// The program with its inferred types, if it left any out.
+    pub(crate) annotated: Option<Tree>,
     pub(crate) rewriting: Option<crate::library::Rewriting>,
 }
 
@@ -54,17 +57,33 @@ struct Outcome<'a> {
     engine: Engine<'a>,
     report: Report,
     needs_rewriting: bool,
+    /// The tree that was checked, if types had to be inferred.
+    annotated: Option<Annotated>,
+}
+
+/// Decorates `tree`, after writing in the types that it leaves out.
+fn prepared<'a>(tree: &Tree, options: &'a Options) -> (Engine<'a>, Option<Annotated>) {
+    let decorated = |tree| Engine::new(info_span!("decorate").in_scope(|| decorate(tree, options)), options);
+    let mut engine = decorated(tree);
+    if !engine.program.omits_types {
+        return (engine, None);
+    }
+    let mut annotated = info_span!("infer").in_scope(|| engine.annotate(tree));
+    let refusals = std::mem::take(&mut annotated.refusals);
+    engine = decorated(&annotated.tree);
+    engine.program.refusals = refusals;
+    (engine, Some(annotated))
 }
 
 /// Decorates and checks. Names are bound as the check reaches them, since imports depend on types.
 fn checked<'a>(tree: &Tree, options: &'a Options, plan: Option<Plan>) -> Outcome<'a> {
-    let mut engine = Engine::new(info_span!("decorate").in_scope(|| decorate(tree, options)), options);
+    let (mut engine, annotated) = prepared(tree, options);
     let is_first_pass = plan.is_none();
     engine.checker.plan = plan;
     info_span!("bind and check").in_scope(|| engine.check_program());
     let needs_rewriting = is_first_pass && info_span!("order").in_scope(|| engine.needs_rewriting());
     let report = info_span!("report").in_scope(|| engine.report());
-    Outcome { engine, report, needs_rewriting }
+    Outcome { engine, report, needs_rewriting, annotated }
 }
 
 /// Type-checks a program.
@@ -78,7 +97,8 @@ pub fn check(tree: &Tree, options: &Options) -> Report {
 pub fn audit(tree: &Tree, options: &Options) -> (Report, Vec<AuditedPretend>) {
     let options = Options { strict: false, ..options.clone() };
     stacker::grow(STACK, || {
-        let Outcome { mut engine, report, .. } = checked(tree, &options, None);
+        let Outcome { mut engine, report, annotated, .. } = checked(tree, &options, None);
+        let tree = annotated.as_ref().map_or(tree, |own| &own.tree);
         (report, info_span!("audit").in_scope(|| engine.audit(tree)))
     })
 }
@@ -86,12 +106,15 @@ pub fn audit(tree: &Tree, options: &Options) -> (Report, Vec<AuditedPretend>) {
 /// Checks a program and, if it is accepted, rewrites it for the stock compiler.
 pub fn export(tree: &Tree, options: &Options) -> (Report, Option<Export>) {
     stacker::grow(STACK, || {
-        let Outcome { engine, mut report, needs_rewriting } = checked(tree, options, None);
+        let Outcome { engine, mut report, needs_rewriting, annotated } = checked(tree, options, None);
         if !report.accepted() {
             return (report, None);
         }
-        if !needs_rewriting {
-            return (report, Some(Export { tree: tree.clone(), edits: Vec::new(), rewriting: None }));
+        let (annotated, mut edits) = annotated.map_or((None, Vec::new()), |own| (Some(own.tree), own.edits));
+        let tree = annotated.as_ref().unwrap_or(tree);
+        edits.sort_by_key(|edit| edit.position);
+        if !needs_rewriting && edits.is_empty() {
+            return (report, Some(Export { tree: tree.clone(), edits, rewriting: None, annotated: None }));
         }
         let _span = info_span!("export").entered();
         let mut second = checked(tree, options, Some(engine.plan_for_export()));
@@ -99,7 +122,11 @@ pub fn export(tree: &Tree, options: &Options) -> (Report, Option<Export>) {
             return (second.report, None);
         }
         match second.engine.rewrite(tree) {
-            Ok((tree, edits)) => (report, Some(Export { tree, edits, rewriting: second.engine.rewriting() })),
+            Ok((tree, more)) => {
+                edits.extend(more);
+                edits.sort_by_key(|edit| edit.position);
+                (report, Some(Export { tree, edits, rewriting: second.engine.rewriting(), annotated }))
+            }
             Err(failures) => {
                 for (site, failure) in failures {
                     report
@@ -208,7 +235,8 @@ pub fn show(tree: &Tree, options: &Options, phase: Phase) -> (Report, String) {
         return (report, export.map(|export| crate::show::edits(tree, &export.edits)).unwrap_or_default());
     }
     stacker::grow(STACK, || {
-        let Outcome { mut engine, report, .. } = checked(tree, options, None);
+        let Outcome { mut engine, report, annotated, .. } = checked(tree, options, None);
+        let tree = annotated.as_ref().map_or(tree, |own| &own.tree);
         let text = match phase {
             Phase::Blocks => engine.show_blocks(tree),
             Phase::Bindings => engine.show_bindings(tree),

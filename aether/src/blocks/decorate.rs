@@ -20,6 +20,8 @@ pub fn decorate(tree: &Tree, options: &Options) -> Program {
         updates_strings: false,
         updates_unions: false,
         extensions: FxHashMap::default(),
+        omits_types: false,
+        refusals: Refusals::default(),
         base: Base::Prelude,
         shelf: Default::default(),
         written_blocks: 0..0,
@@ -31,6 +33,7 @@ pub fn decorate(tree: &Tree, options: &Options) -> Program {
         options.unit_name.as_deref(),
         defines_language(tree),
     );
+    program.shelf.declared = tree.libraries().iter().map(|library| program.names.intern(&library.name)).collect();
     let first_block = program.blocks.len() as u32;
     Decorator::new(&mut program, tree, BlockId::TOP).top_level(first_block);
     program

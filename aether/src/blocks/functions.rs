@@ -97,6 +97,16 @@ impl Decorator<'_> {
         block
     }
 
+    /// The stock compiler lets a body read the name in `(r: T)`, which has no value. Such a use is unchecked.
+    fn name_result(&mut self, result: DefId) {
+        let node = self.program.definitions[result].node;
+        let Some((identifier, Some(_))) = self.items(node).first().and_then(|&item| self.declared(item)) else { return };
+        let name = self.name(identifier);
+        if self.program.targets_in(name, self.place.block).is_empty() && !self.program.exported_names.contains(&name) {
+            self.declare(name, DefKind::Variable, identifier, node);
+        }
+    }
+
     pub fn lambda(&mut self, node: NodeId, parameters: NodeId, result: NodeId, body: NodeId) -> ExprKind {
         let parameters = self.telescope(BlockKind::Parameters, node, &self.items(parameters), true);
         let curried = pretend_export::restates_header(self.tree, result, body);
@@ -122,8 +132,11 @@ impl Decorator<'_> {
         });
         if let Some(result) = result {
             self.program.definitions[result].fitted_by = Some(body);
+            self.at(Place { block: locals, unit: UnitId::FRESH, ..header }, |this| this.name_result(result));
         }
         let imperative = std::mem::replace(&mut self.imperative, outer_imperative);
-        ExprKind::Lambda(Lambda { parameters, result, curried, locals, body, imperative })
+        let lambda = Lambda { parameters, result, curried, locals, body, imperative };
+        self.program.omits_types |= self.place.unit > UnitId::FRESH && self.program.has_gap(lambda);
+        ExprKind::Lambda(lambda)
     }
 }

@@ -12,9 +12,8 @@ impl Decorator<'_> {
             (Tag::Assign, &[left, right]) => self.assignment(node, left, right),
             (Tag::Assert, &[test]) => ExprKind::Assert(self.condition(test)),
             (Tag::Return, &[value]) => match self.place.result {
-                Some(result) => ExprKind::Return { value: self.operand(value), result },
                 None if self.place.in_generator => ExprKind::Misplaced("`return` cannot leave a generator"),
-                None => self.unmodelled(node, "`return` in a function without a result type"),
+                result => ExprKind::Return { value: self.operand(value), result },
             },
             (Tag::Repeat, &[body, ref iterators @ ..]) => {
                 self.repeat(node, iterators, |this| this.statement(body))

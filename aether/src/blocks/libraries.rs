@@ -31,6 +31,8 @@ pub struct Shelf {
     members: FxHashMap<(usize, usize), BlockId>,
     /// The names of the libraries that the program imports, and why aether cannot use one, if it cannot.
     pub imported: FxHashMap<Name, Option<String>>,
+    /// The names that the program's `#library` lines give.
+    pub declared: Vec<Name>,
     /// The block of each separately compiled unit, and how it was rewritten, by the hash of its object.
     pub compiled: FxHashMap<u128, (BlockId, Option<Rewriting>)>,
 }

@@ -133,11 +133,15 @@ impl Decorator<'_> {
     /// `value for x in xs` is a generator around a loop.
     pub fn collection(&mut self, node: NodeId, value: NodeId, iterators: &[NodeId]) -> ExprKind {
         self.generator(|this| {
-            let kind = this.repeat(node, iterators, |this| {
-                let kind = this.yielding(node, value);
+            // As a statement it is checked, and its errors reported, even if the value cannot be typed.
+            let statement = this.anonymous(DefKind::Statement, node, |this| {
+                let kind = this.repeat(node, iterators, |this| {
+                    let kind = this.yielding(node, value);
+                    this.add(kind, node)
+                });
                 this.add(kind, node)
             });
-            this.add(kind, node)
+            this.add(ExprKind::Statement(statement), node)
         })
     }
 }

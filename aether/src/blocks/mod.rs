@@ -93,6 +93,10 @@ pub struct Program {
     pub updates_strings: bool,
     /// Whether a union's tag may be changed in place somewhere.
     pub updates_unions: bool,
+    /// Whether some function leaves a type out.
+    pub omits_types: bool,
+    /// What inference refused, by the `never` that stands in its place.
+    pub refusals: Refusals,
     pub base: Base,
     pub shelf: libraries::Shelf,
     /// The blocks inside the top level that the text has. Checking adds more.
@@ -169,6 +173,18 @@ impl Program {
         self.definitions.push(definition);
         id
     }
+}
+
+pub type Refusals = FxHashMap<NodeId, Refusal>;
+
+/// Why the types in an expression could not be inferred.
+#[derive(Clone, Debug)]
+pub struct Refusal {
+    pub code: &'static str,
+    pub message: String,
+    pub notes: Vec<(String, Option<Position>)>,
+    /// Nothing that aether failed to type could have mended it.
+    pub is_certain: bool,
 }
 
 /// A run of expressions in [`Program::list`].
@@ -549,9 +565,10 @@ pub enum ExprKind {
         yields: List,
     },
     Yield(ExprId),
+    /// It has no result type until that is inferred.
     Return {
         value: ExprId,
-        result: DefId,
+        result: Option<DefId>,
     },
     Try {
         body: ExprId,

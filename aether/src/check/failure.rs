@@ -2,7 +2,7 @@
 //!
 //! Overloading makes failures common, so one holds only enumerators, and is put into words at the end.
 
-use crate::blocks::{DefId, ExprId};
+use crate::blocks::{DefId, ExprId, Refusal};
 use crate::engine::Engine;
 use crate::names::Name;
 use crate::reduce::{FactsId, Limit};
@@ -123,6 +123,7 @@ pub enum Problem {
     Unstable(TermId),
     Circular(DefId),
     Limit(Limit),
+    NotInferred(Box<Refusal>),
     Unmodelled(&'static str),
     Text {
         code: &'static str,

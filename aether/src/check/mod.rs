@@ -22,6 +22,7 @@ mod failure;
 mod functions;
 mod identifiers;
 mod imports;
+mod inference;
 mod loops;
 mod messages;
 mod pretends;
@@ -36,6 +37,7 @@ pub use categories::Members;
 pub use definitions::{AxiomRole, Progress};
 pub use failure::{Checked, Failure, Problem, Verdict};
 pub use readings::{Need, WrittenPretend};
+pub use inference::{Header, Inferred, Scheme};
 pub use units::Findings;
 
 use crate::blocks::{BlockId, DefId, ExprId, Program};

@@ -105,7 +105,8 @@ impl Engine<'_> {
             ExprKind::Break => (Term::Break, TermId::EXIT),
             ExprKind::Iterate => (Term::Iterate, TermId::EXIT),
             ExprKind::Return { value, result } => {
-                let result = self.body(result)?;
+                let absent = || self.unchecked(Problem::unmodelled("`return` with no result type around it"));
+                let result = self.body(result.ok_or_else(absent)?)?;
                 let value = self.only_fit(value, result)?;
                 let trail = Trail { plural: false, ..value.trail };
                 return Ok(Reading { term: self.term(Term::Return(value.term)), ty: TermId::EXIT, trail });

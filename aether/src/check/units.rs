@@ -120,7 +120,12 @@ impl Engine<'_> {
     pub(super) fn may_name_library(&self, id: DefId) -> bool {
         let definition = &self.program.definitions[id];
         let imports = &self.program.blocks[definition.block].imports;
-        definition.value.is_some_and(|value| matches!(self.program.exprs[value].kind, ExprKind::Name(_)))
+        let may_be = |name| {
+            definition.block == BlockId::TOP
+                || self.program.shelf.declared.contains(&name)
+                || self.program.names.bytes(name).ends_with(b"Lib")
+        };
+        definition.value.is_some_and(|value| matches!(self.program.exprs[value].kind, ExprKind::Name(name) if may_be(name)))
             && imports.iter().any(|import| {
                 import.explicit && matches!(import.from, ImportSource::ValueOf(own) if own == id)
             })

@@ -116,7 +116,7 @@ pub fn interface(tree: &Tree, export: &crate::Export, options: &Options, object:
         object: xxhash_rust::xxh3::xxh3_128(object),
         imports: imported_by(tree, options).into_iter().map(store).collect(),
         rewriting: export.rewriting.clone(),
-        tree: interface::PackedTree::of(tree),
+        tree: interface::PackedTree::of(export.annotated.as_ref().unwrap_or(tree)),
     };
     stored.to_bytes()
 }

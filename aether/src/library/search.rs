@@ -61,7 +61,7 @@ impl<'a> Search<'a> {
 
     fn folders(&self, also: Option<&Path>) -> Vec<PathBuf> {
         let given = self.options.library_folders.iter().cloned();
-        [PathBuf::new()].into_iter().chain(given).chain(also.map(Path::to_path_buf)).collect()
+        given.chain([PathBuf::new()]).chain(also.map(Path::to_path_buf)).collect()
     }
 
     /// The user's file for `key`, with the member that is meant if that is one of an archive.

@@ -3,6 +3,7 @@
 //! A program is changed only if the stock compiler is sure to refuse it. It is then checked a second time,
 //! and gets the precautions too: rewritings that alone would not be worth touching it for.
 
+mod annotations;
 mod axioms;
 mod declarations;
 mod exports;
@@ -10,6 +11,8 @@ mod express;
 mod names;
 mod needs;
 mod order;
+
+pub use annotations::Annotated;
 
 use crate::blocks::{BlockId, DefId, ExprId};
 use crate::check::{Failure, Need, Plan, Problem};

@@ -1,0 +1,194 @@
+//! Writes what inference found into the tree: types in headers, and domains as parameters and arguments.
+
+use super::Rewriter;
+use super::express::Writing;
+use crate::blocks::{DefId, ExprId, ExprKind, Refusal, Refusals};
+use crate::check::{Header, Inferred, Scheme};
+use crate::engine::Engine;
+use crate::names::Name;
+use crate::pipeline::EditSummary;
+use crate::terms::{Term, TermId};
+use ast_import::{NodeId, Tag, Tree};
+use pretend_export::Edit;
+use rustc_hash::FxHashMap;
+
+/// A program with its inferred types written in.
+pub struct Annotated {
+    pub tree: Tree,
+    pub edits: Vec<EditSummary>,
+    /// The placeholders for what inference refused.
+    pub refusals: Refusals,
+}
+
+struct Annotator<'e, 'a> {
+    rewriter: Rewriter<'e, 'a>,
+    /// The domain parameters of each function that has any, by its literal.
+    parameters: FxHashMap<ExprId, Vec<(TermId, Name)>>,
+    /// The same, by the function's definition.
+    scopes: Vec<(DefId, ExprId)>,
+    refusals: Refusals,
+}
+
+impl Engine<'_> {
+    /// `tree`, of which this is the decoration, with all that can be inferred written in.
+    pub fn annotate(&mut self, tree: &Tree) -> Annotated {
+        let Inferred { headers, generics, uses, refusals } = self.infer_omitted(tree);
+        let rewriter = Rewriter::new(self, tree.clone());
+        let mut annotator =
+            Annotator { rewriter, parameters: FxHashMap::default(), scopes: Vec::new(), refusals: Refusals::default() };
+        generics.iter().for_each(|(id, scheme)| annotator.name_domains(*id, scheme));
+        let program = &annotator.rewriter.engine.program;
+        let schemes: FxHashMap<ExprId, &Scheme> =
+            generics.iter().filter_map(|(id, scheme)| Some((program.definitions[*id].value?, &**scheme))).collect();
+        let whole = Header::default();
+        let mut literals: Vec<ExprId> = headers.keys().chain(schemes.keys()).copied().collect();
+        literals.sort_unstable();
+        literals.dedup();
+        for site in literals {
+            annotator.function(site, headers.get(&site).unwrap_or(&whole), schemes.get(&site).copied());
+        }
+        uses.iter().for_each(|(&site, domains)| annotator.pass_domains(site, domains));
+        refusals.into_iter().for_each(|(site, refusal)| annotator.refuse(site, refusal));
+        annotator.finish()
+    }
+}
+
+impl Annotator<'_, '_> {
+    fn finish(mut self) -> Annotated {
+        for (site, _) in std::mem::take(&mut self.rewriter.failures) {
+            let message = "an inferred type cannot be written where it is needed; write the types here".into();
+            self.refuse(site, Refusal { code: "not-inferred", message, notes: Vec::new(), is_certain: true });
+        }
+        let Rewriter { mut tree, edits, summaries, .. } = self.rewriter;
+        pretend_export::apply(&mut tree, &edits);
+        Annotated { tree, edits: summaries, refusals: self.refusals }
+    }
+
+    fn refuse(&mut self, site: ExprId, refusal: Refusal) {
+        let expr = self.rewriter.engine.program.exprs[site];
+        let placeholder = self.rewriter.tree.add(Tag::Never, &[], expr.position);
+        self.rewriter.edits.push((expr.node, Edit::Replace(placeholder)));
+        self.refusals.insert(placeholder, refusal);
+    }
+
+    /// The domain parameters of the functions around `site`.
+    fn in_scope(&self, site: ExprId) -> Vec<(TermId, Name)> {
+        let definitions = &self.rewriter.engine.program.definitions;
+        let around = self.scopes.iter().filter(|own| definitions[own.0].exprs.contains(&site.0));
+        around.flat_map(|own| &self.parameters[&own.1]).copied().collect()
+    }
+
+    /// Chooses the first letters that mean nothing else.
+    fn name_domains(&mut self, id: DefId, scheme: &Scheme) {
+        let Some(site) = self.rewriter.engine.program.definitions[id].value else { return };
+        let taken = self.in_scope(site);
+        let (tree, program) = (&self.rewriter.tree, &mut self.rewriter.engine.program);
+        let texts = (0..).flat_map(|round: u32| {
+            ('A'..='Z').map(move |letter| if round == 0 { letter.to_string() } else { format!("{letter}{round}") })
+        });
+        let names = texts.filter(|text| tree.find_symbol(text.as_bytes()).is_none()).filter_map(|text| {
+            let name = program.names.intern(text.as_bytes());
+            let is_free = !program.is_unread(name) && program.targets(name, site).definitions.is_empty();
+            (is_free && taken.iter().all(|own| own.1 != name)).then_some(name)
+        });
+        self.parameters.insert(site, scheme.variables.iter().copied().zip(names).collect());
+        self.scopes.push((id, site));
+    }
+
+    /// Syntax for `ty` at `site`, where `own`, if it is given, is `%`.
+    fn written(&mut self, ty: TermId, site: ExprId, own: Option<TermId>) -> NodeId {
+        let bound = self.in_scope(site).into_iter().chain(own.map(|own| (own, Name::SELF)));
+        self.rewriter.writing_at(site, ty, |rewriter, writing: &mut Writing| {
+            writing.bound.extend(bound);
+            rewriter.express_type(ty, writing)
+        })
+    }
+
+    fn declaration(&mut self, name: Name, ty: NodeId) -> NodeId {
+        let name = self.rewriter.identifier(name);
+        self.rewriter.node(Tag::Declare, &[name, ty])
+    }
+
+    fn function(&mut self, site: ExprId, header: &Header, scheme: Option<&Scheme>) {
+        let expr = self.rewriter.engine.program.exprs[site];
+        let (ExprKind::Lambda(lambda), &[_, result, body]) = (expr.kind, self.rewriter.tree.children(expr.node)) else {
+            return;
+        };
+        let mut parameters = Vec::new();
+        for id in self.rewriter.engine.program.blocks[lambda.parameters].slots.clone() {
+            let definition = &self.rewriter.engine.program.definitions[id];
+            let (name, mut node, has_default) = (definition.name, definition.statement, definition.value.is_some());
+            if let Some(&(_, ty)) = header.parameters.iter().find(|own| own.0 == id) {
+                let (ty, default) = (self.written(ty, lambda.body, None), self.rewriter.tree.children(node).last().copied());
+                node = self.declaration(name, ty);
+                if let Some(default) = default.filter(|_| has_default) {
+                    node = self.rewriter.node(Tag::Define, &[node, default]);
+                }
+            }
+            parameters.push(node);
+        }
+        let result = header.result.map_or(result, |ty| self.written(ty, lambda.body, None));
+        let parameters = self.rewriter.node(Tag::Comma, &parameters);
+        let mut function = self.rewriter.tree.add(Tag::Lambda, &[parameters, result, body], expr.position);
+        if let Some(scheme) = scheme {
+            function = self.over_domains(site, lambda.body, function, scheme);
+        }
+        self.rewriter.edits.push((expr.node, Edit::Replace(function)));
+        if let Some(ty) = pretend_export::add_header_type(&mut self.rewriter.tree, function) {
+            let change = format!("declare {}", pretend_export::print_expression(&self.rewriter.tree, ty));
+            self.rewriter.summarize(expr.position, change, "the stock compiler infers no types");
+        }
+    }
+
+    /// `function`, as the result of a function of its domains.
+    fn over_domains(&mut self, site: ExprId, inside: ExprId, function: NodeId, scheme: &Scheme) -> NodeId {
+        let mut declarations = Vec::new();
+        for (variable, name) in self.parameters[&site].clone() {
+            let mut signatures = Vec::new();
+            for asked in scheme.requirements.iter().filter(|asked| asked.domain == variable) {
+                let ty = self.written(asked.ty, inside, Some(variable));
+                signatures.push(self.declaration(asked.name, ty));
+            }
+            let category = if signatures.is_empty() {
+                self.rewriter.identifier(Name::TYPE)
+            } else {
+                self.import_in_body(site, variable, name, scheme.ty);
+                let children = [self.rewriter.absent(), self.rewriter.node(Tag::Sequence, &signatures)];
+                self.rewriter.node(Tag::With, &children)
+            };
+            declarations.push(self.declaration(name, category));
+        }
+        let (parameters, position) = (self.rewriter.node(Tag::Comma, &declarations), self.rewriter.tree.position(function));
+        let result = pretend_export::add_header_type(&mut self.rewriter.tree, function).unwrap_or(function);
+        self.rewriter.tree.add(Tag::Lambda, &[parameters, result, function], position)
+    }
+
+    /// A domain that no parameter has as its type needs an import.
+    fn import_in_body(&mut self, mut site: ExprId, variable: TermId, name: Name, ty: TermId) {
+        let (program, terms) = (&self.rewriter.engine.program, &self.rewriter.engine.terms);
+        if matches!(terms.get(ty), Term::Map { .. }) && terms.children(ty).contains(&variable) {
+            return;
+        }
+        let mut body = None;
+        while let ExprKind::Lambda(lambda) = program.exprs[site].kind {
+            (site, body) = (lambda.body, Some(program.blocks[lambda.locals].node));
+            if !lambda.curried {
+                break;
+            }
+        }
+        let children = [self.rewriter.absent(), self.rewriter.identifier(name)];
+        let import = self.rewriter.node(Tag::Import, &children);
+        self.rewriter.edits.extend(body.map(|body| (body, Edit::InsertBefore(import))));
+    }
+
+    fn pass_domains(&mut self, site: ExprId, domains: &[TermId]) {
+        let expr = self.rewriter.engine.program.exprs[site];
+        let ExprKind::Name(name) = expr.kind else { return };
+        let mut children = vec![self.rewriter.identifier(name)];
+        children.extend(domains.iter().map(|&domain| self.written(domain, site, None)));
+        let call = self.rewriter.tree.add(Tag::Apply, &children, expr.position);
+        self.rewriter.edits.push((expr.node, Edit::Replace(call)));
+        let change = format!("write {}", pretend_export::print_expression(&self.rewriter.tree, call));
+        self.rewriter.summarize(expr.position, change, "the function's domains are inferred");
+    }
+}
