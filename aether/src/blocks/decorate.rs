@@ -33,7 +33,8 @@ pub fn decorate(tree: &Tree, options: &Options) -> Program {
         options.unit_name.as_deref(),
         defines_language(tree),
     );
-    program.shelf.declared = tree.libraries().iter().map(|library| program.names.intern(&library.name)).collect();
+    program.shelf.declared =
+        tree.libraries().iter().map(|library| program.names.intern(&library.name)).collect();
     let first_block = program.blocks.len() as u32;
     Decorator::new(&mut program, tree, BlockId::TOP).top_level(first_block);
     program

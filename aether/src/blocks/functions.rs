@@ -100,9 +100,14 @@ impl Decorator<'_> {
     /// The stock compiler lets a body read the name in `(r: T)`, which has no value. Such a use is unchecked.
     fn name_result(&mut self, result: DefId) {
         let node = self.program.definitions[result].node;
-        let Some((identifier, Some(_))) = self.items(node).first().and_then(|&item| self.declared(item)) else { return };
+        let Some((identifier, Some(_))) = self.items(node).first().and_then(|&item| self.declared(item))
+        else {
+            return;
+        };
         let name = self.name(identifier);
-        if self.program.targets_in(name, self.place.block).is_empty() && !self.program.exported_names.contains(&name) {
+        if self.program.targets_in(name, self.place.block).is_empty()
+            && !self.program.exported_names.contains(&name)
+        {
             self.declare(name, DefKind::Variable, identifier, node);
         }
     }

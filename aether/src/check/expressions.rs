@@ -190,7 +190,11 @@ impl Engine<'_> {
             ExprKind::Never if self.program.refusals.contains_key(&self.program.exprs[expr].node) => {
                 let refusal = &self.program.refusals[&self.program.exprs[expr].node];
                 let problem = Problem::NotInferred(Box::new(refusal.clone()));
-                return Err(if refusal.is_certain { self.rejected(problem) } else { self.unchecked(problem) });
+                return Err(if refusal.is_certain {
+                    self.rejected(problem)
+                } else {
+                    self.unchecked(problem)
+                });
             }
             ExprKind::Unmodelled(construct) => return Err(self.unchecked(Problem::unmodelled(construct))),
             statement => self.statement(statement)?,

@@ -36,8 +36,8 @@ mod units;
 pub use categories::Members;
 pub use definitions::{AxiomRole, Progress};
 pub use failure::{Checked, Failure, Problem, Verdict};
-pub use readings::{Need, WrittenPretend};
 pub use inference::{Header, Inferred, Scheme};
+pub use readings::{Need, WrittenPretend};
 pub use units::Findings;
 
 use crate::blocks::{BlockId, DefId, ExprId, Program};

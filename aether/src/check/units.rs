@@ -125,10 +125,11 @@ impl Engine<'_> {
                 || self.program.shelf.declared.contains(&name)
                 || self.program.names.bytes(name).ends_with(b"Lib")
         };
-        definition.value.is_some_and(|value| matches!(self.program.exprs[value].kind, ExprKind::Name(name) if may_be(name)))
-            && imports.iter().any(|import| {
-                import.explicit && matches!(import.from, ImportSource::ValueOf(own) if own == id)
-            })
+        definition.value.is_some_and(
+            |value| matches!(self.program.exprs[value].kind, ExprKind::Name(name) if may_be(name)),
+        ) && imports
+            .iter()
+            .any(|import| import.explicit && matches!(import.from, ImportSource::ValueOf(own) if own == id))
     }
 
     /// Two definitions of a name in one block must differ in type, however the types are spelt.

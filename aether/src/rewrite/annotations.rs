@@ -34,12 +34,18 @@ impl Engine<'_> {
     pub fn annotate(&mut self, tree: &Tree) -> Annotated {
         let Inferred { headers, generics, uses, refusals } = self.infer_omitted(tree);
         let rewriter = Rewriter::new(self, tree.clone());
-        let mut annotator =
-            Annotator { rewriter, parameters: FxHashMap::default(), scopes: Vec::new(), refusals: Refusals::default() };
+        let mut annotator = Annotator {
+            rewriter,
+            parameters: FxHashMap::default(),
+            scopes: Vec::new(),
+            refusals: Refusals::default(),
+        };
         generics.iter().for_each(|(id, scheme)| annotator.name_domains(*id, scheme));
         let program = &annotator.rewriter.engine.program;
-        let schemes: FxHashMap<ExprId, &Scheme> =
-            generics.iter().filter_map(|(id, scheme)| Some((program.definitions[*id].value?, &**scheme))).collect();
+        let schemes: FxHashMap<ExprId, &Scheme> = generics
+            .iter()
+            .filter_map(|(id, scheme)| Some((program.definitions[*id].value?, &**scheme)))
+            .collect();
         let whole = Header::default();
         let mut literals: Vec<ExprId> = headers.keys().chain(schemes.keys()).copied().collect();
         literals.sort_unstable();
@@ -56,7 +62,8 @@ impl Engine<'_> {
 impl Annotator<'_, '_> {
     fn finish(mut self) -> Annotated {
         for (site, _) in std::mem::take(&mut self.rewriter.failures) {
-            let message = "an inferred type cannot be written where it is needed; write the types here".into();
+            let message =
+                "an inferred type cannot be written where it is needed; write the types here".into();
             self.refuse(site, Refusal { code: "not-inferred", message, notes: Vec::new(), is_certain: true });
         }
         let Rewriter { mut tree, edits, summaries, .. } = self.rewriter;
@@ -84,7 +91,8 @@ impl Annotator<'_, '_> {
         let taken = self.in_scope(site);
         let (tree, program) = (&self.rewriter.tree, &mut self.rewriter.engine.program);
         let texts = (0..).flat_map(|round: u32| {
-            ('A'..='Z').map(move |letter| if round == 0 { letter.to_string() } else { format!("{letter}{round}") })
+            ('A'..='Z')
+                .map(move |letter| if round == 0 { letter.to_string() } else { format!("{letter}{round}") })
         });
         let names = texts.filter(|text| tree.find_symbol(text.as_bytes()).is_none()).filter_map(|text| {
             let name = program.names.intern(text.as_bytes());
@@ -111,15 +119,19 @@ impl Annotator<'_, '_> {
 
     fn function(&mut self, site: ExprId, header: &Header, scheme: Option<&Scheme>) {
         let expr = self.rewriter.engine.program.exprs[site];
-        let (ExprKind::Lambda(lambda), &[_, result, body]) = (expr.kind, self.rewriter.tree.children(expr.node)) else {
+        let (ExprKind::Lambda(lambda), &[_, result, body]) =
+            (expr.kind, self.rewriter.tree.children(expr.node))
+        else {
             return;
         };
         let mut parameters = Vec::new();
         for id in self.rewriter.engine.program.blocks[lambda.parameters].slots.clone() {
             let definition = &self.rewriter.engine.program.definitions[id];
-            let (name, mut node, has_default) = (definition.name, definition.statement, definition.value.is_some());
+            let (name, mut node, has_default) =
+                (definition.name, definition.statement, definition.value.is_some());
             if let Some(&(_, ty)) = header.parameters.iter().find(|own| own.0 == id) {
-                let (ty, default) = (self.written(ty, lambda.body, None), self.rewriter.tree.children(node).last().copied());
+                let (ty, default) =
+                    (self.written(ty, lambda.body, None), self.rewriter.tree.children(node).last().copied());
                 node = self.declaration(name, ty);
                 if let Some(default) = default.filter(|_| has_default) {
                     node = self.rewriter.node(Tag::Define, &[node, default]);
@@ -158,7 +170,8 @@ impl Annotator<'_, '_> {
             };
             declarations.push(self.declaration(name, category));
         }
-        let (parameters, position) = (self.rewriter.node(Tag::Comma, &declarations), self.rewriter.tree.position(function));
+        let (parameters, position) =
+            (self.rewriter.node(Tag::Comma, &declarations), self.rewriter.tree.position(function));
         let result = pretend_export::add_header_type(&mut self.rewriter.tree, function).unwrap_or(function);
         self.rewriter.tree.add(Tag::Lambda, &[parameters, result, function], position)
     }

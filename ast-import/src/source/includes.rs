@@ -53,7 +53,7 @@ pub fn identity(path: &Path) -> PathBuf {
 pub fn folders(options: &SourceOptions) -> Vec<PathBuf> {
     let installed =
         options.installation.iter().flat_map(|root| [root.join("include"), root.join("share/include")]);
-    installed.chain([PathBuf::new()]).chain(options.include_dirs.iter().cloned()).collect()
+    installed.chain([PathBuf::new()]).chain(options.include_dirs.iter().rev().cloned()).collect()
 }
 
 pub fn find(name: &Path, own_folder: &Path, folders: &[PathBuf]) -> Option<Found> {

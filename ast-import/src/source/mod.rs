@@ -28,7 +28,7 @@ const MAX_NESTING: usize = 10_000;
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct SourceOptions {
-    /// The folders of `-I`. As in the compiler, the last is searched first.
+    /// The folders of `-I`. As in the compiler, they are searched in order.
     pub include_dirs: Vec<PathBuf>,
     /// The names of `-D`.
     pub asserts: Vec<String>,

@@ -152,7 +152,7 @@ fn includes_are_found_in_order_and_read_once() {
     let source =
         b"#include \"own\"\n#include \"./own.as\"\n#include \"x\"\n#reinclude \"x\"\n#include \"aldor\"\n";
     let tree = read_source(source, &folder.path().join("main.as"), &options).unwrap();
-    assert_eq!(shape(&tree, tree.root()), "Sequence[own last last installed]");
+    assert_eq!(shape(&tree, tree.root()), "Sequence[own first first installed]");
 }
 
 #[test]

@@ -76,7 +76,10 @@ impl Inference<'_, '_> {
     ) -> TermId {
         arguments.iter().flat_map(|all| all.iter()).for_each(|&argument| _ = self.type_of(argument));
         let (ty, user) = (self.unknown(), self.functions.innermost());
-        self.demand(site, Goal::Overloaded(Rc::new(Overloaded { name, is_literal, candidates, arguments, ty, user })));
+        self.demand(
+            site,
+            Goal::Overloaded(Rc::new(Overloaded { name, is_literal, candidates, arguments, ty, user })),
+        );
         ty
     }
 
@@ -92,7 +95,9 @@ impl Inference<'_, '_> {
         let targets = self.engine.program.targets(name, site);
         let mut candidates = Vec::new();
         for &id in &targets.definitions {
-            if self.engine.program.is_inferred_function(id) && self.engine.program.is_own(self.engine.program.definitions[id].block) {
+            if self.engine.program.is_inferred_function(id)
+                && self.engine.program.is_own(self.engine.program.definitions[id].block)
+            {
                 candidates.push(self.instance_of(site, id));
             } else if self.engine.program.definitions[id].kind == DefKind::Unmodelled {
                 self.gap(site);
@@ -102,7 +107,8 @@ impl Inference<'_, '_> {
         }
         for export in self.imported(site, name).into_iter().filter(|_| targets.hidden_from.is_none()) {
             // A domain's own definition is its export.
-            match candidates.iter_mut().find(|own| self.resolved(own.ty) == export.ty && own.export.is_none()) {
+            match candidates.iter_mut().find(|own| self.resolved(own.ty) == export.ty && own.export.is_none())
+            {
                 Some(own) => own.export = export.export,
                 None => candidates.push(export),
             }
@@ -112,7 +118,8 @@ impl Inference<'_, '_> {
 
     /// The exports called `name` that are in scope at `site`, each once.
     pub(super) fn imported(&mut self, site: ExprId, name: Name) -> Vec<Candidate> {
-        let mut meanings = self.ask(site, |engine| Ok(engine.imported_meanings(site, name, None))).unwrap_or_default();
+        let mut meanings =
+            self.ask(site, |engine| Ok(engine.imported_meanings(site, name, None))).unwrap_or_default();
         let mut seen = rustc_hash::FxHashSet::default();
         meanings.retain(|meaning| !meaning.unsure && seen.insert(meaning.identity));
         meanings.into_iter().map(Candidate::of_export).collect()
@@ -137,7 +144,11 @@ impl Inference<'_, '_> {
         let (mut types, mut candidates) = (self.types_around(used), Vec::new());
         if matches!(used.name, Name::BRACKET | Name::RECORD_CONSTRUCTOR | Name::UNION_CONSTRUCTOR) {
             let block = self.engine.program.exprs[site].block;
-            let mut built = if self.is_unknown(used.ty) { self.engine.imported_compounds(block) } else { vec![self.resolved(used.ty)] };
+            let mut built = if self.is_unknown(used.ty) {
+                self.engine.imported_compounds(block)
+            } else {
+                vec![self.resolved(used.ty)]
+            };
             built.sort_unstable();
             built.dedup();
             built.into_iter().for_each(|ty| candidates.extend(self.constructors(ty)));
@@ -148,10 +159,15 @@ impl Inference<'_, '_> {
             if !self.is_unknown(ty) {
                 let exports = self.exports(site, ty, used.name).into_iter().flatten();
                 let is_new = |own: &Candidate| used.candidates.iter().all(|known| known.ty != own.ty);
-                candidates.extend(exports.filter(is_new).map(|own| match used.is_literal {
-                    true => Candidate::of_type(ty),
-                    false => own,
-                }).filter(is_new));
+                candidates.extend(
+                    exports
+                        .filter(is_new)
+                        .map(|own| match used.is_literal {
+                            true => Candidate::of_type(ty),
+                            false => own,
+                        })
+                        .filter(is_new),
+                );
             }
         }
         candidates
@@ -161,7 +177,10 @@ impl Inference<'_, '_> {
         let all = match self.engine.compound_shape(ty) {
             Ok(Some((Compound::Record, fields, _))) => vec![(*fields).clone()],
             Ok(Some((Compound::Union, fields, _))) => {
-                let alone = |&field: &Field| crate::terms::Telescope { binder: None, fields: [field].into_iter().collect() };
+                let alone = |&field: &Field| crate::terms::Telescope {
+                    binder: None,
+                    fields: [field].into_iter().collect(),
+                };
                 fields.fields.iter().map(alone).collect()
             }
             _ => Vec::new(),
@@ -206,9 +225,11 @@ impl Inference<'_, '_> {
             _ => field.default.unwrap_or(TermId::NOTHING),
         };
         let values: TermVec = parameters.fields.iter().zip(&arranged).map(value).collect();
-        let mut given = parameters.fields.iter().zip(arranged).filter_map(|(field, own)| Some((field.ty, own?)));
+        let mut given =
+            parameters.fields.iter().zip(arranged).filter_map(|(field, own)| Some((field.ty, own?)));
         given.all(|(ty, argument)| {
-            let (found, expected) = (self.type_of(argument), self.engine.instantiate(ty, parameters.binder, &values));
+            let (found, expected) =
+                (self.type_of(argument), self.engine.instantiate(ty, parameters.binder, &values));
             self.fits(found, expected)
         }) && {
             let result = self.engine.instantiate(result, parameters.binder, &values);
@@ -235,7 +256,8 @@ impl Inference<'_, '_> {
 
     /// The declared types of the exports that a use may mean, with `domain` for `%`, the commonest first.
     pub(super) fn forms(&mut self, site: ExprId, used: &Overloaded, domain: TermId) -> Vec<TermId> {
-        let mut declarations: Vec<DefId> = used.candidates.iter().filter_map(|own| Some(own.export?.1)).collect();
+        let mut declarations: Vec<DefId> =
+            used.candidates.iter().filter_map(|own| Some(own.export?.1)).collect();
         let in_scope = declarations.len();
         declarations.extend(self.declarations_anywhere(site, used.name));
         let (other, mut forms) = (self.unknown(), Vec::<(TermId, DefId, (usize, usize))>::new());
@@ -247,7 +269,8 @@ impl Inference<'_, '_> {
                 None => forms.push((form, declaration, votes)),
             }
         }
-        let uses_of_domain = |form: TermId| self.engine.terms.children(form).iter().filter(|&&own| own == domain).count();
+        let uses_of_domain =
+            |form: TermId| self.engine.terms.children(form).iter().filter(|&&own| own == domain).count();
         forms.sort_by_key(|&(form, _, votes)| std::cmp::Reverse((votes.0, uses_of_domain(form), votes.1)));
         let general = |(_, declaration, _)| self.form_of(site, declaration, domain, &mut Self::unknown);
         forms.into_iter().filter_map(general).collect()
@@ -280,13 +303,18 @@ impl Inference<'_, '_> {
     ) -> Option<TermId> {
         let mut ty = self.ask(site, |engine| engine.type_of_definition(declaration))?;
         if let Term::Map { parameters, result } = self.engine.terms.get(ty) {
-            let parameters = Some(self.engine.terms.telescope(parameters)).filter(|own| own.binder.is_none())?;
+            let parameters =
+                Some(self.engine.terms.telescope(parameters)).filter(|own| own.binder.is_none())?;
             let types: TermVec = parameters.fields.iter().map(|field| field.ty).collect();
             ty = self.engine.function_type(&types, result);
         }
         let mut free: Vec<DefId> = Vec::new();
         self.engine.terms.any(ty, |term| {
-            free.extend(if let Term::Variable(id) = term { Some(id).filter(|id| !free.contains(id)) } else { None });
+            free.extend(if let Term::Variable(id) = term {
+                Some(id).filter(|id| !free.contains(id))
+            } else {
+                None
+            });
             false
         });
         let mut bindings: Vec<Binding> = Vec::new();

@@ -21,12 +21,20 @@ impl Inference<'_, '_> {
     fn checked_type(&mut self, expr: ExprId) -> Option<TermId> {
         let may_be_general = match self.engine.program.exprs[expr].kind {
             ExprKind::Apply { callee, arguments } => {
-                self.engine.constructor_name(callee).is_some() || self.engine.program.list(arguments).is_empty()
+                self.engine.constructor_name(callee).is_some()
+                    || self.engine.program.list(arguments).is_empty()
             }
             ExprKind::Name(_) | ExprKind::Literal(..) | ExprKind::Keyword { .. } => true,
-            ExprKind::If(_) | ExprKind::Sequence { .. } | ExprKind::Values(_) | ExprKind::Where { .. } => true,
-            ExprKind::Return { .. } | ExprKind::Yield(_) | ExprKind::Generate { .. } | ExprKind::Loop { .. } => true,
-            ExprKind::Statement(_) | ExprKind::Define(_) | ExprKind::Assign { .. } | ExprKind::Try { .. } => true,
+            ExprKind::If(_) | ExprKind::Sequence { .. } | ExprKind::Values(_) | ExprKind::Where { .. } => {
+                true
+            }
+            ExprKind::Return { .. }
+            | ExprKind::Yield(_)
+            | ExprKind::Generate { .. }
+            | ExprKind::Loop { .. } => true,
+            ExprKind::Statement(_) | ExprKind::Define(_) | ExprKind::Assign { .. } | ExprKind::Try { .. } => {
+                true
+            }
             _ => false,
         };
         if may_be_general || self.omissions.affect(&self.engine.program, expr) {
@@ -111,7 +119,9 @@ impl Inference<'_, '_> {
     fn type_of_form(&mut self, expr: ExprId) -> TermId {
         let (program, boolean) = (&self.engine.program, Name::BOOLEAN);
         match program.exprs[expr].kind {
-            ExprKind::Name(_) | ExprKind::Qualify { .. } | ExprKind::Literal(..) => self.use_of(expr, expr, None),
+            ExprKind::Name(_) | ExprKind::Qualify { .. } | ExprKind::Literal(..) => {
+                self.use_of(expr, expr, None)
+            }
             ExprKind::Apply { callee, arguments } => {
                 let arguments = program.list(arguments);
                 if matches!(program.exprs[callee].kind, ExprKind::Name(Name::CASE)) {
@@ -130,7 +140,8 @@ impl Inference<'_, '_> {
                 self.type_of(value)
             }
             ExprKind::Where { block, body } => {
-                let statements: Vec<ExprId> = program.blocks[block].statements.iter().map(|own| own.expr).collect();
+                let statements: Vec<ExprId> =
+                    program.blocks[block].statements.iter().map(|own| own.expr).collect();
                 statements.into_iter().for_each(|own| self.expect(own, TermId::NO_VALUE));
                 self.type_of(body)
             }
@@ -192,7 +203,11 @@ impl Inference<'_, '_> {
         let program = &self.engine.program;
         match program.exprs[expr].kind {
             ExprKind::Assign { target, value } => {
-                let target = if let ExprKind::Restrict { value, .. } = program.exprs[target].kind { value } else { target };
+                let target = if let ExprKind::Restrict { value, .. } = program.exprs[target].kind {
+                    value
+                } else {
+                    target
+                };
                 let ty = self.type_of(target);
                 self.expect(value, ty);
                 return ty;
@@ -200,8 +215,10 @@ impl Inference<'_, '_> {
             ExprKind::Held(variable) => return self.type_of_definition(expr, variable),
             ExprKind::Component { source, index, count } => {
                 let parts: TermVec = (0..count).map(|_| self.unknown()).collect();
-                let (found, all) =
-                    (self.type_of_definition(expr, source), self.engine.compound_of(Compound::Multiple, &parts));
+                let (found, all) = (
+                    self.type_of_definition(expr, source),
+                    self.engine.compound_of(Compound::Multiple, &parts),
+                );
                 self.equate(expr, found, all);
                 return parts[index as usize];
             }
@@ -223,7 +240,8 @@ impl Inference<'_, '_> {
                 return ty;
             }
             ExprKind::Return { value, .. } => {
-                let function = program.enclosing(program.exprs[expr].block).find_map(|own| self.results.get(&own));
+                let function =
+                    program.enclosing(program.exprs[expr].block).find_map(|own| self.results.get(&own));
                 self.expect(value, function.copied().unwrap_or(TermId::NO_VALUE));
                 return TermId::EXIT;
             }
@@ -244,7 +262,9 @@ impl Inference<'_, '_> {
             }
             ExprKind::Has { .. } => return self.engine.boolean_type(),
             ExprKind::With(_) => return TermId::CATEGORY,
-            ExprKind::Add(_) | ExprKind::Map { .. } | ExprKind::Record(_) | ExprKind::Union(_) => return TermId::TYPE,
+            ExprKind::Add(_) | ExprKind::Map { .. } | ExprKind::Record(_) | ExprKind::Union(_) => {
+                return TermId::TYPE;
+            }
             ExprKind::Compiled => {}
             _ => return self.gap(expr),
         }

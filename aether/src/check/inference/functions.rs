@@ -42,8 +42,12 @@ impl Inference<'_, '_> {
             types.push(ty);
         }
         let result = match (lambda.result, self.engine.program.exprs[lambda.body].kind) {
-            (Some(result), _) => self.ask(site, |engine| engine.body(result)).unwrap_or_else(|| self.gap(site)),
-            (None, ExprKind::Lambda(inner)) if lambda.curried => with_stack(|| self.header(lambda.body, inner)),
+            (Some(result), _) => {
+                self.ask(site, |engine| engine.body(result)).unwrap_or_else(|| self.gap(site))
+            }
+            (None, ExprKind::Lambda(inner)) if lambda.curried => {
+                with_stack(|| self.header(lambda.body, inner))
+            }
             (None, _) => *gaps.result.insert(self.unknown()),
         };
         self.results.insert(lambda.parameters, result);
@@ -61,7 +65,12 @@ impl Inference<'_, '_> {
         for (id, &ty) in self.engine.program.blocks[lambda.parameters].slots.clone().into_iter().zip(&all) {
             let depended_upon = all.iter().any(|&other| self.engine.mentions(other, id));
             let definition = &self.engine.program.definitions[id];
-            fields.push(Field { name: definition.name, ty, default: definition.value.map(|_| TermId::NOTHING), depended_upon });
+            fields.push(Field {
+                name: definition.name,
+                ty,
+                default: definition.value.map(|_| TermId::NOTHING),
+                depended_upon,
+            });
         }
         let binder = fields.iter().any(|field| field.depended_upon).then_some(lambda.parameters);
         let parameters = self.engine.terms.intern_telescope(Telescope { binder, fields });
@@ -96,14 +105,20 @@ impl Inference<'_, '_> {
         let bindings: Vec<_> = variables.zip(domains.iter().copied()).collect();
         let mut at_use = |ty| self.engine.substitute(ty, &bindings);
         let ty = at_use(scheme.ty);
-        let instantiated = |asked: &Requirement| Requirement { domain: at_use(asked.domain), ty: at_use(asked.ty), ..*asked };
+        let instantiated = |asked: &Requirement| Requirement {
+            domain: at_use(asked.domain),
+            ty: at_use(asked.ty),
+            ..*asked
+        };
         let requirements = scheme.requirements.iter().map(instantiated).collect();
         Candidate { ty, export: None, instance: (!domains.is_empty()).then_some((domains, requirements)) }
     }
 
     pub(super) fn infer_function(&mut self, id: DefId) {
         let (definition, place) = (&self.engine.program.definitions[id], self.functions.open.len());
-        let (Some(site), Some(lambda)) = (definition.value, self.engine.program.headers(id).next()) else { return };
+        let (Some(site), Some(lambda)) = (definition.value, self.engine.program.headers(id).next()) else {
+            return;
+        };
         if self.types.contains_key(&site) {
             return;
         }
@@ -164,7 +179,10 @@ impl Inference<'_, '_> {
     }
 
     fn required_of(&mut self, unknown: TermId) -> Vec<Requirement> {
-        let all = self.pending.iter().filter_map(|own| if let Goal::Required(asked) = own.goal { Some(asked) } else { None });
+        let all = self
+            .pending
+            .iter()
+            .filter_map(|own| if let Goal::Required(asked) = own.goal { Some(asked) } else { None });
         let mut all: Vec<Requirement> = all.collect();
         all.retain(|asked| self.resolved(asked.domain) == unknown);
         all
@@ -188,9 +206,12 @@ impl Inference<'_, '_> {
     fn generalise(&mut self, place: usize) {
         let group: Vec<(DefId, TermId)> = self.functions.open.drain(place..).collect();
         let program = &self.engine.program;
-        let is_inside = |id: DefId, other: DefId| id != other && program.definitions[other].exprs.contains(&program.definitions[id].exprs.start);
+        let is_inside = |id: DefId, other: DefId| {
+            id != other && program.definitions[other].exprs.contains(&program.definitions[id].exprs.start)
+        };
         // One that stands inside another sees that one's domains, and needs none of its own.
-        let (inner, group): (Vec<_>, Vec<_>) = group.iter().copied().partition(|own| group.iter().any(|other| is_inside(own.0, other.0)));
+        let (inner, group): (Vec<_>, Vec<_>) =
+            group.iter().copied().partition(|own| group.iter().any(|other| is_inside(own.0, other.0)));
         let headers = group.iter().flat_map(|own| program.headers(own.0));
         let parameters = headers.flat_map(|lambda| &program.blocks[lambda.parameters].slots);
         let parameters: TermVec = parameters.filter_map(|id| self.definitions.get(id)).copied().collect();
@@ -198,18 +219,24 @@ impl Inference<'_, '_> {
         self.settle(&[Resort::OnlyMeaning], |this, own| this.is_out_of_reach(own, &types, &parameters));
         let mut variables = self.reachable(&types);
         variables.retain(|unknown| self.is_inner(*unknown) && !self.is_undecided(*unknown));
-        let mut requirements: Vec<Requirement> = variables.iter().flat_map(|&own| self.required_of(own)).collect();
-        requirements.iter_mut().for_each(|own| (own.domain, own.ty) = (self.resolved(own.domain), self.resolved(own.ty)));
+        let mut requirements: Vec<Requirement> =
+            variables.iter().flat_map(|&own| self.required_of(own)).collect();
+        requirements
+            .iter_mut()
+            .for_each(|own| (own.domain, own.ty) = (self.resolved(own.domain), self.resolved(own.ty)));
         let mut rest = std::mem::take(&mut self.pending);
         rest.retain(|own| !matches!(own.goal, Goal::Required(asked) if variables.contains(&self.resolved(asked.domain))));
         self.pending = rest;
         variables.iter().for_each(|&variable| self.make_general(variable));
         for (id, ty) in inner {
-            self.functions.schemes.insert(id, Rc::new(Scheme { variables: TermVec::new(), requirements: Vec::new(), ty }));
+            self.functions
+                .schemes
+                .insert(id, Rc::new(Scheme { variables: TermVec::new(), requirements: Vec::new(), ty }));
         }
         for (id, ty) in group {
             let ty = self.final_type(id, ty);
-            let scheme = Rc::new(Scheme { variables: variables.clone(), requirements: requirements.clone(), ty });
+            let scheme =
+                Rc::new(Scheme { variables: variables.clone(), requirements: requirements.clone(), ty });
             self.functions.schemes.insert(id, Rc::clone(&scheme));
             if !variables.is_empty() {
                 let own = self.functions.recursions.iter().filter(|used| used.1 == id);
@@ -222,16 +249,21 @@ impl Inference<'_, '_> {
 
     /// Whether a choice among functions, which no domain can make for a caller, waits for `unknown`.
     fn is_undecided(&mut self, unknown: TermId) -> bool {
-        self.pending.clone().iter().any(|own| matches!(own.goal, Goal::Overloaded(_)) && self.waits_for(own, unknown))
+        self.pending
+            .clone()
+            .iter()
+            .any(|own| matches!(own.goal, Goal::Overloaded(_)) && self.waits_for(own, unknown))
     }
 
     /// Only now is it known which parameters the result type depends on.
     fn final_type(&mut self, id: DefId, ty: TermId) -> TermId {
-        let (Some(lambda), Term::Map { parameters, result }) = (self.engine.program.headers(id).next(), self.engine.terms.get(ty))
+        let (Some(lambda), Term::Map { parameters, result }) =
+            (self.engine.program.headers(id).next(), self.engine.terms.get(ty))
         else {
             return ty;
         };
-        let types: TermVec = self.engine.terms.telescope(parameters).fields.iter().map(|field| field.ty).collect();
+        let types: TermVec =
+            self.engine.terms.telescope(parameters).fields.iter().map(|field| field.ty).collect();
         self.dependent_type(lambda, &types, result)
     }
 }

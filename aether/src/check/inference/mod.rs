@@ -115,7 +115,11 @@ impl<'a> Inference<'_, 'a> {
     }
 
     /// Asks the checker about `site`.
-    fn ask<T>(&mut self, site: ExprId, question: impl FnOnce(&mut Engine<'a>) -> Result<T, Failure>) -> Option<T> {
+    fn ask<T>(
+        &mut self,
+        site: ExprId,
+        question: impl FnOnce(&mut Engine<'a>) -> Result<T, Failure>,
+    ) -> Option<T> {
         self.engine.apart(Attempt::default(), |engine| engine.at_site(site, question)).0.ok()
     }
 

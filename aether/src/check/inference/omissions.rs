@@ -14,15 +14,19 @@ pub struct Omissions<'t> {
 impl Program {
     pub fn has_gap(&self, lambda: Lambda) -> bool {
         let mut parameters = self.blocks[lambda.parameters].slots.iter();
-        (lambda.result.is_none() && !lambda.curried) || parameters.any(|&id| self.definitions[id].ty.is_none())
+        (lambda.result.is_none() && !lambda.curried)
+            || parameters.any(|&id| self.definitions[id].ty.is_none())
     }
 
     /// Whether `id` is a function whose own header is all that could give its type, and does not.
     pub fn is_inferred_function(&self, id: DefId) -> bool {
         let definition = &self.definitions[id];
         let mut is_header = true;
-        let mut headers = self.headers(id).take_while(|lambda| std::mem::replace(&mut is_header, lambda.curried));
-        definition.kind == DefKind::Constant && definition.ty.is_none() && headers.any(|lambda| self.has_gap(lambda))
+        let mut headers =
+            self.headers(id).take_while(|lambda| std::mem::replace(&mut is_header, lambda.curried));
+        definition.kind == DefKind::Constant
+            && definition.ty.is_none()
+            && headers.any(|lambda| self.has_gap(lambda))
     }
 }
 

@@ -80,9 +80,15 @@ impl Inference<'_, '_> {
             }
             Some(cycle) => {
                 let [unknown, ty] = self.shown(cycle.into());
-                self.refuse(site, "infinite-type", format!("this needs a type that contains itself: `{unknown}` = `{ty}`"));
+                self.refuse(
+                    site,
+                    "infinite-type",
+                    format!("this needs a type that contains itself: `{unknown}` = `{ty}`"),
+                );
             }
-            None => drop(self.clashes.entry(self.engine.program.exprs[site].unit).or_insert((site, found, expected))),
+            None => drop(
+                self.clashes.entry(self.engine.program.exprs[site].unit).or_insert((site, found, expected)),
+            ),
         }
     }
 
@@ -90,7 +96,8 @@ impl Inference<'_, '_> {
         let Some(asker) = asked.asked_by else { return self.clash(site, asked.domain, asked.ty) };
         let ([domain, ty], program) = (self.shown([asked.domain, asked.ty]), &self.engine.program);
         let (name, asker) = (program.names.text(asked.name), &program.definitions[asker]);
-        let message = format!("`{domain}` has no `{name}: {ty}`, which `{}` needs", program.names.text(asker.name));
+        let message =
+            format!("`{domain}` has no `{name}: {ty}`, which `{}` needs", program.names.text(asker.name));
         let note = (format!("`{}` uses `{name}` here", program.names.text(asker.name)), asker.position);
         self.refuse(site, "unmet-requirement", message);
         self.found.refusals.get_mut(&site).into_iter().for_each(|refusal| refusal.notes = vec![note.clone()]);
@@ -105,13 +112,28 @@ impl Inference<'_, '_> {
         let mut meanings = Vec::new();
         for way in self.ways(stuck) {
             let [ty, domain] = self.shown([way.ty, way.export.map_or(way.ty, |export| export.0)]);
-            meanings.push(if way.export.is_some() { format!("that of `{domain}`") } else { format!("`{ty}`") });
+            meanings.push(if way.export.is_some() {
+                format!("that of `{domain}`")
+            } else {
+                format!("`{ty}`")
+            });
         }
-        let what = if is_literal { "this literal".into() } else { format!("`{}`", self.engine.program.names.text(name)) };
+        let what = if is_literal {
+            "this literal".into()
+        } else {
+            format!("`{}`", self.engine.program.names.text(name))
+        };
         match meanings.len() {
-            0 | 1 => self.refuse(stuck.site, "not-inferred", format!("no meaning of {what} in scope fits here, so a type cannot be inferred")),
+            0 | 1 => self.refuse(
+                stuck.site,
+                "not-inferred",
+                format!("no meaning of {what} in scope fits here, so a type cannot be inferred"),
+            ),
             _ => {
-                let message = format!("{what} is ambiguous: it could be {}; choose with `@` or `$`", meanings.join(" or "));
+                let message = format!(
+                    "{what} is ambiguous: it could be {}; choose with `@` or `$`",
+                    meanings.join(" or ")
+                );
                 self.refuse(stuck.site, "ambiguous", message)
             }
         }
@@ -132,7 +154,9 @@ impl Inference<'_, '_> {
         let mut lettered: Vec<TermId> = Vec::new();
         types.map(|ty| {
             for unknown in self.unknowns_in(ty) {
-                if let (Term::Variable(id), false) = (self.engine.terms.get(unknown), lettered.contains(&unknown)) {
+                if let (Term::Variable(id), false) =
+                    (self.engine.terms.get(unknown), lettered.contains(&unknown))
+                {
                     let letter = [b'A' + (lettered.len() % 26) as u8];
                     self.engine.program.definitions[id].name = self.engine.program.names.intern(&letter);
                     lettered.push(unknown);

@@ -20,9 +20,16 @@ pub struct Constraint {
 pub enum Goal {
     Overloaded(Rc<Overloaded>),
     /// A call of a value, which may be a function, a record or anything with an `apply`.
-    Applied { callee: ExprId, arguments: Rc<[ExprId]>, ty: TermId },
+    Applied {
+        callee: ExprId,
+        arguments: Rc<[ExprId]>,
+        ty: TermId,
+    },
     /// The source of a `for`.
-    Iterated { values: ExprId, element: TermId },
+    Iterated {
+        values: ExprId,
+        element: TermId,
+    },
     Required(Requirement),
 }
 
@@ -68,10 +75,15 @@ impl Inference<'_, '_> {
     }
 
     /// Draws every conclusion, and takes the first of `resorts` that applies to a `chosen` constraint, in turn.
-    pub(super) fn settle(&mut self, resorts: &[Resort], mut chosen: impl FnMut(&mut Self, &Constraint) -> bool) {
+    pub(super) fn settle(
+        &mut self,
+        resorts: &[Resort],
+        mut chosen: impl FnMut(&mut Self, &Constraint) -> bool,
+    ) {
         loop {
             self.propagate();
-            let mut take = |resort| self.sweep(true, |this, own| chosen(this, own) && this.resort(resort, own));
+            let mut take =
+                |resort| self.sweep(true, |this, own| chosen(this, own) && this.resort(resort, own));
             if !resorts.iter().copied().any(&mut take) {
                 return;
             }
@@ -102,7 +114,9 @@ impl Inference<'_, '_> {
         let site = constraint.site;
         match &constraint.goal {
             Goal::Overloaded(used) => match &self.ways(constraint)[..] {
-                [only] if !used.is_literal && self.is_anchored(site, only, used) => self.take(constraint, only),
+                [only] if !used.is_literal && self.is_anchored(site, only, used) => {
+                    self.take(constraint, only)
+                }
                 // Nothing is left to learn from it.
                 _ if self.types_around(used).into_iter().all(|ty| self.unknowns_in(ty).is_empty()) => {
                     used.candidates.iter().all(|own| own.instance.is_none()) || self.take_only(constraint)
@@ -144,7 +158,9 @@ impl Inference<'_, '_> {
             return self.engine.constructor_name(site).is_none() || !self.is_unknown(used.ty);
         };
         let head = self.engine.head(domain);
-        self.types_around(used).into_iter().any(|ty| ty == domain || (head.is_some() && self.engine.head(ty) == head))
+        self.types_around(used)
+            .into_iter()
+            .any(|ty| ty == domain || (head.is_some() && self.engine.head(ty) == head))
             || self.form_of(site, declaration, TermId::EXIT, &mut |_| TermId::TYPE).is_none()
     }
 
@@ -168,7 +184,8 @@ impl Inference<'_, '_> {
         match (&constraint.goal, candidate.export) {
             (Goal::Overloaded(used), _) => self.suits(candidate.ty, used),
             (Goal::Required(asked), Some((domain, _))) => {
-                (!self.is_unknown(asked.domain) || self.unify(domain, asked.domain)) && self.unify(candidate.ty, asked.ty)
+                (!self.is_unknown(asked.domain) || self.unify(domain, asked.domain))
+                    && self.unify(candidate.ty, asked.ty)
             }
             _ => false,
         }
@@ -223,7 +240,10 @@ impl Inference<'_, '_> {
             self.unify(domain, used.ty).then(|| self.engine.function_type(&[literal], domain))
         } else {
             let is_plain = |own: &Candidate| own.export.is_none();
-            let has_rival = used.candidates.iter().any(|own| is_plain(own) && self.trying(false, |this| this.suits(own.ty, used)));
+            let has_rival = used
+                .candidates
+                .iter()
+                .any(|own| is_plain(own) && self.trying(false, |this| this.suits(own.ty, used)));
             let forms = if has_rival { Vec::new() } else { self.forms(site, used, domain) };
             forms.into_iter().find(|&form| self.trying(true, |this| this.suits(form, used)))
         };
@@ -245,7 +265,8 @@ impl Inference<'_, '_> {
         };
         match (self.engine.terms.get(shape), label) {
             (Term::Compound(Compound::Record | Compound::Union, fields), Some(ExprKind::Name(label))) => {
-                let field = self.engine.terms.telescope(fields).fields.iter().find(|own| own.name == label).copied();
+                let field =
+                    self.engine.terms.telescope(fields).fields.iter().find(|own| own.name == label).copied();
                 let found = field.map_or_else(|| self.gap(site), |field| field.ty);
                 self.equate(site, found, ty);
             }

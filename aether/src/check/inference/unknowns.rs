@@ -38,7 +38,14 @@ impl Unknowns {
     pub fn new(engine: &mut Engine) -> Self {
         let node = engine.program.blocks[BlockId::TOP].node;
         let block = engine.program.add_block(BlockKind::Parameters, Some(BlockId::TOP), node);
-        Unknowns { block, states: FxHashMap::default(), undo: Vec::new(), level: 0, unfoldings: 0, cycle: None }
+        Unknowns {
+            block,
+            states: FxHashMap::default(),
+            undo: Vec::new(),
+            level: 0,
+            unfoldings: 0,
+            cycle: None,
+        }
     }
 }
 
@@ -184,7 +191,8 @@ impl Inference<'_, '_> {
                 self.unify_fields(&terms.telescope(a), &terms.telescope(b), false) && self.unify(x, y)
             }
             (Term::Compound(kind, a), Term::Compound(other, b)) => {
-                let are_values = [kind, other].iter().all(|own| matches!(own, Compound::Cross | Compound::Multiple));
+                let are_values =
+                    [kind, other].iter().all(|own| matches!(own, Compound::Cross | Compound::Multiple));
                 (kind == other || are_values)
                     && self.unify_fields(&terms.telescope(a), &terms.telescope(b), kind.is_labelled())
             }

@@ -19,8 +19,6 @@ pub fn source_options(line: &CommandLine, installation: Option<&Path>) -> Source
     let given = line.values(b'I').map(PathBuf::from);
     let standard = [PathBuf::new()].into_iter().chain(installation.map(|root| root.join("include")));
     options.include_dirs = given.chain(standard).chain(folders_in("INCPATH")).collect();
-    // The reader searches the last first.
-    options.include_dirs.reverse();
     for option in &line.options {
         let name = option.value.to_string_lossy().into_owned();
         match (option.letter, options.asserts.iter().position(|asserted| *asserted == name)) {
