@@ -17,7 +17,7 @@ ALDOR_LINK = $(ALDOR_COMPILE) $(ALDORLIBS) -Fx=$@ $(filter %.ao %.o %.a,$^)
 ALDOR_PRODUCTS = $(foreach kind,ao aei o d,$(ALDOR_SOURCES:.as=.$(kind)))
 
 %.ao: %.as
-	$(ALDOR_COMPILE) --dep-file=$*.d -Fao=$@ $<
+	$(ALDOR_COMPILE) $(if $(filter --no-prepass,$(ALDOR_COMPILE)),,--dep-file=$*.d) -Fao=$@ $<
 
 %.o: %.ao
 	$(ALDOR_COMPILE) -R $(@D) -Fo $<
@@ -27,6 +27,12 @@ aether_objects := $(ALDOR_SOURCES:.as=.ao)
 aether_named = $(shell sed -n '/^.library[[:space:]]/{s/[^"]*"\([^"]*\)".*/\1/;s/_\(.\)/\1/g;p;}' $1)
 aether_used = $(filter $(foreach name,$(call aether_named,$1),$(name) %/$(name)),$(aether_objects))
 $(foreach source,$(ALDOR_SOURCES),$(eval $(source:.as=.ao): $(source) $(call aether_used,$(source))))
+
+# An object whose interface is gone is built again. Its dependency file tells whether it ever had one.
+aether_bare := $(foreach stem,$(ALDOR_SOURCES:.as=),$(if $(wildcard $(stem).aei),,$(wildcard $(stem).d)))
+aether_lost := $(if $(strip $(aether_bare)),$(shell grep -l '^. An interface was written' $(aether_bare)))
+$(aether_lost:.d=.ao): aether-lost-interface
+.PHONY: aether-lost-interface
 
 -include $(ALDOR_SOURCES:.as=.d)
 

@@ -152,7 +152,9 @@ fn an_interface_is_not_trusted_once_what_it_imports_has_changed() {
     let project = Project::with_rows();
     project.build("pages", &importing("rows.ao", WIDE));
     project.build("rows", &rows().replace("2 * n", "3 * n"));
-    assert_untrusted(&project.check("pages.ao", "n: Integer == 1;"), "pages.ao");
+    let report = project.check("pages.ao", "n: Integer == 1;");
+    assert_untrusted(&report, "pages.ao");
+    assert!(report.unchecked_reasons[0].message.contains("`rows.ao`, which that imports, has changed"));
 }
 
 #[test]

@@ -86,6 +86,8 @@ pub struct Library {
     pub name: Vec<u8>,
     /// Its file.
     pub file: Vec<u8>,
+    /// The folders of the `#libraryDir` lines above it, in source order. The last is searched first.
+    pub folders: Vec<Vec<u8>>,
 }
 
 impl Position {
@@ -114,6 +116,8 @@ pub struct Tree {
     files: IndexSet<Box<[u8]>, FxBuildHasher>,
     spans: Vec<Span>,
     libraries: Vec<Library>,
+    library_folders: Vec<Vec<u8>>,
+    pub(crate) exports_macros: bool,
     source_texts: FxHashMap<FileId, Vec<u8>>,
     pub(crate) run_on_lines: Vec<Position>,
     root: NodeId,
@@ -135,6 +139,8 @@ impl Tree {
             files: IndexSet::default(),
             spans: Vec::new(),
             libraries: Vec::new(),
+            library_folders: Vec::new(),
+            exports_macros: false,
             source_texts: FxHashMap::default(),
             run_on_lines: Vec::new(),
             root: NodeId(0),
@@ -217,7 +223,23 @@ impl Tree {
 
     /// Adds a `#library` line.
     pub fn add_library(&mut self, name: &[u8], file: &[u8]) {
-        self.libraries.push(Library { name: name.to_vec(), file: file.to_vec() });
+        let folders = self.library_folders.clone();
+        self.libraries.push(Library { name: name.to_vec(), file: file.to_vec(), folders });
+    }
+
+    /// The folders of all the program's `#libraryDir` lines, in source order.
+    pub fn library_folders(&self) -> &[Vec<u8>] {
+        &self.library_folders
+    }
+
+    /// Adds a `#libraryDir` line, which holds for the libraries that are added after it.
+    pub fn add_library_folder(&mut self, folder: &[u8]) {
+        self.library_folders.push(folder.to_vec());
+    }
+
+    /// Whether the source exports macros, whose definitions the tree does not keep.
+    pub fn exports_macros(&self) -> bool {
+        self.exports_macros
     }
 
     /// Every file that the tree names or was read from.

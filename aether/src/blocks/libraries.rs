@@ -3,7 +3,7 @@
 
 use super::decorate::Decorator;
 use super::*;
-use crate::library::{Contents, Entry, Imported, Interface, Rewriting};
+use crate::library::{Contents, Distrust, Entry, Imported, Interface, Rewriting};
 use crate::prelude;
 use ast_import::{Tag, Tree};
 use std::sync::Arc;
@@ -77,7 +77,10 @@ impl Program {
         for library in imported {
             let name = self.names.intern(&library.name);
             let lack = match (&library.contents, self.base) {
-                (Contents::Untrusted(unit), _) => Some(format!(
+                (Contents::Untrusted(Distrust { unit, changed_import: Some(import) }), _) => Some(format!(
+                    "has no up-to-date interface for `{unit}.ao`, because `{import}`, which that imports, has changed or is gone: build `{unit}.ao` again with `aether compile`"
+                )),
+                (Contents::Untrusted(Distrust { unit, .. }), _) => Some(format!(
                     "has no up-to-date interface for `{unit}.ao`: build that, and what it imports, with `aether compile`"
                 )),
                 (Contents::Missing | Contents::Installed(_), Base::Prelude) if name == Name::ALDOR_LIB => None,

@@ -56,8 +56,15 @@ pub enum Contents {
     Missing,
     Installed(Arc<Interface>),
     Units(Vec<Arc<Compiled>>),
-    /// This unit of it has no interface, or one that is stale or damaged.
-    Untrusted(String),
+    Untrusted(Distrust),
+}
+
+/// Why a unit's interface cannot be used.
+pub struct Distrust {
+    /// The unit. It has no interface, or one that is stale or damaged.
+    pub unit: String,
+    /// The file that it imports, if the interface is stale because that has changed.
+    pub changed_import: Option<String>,
 }
 
 impl Imported {
@@ -72,7 +79,7 @@ impl Imported {
 
 /// The libraries that the top level of `tree` imports, in order.
 pub fn imported_by(tree: &Tree, options: &Options) -> Vec<Imported> {
-    let (mut imported, mut search) = (Vec::<Imported>::new(), search::Search::new(options));
+    let (mut imported, mut search) = (Vec::<Imported>::new(), search::Search::new(tree, options));
     for statement in outline::statements(tree, tree.root()) {
         let (Tag::Import, &[what, origin]) = (tree.tag(statement), tree.children(statement)) else {
             continue;

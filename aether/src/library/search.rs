@@ -1,8 +1,9 @@
 //! Finds the file that a `#library` line names, and the interfaces of the user's objects in it.
 
 use super::units::{self, Compiled, Stored, StoredImport};
-use super::{Contents, Imported, Libraries};
+use super::{Contents, Distrust, Imported, Libraries};
 use crate::Options;
+use ast_import::Tree;
 use std::fs;
 use std::io::Read;
 use std::path::{Path, PathBuf};
@@ -21,13 +22,14 @@ pub struct Object {
 pub struct Search<'a> {
     libraries: &'a Libraries,
     options: &'a Options,
+    program: &'a Tree,
     /// The objects whose imports are being looked for.
     open: Vec<u128>,
 }
 
 impl<'a> Search<'a> {
-    pub fn new(options: &'a Options) -> Self {
-        Search { libraries: &options.libraries, options, open: Vec::new() }
+    pub fn new(program: &'a Tree, options: &'a Options) -> Self {
+        Search { libraries: &options.libraries, options, program, open: Vec::new() }
     }
 
     /// The library `key`, as the program itself imports it.
@@ -37,7 +39,7 @@ impl<'a> Search<'a> {
 
     /// `earlier` has the folder of the unit that imports it, and what the key stood for when that was compiled.
     fn resolve(&mut self, name: &[u8], key: &str, earlier: Option<(&Path, &[u128])>) -> Imported {
-        let found = self.locate(key, earlier.map(|earlier| earlier.0));
+        let found = self.locate(key, self.in_force(key, earlier.is_some()), earlier.map(|earlier| earlier.0));
         let contents = match &found {
             None => self.libraries.installed(key).map_or(Contents::Missing, Contents::Installed),
             Some((file, member)) => {
@@ -51,69 +53,100 @@ impl<'a> Search<'a> {
                         .take_while(|own| Some(&own.name) != self.options.unit_name.as_ref())
                         .collect(),
                 };
-                let units: Result<Vec<_>, _> =
-                    chosen.into_iter().map(|own| self.unit(own, file).ok_or(&own.name)).collect();
-                units.map_or_else(|name| Contents::Untrusted(name.clone()), Contents::Units)
+                let units: Result<Vec<_>, _> = chosen.into_iter().map(|own| self.unit(own, file)).collect();
+                units.map_or_else(Contents::Untrusted, Contents::Units)
             }
         };
         Imported { name: name.to_vec(), key: key.to_owned(), file: found.map(|found| found.0), contents }
     }
 
-    fn folders(&self, also: Option<&Path>) -> Vec<PathBuf> {
-        let given = self.options.library_folders.iter().cloned();
+    /// The `#libraryDir` folders with which the compiler looks for `key`. It opens a file at the first line that
+    /// names it, those of `-l` before any line, and those that units import after every line.
+    fn in_force(&self, key: &str, is_for_a_unit: bool) -> &'a [Vec<u8>] {
+        match self.program.libraries().iter().find(|line| line.file == key.as_bytes()) {
+            Some(line) => &line.folders,
+            None if is_for_a_unit => self.program.library_folders(),
+            None => &[],
+        }
+    }
+
+    /// The folders to search, where `in_force` has those of the `#libraryDir` lines.
+    fn folders(&self, in_force: &[Vec<u8>], also: Option<&Path>) -> Vec<PathBuf> {
+        let written = in_force.iter().rev().map(|folder| PathBuf::from(&*String::from_utf8_lossy(folder)));
+        let given = written.chain(self.options.library_folders.iter().cloned());
         given.chain([PathBuf::new()]).chain(also.map(Path::to_path_buf)).collect()
     }
 
     /// The user's file for `key`, with the member that is meant if that is one of an archive.
-    fn locate(&self, key: &str, also: Option<&Path>) -> Option<(PathBuf, Option<String>)> {
+    fn locate(
+        &self,
+        key: &str,
+        in_force: &[Vec<u8>],
+        also: Option<&Path>,
+    ) -> Option<(PathBuf, Option<String>)> {
         let path = Path::new(key);
         let is_bare = path.extension().is_none() && !key.contains('/');
         let name = if is_bare { format!("lib{key}.al") } else { key.to_owned() };
-        let mut files = self.folders(also).into_iter().map(|folder| folder.join(&name));
+        let mut files = self.folders(in_force, also).into_iter().map(|folder| folder.join(&name));
         if let Some(file) = files.find(|file| file.is_file()) {
             return (!self.libraries.is_installed(&file)).then_some((file, None));
         }
         let member = path.file_name()?.to_str()?.strip_suffix(".ao")?;
         let linked =
             self.options.linked_libraries.iter().map(|own| own.split_once('=').map_or(&**own, |own| own.1));
-        let archives = linked.filter(|own| !own.ends_with(".ao")).filter_map(|own| self.locate(own, also));
+        let archives =
+            linked.filter(|own| !own.ends_with(".ao")).filter_map(|own| self.locate(own, &[], also));
         archives
             .map(|(archive, _)| (archive, Some(member.to_owned())))
             .find(|(archive, _)| self.libraries.objects_in(archive).iter().any(|own| own.name == member))
     }
 
     /// The unit of `object`, which lies in `home`, if it has an interface that is whole and up to date.
-    fn unit(&mut self, object: &Object, home: &Path) -> Option<Arc<Compiled>> {
+    fn unit(&mut self, object: &Object, home: &Path) -> Result<Arc<Compiled>, Distrust> {
         if let Some(known) = self.libraries.known_unit(home, object.hash) {
-            return Some(known);
+            return Ok(known);
         }
-        let (folder, name) = (home.parent()?, format!("{}.{}", object.name, units::EXTENSION));
-        let beside =
-            [folder.to_path_buf()].into_iter().chain(self.folders(None)).map(|folder| folder.join(&name));
+        let unusable = || Distrust { unit: object.name.clone(), changed_import: None };
+        let (folder, name) =
+            (home.parent().ok_or_else(unusable)?, format!("{}.{}", object.name, units::EXTENSION));
+        let beside = [folder.to_path_buf()]
+            .into_iter()
+            .chain(self.folders(self.program.library_folders(), None))
+            .map(|folder| folder.join(&name));
         let enclosed = object.enclosed.iter().map(|bytes| (bytes.clone(), None));
         let (stored, file) = enclosed
             .chain(beside.filter_map(|file| Some((fs::read(&file).ok()?, Some(file)))))
             .find_map(|(bytes, file)| Some((Stored::from_bytes(&bytes, object.hash)?, file)))
-            .filter(|_| !self.open.contains(&object.hash))?;
+            .filter(|_| !self.open.contains(&object.hash))
+            .ok_or_else(unusable)?;
         self.open.push(object.hash);
-        let imports: Option<Vec<Imported>> = ast_import::with_stack(|| {
-            stored.imports.iter().map(|import| self.unchanged(import, folder)).collect()
+        let imports: Result<Vec<Imported>, _> = ast_import::with_stack(|| {
+            stored.imports.iter().map(|import| self.unchanged(object, import, folder)).collect()
         });
         self.open.pop();
-        let (tree, rewriting) = (stored.tree.unpack()?, stored.rewriting);
+        let (tree, rewriting) = (stored.tree.unpack().ok_or_else(unusable)?, stored.rewriting);
         let unit = Compiled { object: object.hash, tree, imports: imports?, rewriting, file };
-        Some(self.libraries.remember_unit(home, unit))
+        Ok(self.libraries.remember_unit(home, unit))
     }
 
     /// A unit's proofs hold only of the objects that it was checked against.
-    fn unchanged(&mut self, import: &StoredImport, folder: &Path) -> Option<Imported> {
-        let now = self.resolve(&import.name, &import.key, Some((folder, &import.objects)));
-        (now.units().len() == import.objects.len()).then_some(now).map(|mut now| {
-            if import.objects.is_empty() && now.file.is_some() {
-                now.contents = Contents::Missing;
-            }
-            now
-        })
+    fn unchanged(
+        &mut self,
+        importer: &Object,
+        import: &StoredImport,
+        folder: &Path,
+    ) -> Result<Imported, Distrust> {
+        let mut now = self.resolve(&import.name, &import.key, Some((folder, &import.objects)));
+        if let Contents::Untrusted(cause) = now.contents {
+            return Err(cause);
+        }
+        if now.units().len() != import.objects.len() {
+            return Err(Distrust { unit: importer.name.clone(), changed_import: Some(import.key.clone()) });
+        }
+        if import.objects.is_empty() && now.file.is_some() {
+            now.contents = Contents::Missing;
+        }
+        Ok(now)
     }
 }
 

@@ -178,7 +178,6 @@ fn the_dependency_file_escapes_names() {
     fs::write(sandbox.path("a b.as"), "#include \"m#$:%=.as\"\n").unwrap();
     fs::write(sandbox.path("m#$:%=.as"), "macro Two == 2;\n").unwrap();
     run(&sandbox, "mkdir out; aether compile --dep-file d -Rout -Fao -Fc=x.c 'a b.as'").exits(0);
-    let expected =
-        "out/a\\ b.ao x.c: \\\n  a\\ b.as \\\n  m\\#$$\\:%$(if ,,=).as\nm\\#$$\\:\\%$(if ,,=).as:\n";
+    let expected = "out/a\\ b.ao x.c: \\\n  a\\ b.as \\\n  m\\#$$\\:%$(if ,,=).as\nm\\#$$\\:\\%$(if ,,=).as:\n# An interface was written.\n";
     assert_eq!(sandbox.read("d"), expected);
 }

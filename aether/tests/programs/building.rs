@@ -21,12 +21,19 @@ count();
 "#;
 
 pub fn trials() -> Vec<Trial> {
-    let tests: [(&str, fn()); 7] = [
+    let tests: [(&str, fn()); 14] = [
         ("project", project_rebuilds_what_a_change_affects),
         ("several sources", later_sources_see_earlier_interfaces),
         ("lines and comments", an_edited_file_keeps_lines_and_comments),
         ("unedited", an_unedited_file_gives_the_compilers_bytes),
         ("library folder", a_library_folder_survives_the_rewriting),
+        ("library folder's place", a_library_folder_holds_from_its_line_on),
+        ("reasons", a_refused_file_gets_its_unchecked_reasons),
+        ("macros", lost_macros_are_warned_of),
+        ("archive", an_archive_is_ordered_by_one_rule),
+        ("removed object", an_interface_goes_with_its_object),
+        ("native archive", a_program_depends_on_native_archives),
+        ("no interface", an_object_that_never_had_an_interface_stays_built),
         ("odd names", make_reads_odd_names),
         ("RUN", run_goes_past_type_errors_only),
     ];
@@ -57,6 +64,7 @@ fn project_rebuilds_what_a_change_affects() {
     assert_eq!(compiled("echo > extra.as; echo '#include \"extra\"' >> main.as"), "main.as");
     assert_eq!(compiled("touch extra.as"), "main.as");
     assert_eq!(compiled("touch shapes.as"), "main.as shapes.as");
+    assert_eq!(compiled("rm shapes.aei"), "main.as shapes.as");
     assert_eq!(
         run("make -q && make -s clean && LC_ALL=C ls -A"),
         "Makefile\nextra.as\ngreeting.as\nmain.as\nshapes.as\n"
@@ -89,6 +97,88 @@ fn a_library_folder_survives_the_rewriting() {
         .unwrap();
     sandbox.run("mkdir my_lib && aether compile -Rmy_lib shapes.as greeting.as").exits(0);
     sandbox.run("aether compile --strict main.as && test -f main.ao").exits(0);
+}
+
+fn a_library_folder_holds_from_its_line_on() {
+    let sandbox = Sandbox::new();
+    sandbox.run("mkdir x y").exits(0);
+    for (folder, size) in [(".", 1), ("x", 2), ("y", 3)] {
+        let unit = format!("#include \"aldor\"\nimport from Integer;\nsize(): Integer == {size};\n");
+        fs::write(sandbox.path(format!("{folder}/a.as")), unit).unwrap();
+        sandbox.run(&format!("cd {folder} && aether compile a.as")).exits(0);
+    }
+    let (library, x, y) = ("#library A \"a.ao\"\n", "#libraryDir \"x\"\n", "#libraryDir \"y\"\n");
+    for (lines, size) in [
+        (format!("{library}{x}"), 1),
+        (format!("#if Never\n{x}#endif\n{library}"), 1),
+        (format!("{x}{library}{y}"), 2),
+        (format!("{x}{y}{library}"), 3),
+        (format!("#library B \"a.ao\"\n{x}{library}"), 1),
+        (format!("{x}#library B \"a.ao\"\n{y}{library}"), 2),
+    ] {
+        let plain = format!(
+            "#include \"aldor\"\n#include \"aldorio\"\n{lines}import from A, Integer;\nstdout << size() << newline;\n"
+        );
+        let edited = format!("{plain}V(n: Integer): with == add;\nf(v: V(size())): V({size}) == v;\n");
+        fs::write(sandbox.path("plain.as"), plain).unwrap();
+        fs::write(sandbox.path("m.as"), edited).unwrap();
+        let line = "aldor -Ginterp plain.as && aether check --strict m.as && aether compile -Ginterp m.as";
+        assert_eq!(sandbox.run(line).exits(0).stdout, format!("{size}\n{size}\n"), "{lines}");
+    }
+}
+
+fn a_refused_file_gets_its_unchecked_reasons() {
+    let sandbox = in_project();
+    sandbox.run("aether compile shapes.as greeting.as && rm shapes.aei").exits(0);
+    for goal in ["-Fao", "-Ginterp"] {
+        let outcome = sandbox.run(&format!("! aether compile {goal} main.as")).exits(0);
+        assert!(outcome.stderr.contains("no up-to-date interface for `shapes.ao`"), "{outcome:?}");
+    }
+    let fails_as_it_runs = "#include \"aldor\"\n#library S \"shapes.ao\"\nimport from S;\nnever;\n";
+    fs::write(sandbox.path("m.as"), fails_as_it_runs).unwrap();
+    assert!(sandbox.run("aether check m.as").stderr.contains("unchecked:"));
+    assert!(!sandbox.run("! aether compile -Ginterp m.as").exits(0).stderr.contains("unchecked"));
+}
+
+fn lost_macros_are_warned_of() {
+    let sandbox = in_project();
+    let warning = |file: &str| {
+        sandbox
+            .run(&format!("echo 'macro export TEN == 10;' >> {file}; aether compile {file}"))
+            .exits(0)
+            .stderr
+    };
+    assert_eq!(sandbox.run("aether compile the_edited.as").exits(0).stderr, "");
+    assert!(warning("the_edited.as").contains("exports no macros"));
+    assert_eq!(warning("greeting.as"), "");
+}
+
+fn an_archive_is_ordered_by_one_rule() {
+    let sandbox = in_project();
+    fs::write(sandbox.path("main.as"), sandbox.read("main.as").replace("shapes.ao", "libsh.al")).unwrap();
+    let rules = "ALDOR_SOURCES = main.as shapes.as greeting.as\nmain.ao: libsh.al\n\
+        libsh.al: shapes.ao\n\tar cr $@ $^\ninclude scripts/aether.mk\n";
+    fs::write(sandbox.path("Makefile"), rules).unwrap();
+    sandbox.run("unset MAKEFLAGS; make -j AETHERFLAGS=--strict && test -f main.aei && make -q").exits(0);
+}
+
+fn an_interface_goes_with_its_object() {
+    let sandbox = in_project();
+    sandbox.run("aether compile greeting.as && test -f greeting.aei").exits(0);
+    sandbox.run("aether compile -Ginterp greeting.as && test ! -e greeting.ao -a ! -e greeting.aei").exits(0);
+}
+
+fn a_program_depends_on_native_archives() {
+    let sandbox = in_project();
+    sandbox.run("mkdir lib && aether compile -Fao -Fo shapes.as && ar cr lib/libsh.al shapes.ao").exits(0);
+    sandbox.run("ar cr lib/libsh.a shapes.o").exits(0);
+    sandbox.run("aether compile --dep-file=d -Ylib -lsh -laldor -Fx greeting.as").exits(0);
+    assert!(sandbox.read("d").contains("\nlib/libsh.a:\n"));
+}
+
+fn an_object_that_never_had_an_interface_stays_built() {
+    let make = "make -f scripts/aether.mk ALDOR_SOURCES=greeting.as AETHERFLAGS=--no-prepass greeting.ao";
+    in_project().run(&format!("unset MAKEFLAGS; {make} && {make} -q")).exits(0);
 }
 
 fn make_reads_odd_names() {

@@ -42,6 +42,12 @@ impl Reading<'_> {
     }
 }
 
+/// A line that says where libraries are.
+enum LibraryLine {
+    Library { name: Vec<u8>, file: Vec<u8> },
+    Folder(Vec<u8>),
+}
+
 pub struct Includer {
     pub text: Text,
     folders: Vec<PathBuf>,
@@ -51,7 +57,7 @@ pub struct Includer {
     /// The files that are being read, outermost first, by identity and by name.
     open: Vec<(PathBuf, PathBuf)>,
     files_read: usize,
-    libraries: Vec<(Vec<u8>, Vec<u8>)>,
+    libraries: Vec<LibraryLine>,
 }
 
 impl Includer {
@@ -83,8 +89,11 @@ impl Includer {
 
     /// Gives the tree what the directives said, and the texts that messages quote.
     pub fn complete(self, mut tree: Tree) -> Tree {
-        for (name, file) in &self.libraries {
-            tree.add_library(name, file);
+        for line in &self.libraries {
+            match line {
+                LibraryLine::Library { name, file } => tree.add_library(name, file),
+                LibraryLine::Folder(folder) => tree.add_library_folder(folder),
+            }
         }
         for file in self.text.files {
             let id = tree.intern_file(&file.name);
@@ -197,10 +206,13 @@ impl Includer {
                 // Unlike an include's, this line goes through the compiler's scanner.
                 let rest = super::scanner::unescaped(rest);
                 let (rest, library) = argument(word, &rest, "the library's name")?;
-                self.libraries.push((
-                    library.to_vec(),
-                    argument(quoted, rest, "the library's file in quotes")?.1.to_vec(),
-                ));
+                let file = argument(quoted, rest, "the library's file in quotes")?.1.to_vec();
+                self.libraries.push(LibraryLine::Library { name: library.to_vec(), file });
+            }
+            b"libraryDir" => {
+                let rest = super::scanner::unescaped(rest);
+                let folder = argument(quoted, &rest, "a folder in quotes")?.1;
+                self.libraries.push(LibraryLine::Folder(folder.to_vec()));
             }
             b"line" => {
                 let (rest, next) =

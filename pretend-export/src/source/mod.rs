@@ -76,9 +76,7 @@ pub(crate) fn write(tree: &Tree) -> Result<Vec<u8>, WriteError> {
             format!("-- `{}` does nothing; it stands where a macro was defined.\n", block::ABSENT).bytes(),
         );
     }
-    for library in tree.libraries() {
-        file.extend(spelling::library(library));
-    }
+    file.extend(spelling::library_lines(tree).concat());
     file.push(b'\n');
     Ok(lines.finish(file))
 }
@@ -86,8 +84,7 @@ pub(crate) fn write(tree: &Tree) -> Result<Vec<u8>, WriteError> {
 /// Like [`write`], but with `#line` directives, so that the compiler's messages name the original lines.
 pub(crate) fn write_with_lines(tree: &Tree) -> Result<Vec<u8>, WriteError> {
     spellable::check(tree)?;
-    let libraries =
-        tree.libraries().iter().flat_map(|library| [b"#line 1\n".to_vec(), spelling::library(library)]);
+    let libraries = spelling::library_lines(tree).into_iter().flat_map(|line| [b"#line 1\n".to_vec(), line]);
     let head = b"-- Written by aether, for the compiler.\n".iter().copied().chain(libraries.flatten());
     let mut lines = original_lines::OriginalLines::after(head.collect(), tree);
     printer::Printer::new(tree, &mut lines, true).program(tree.root());

@@ -10,6 +10,10 @@ pub fn check(tree: &Tree) -> Result<(), WriteError> {
         let reason = format!("a `#library` line cannot hold the name `{name}` with the file `{file}`");
         return Err(WriteError::new(tree, None, &reason));
     }
+    if let Some(folder) = tree.library_folders().iter().find(|folder| !spelling::is_path(folder)) {
+        let reason = format!("a `#libraryDir` line cannot hold the folder `{}`", folder.escape_ascii());
+        return Err(WriteError::new(tree, None, &reason));
+    }
     check_nodes(tree, |node| {
         let root_fault = (node == tree.root() && is_dependent(tree.tag(node))).then(|| stray(tree, node));
         let fault = root_fault.or_else(|| own_fault(tree, node)).or_else(|| child_fault(tree, node))?;

@@ -1,6 +1,6 @@
 //! How names and strings are spelled in Aldor source, where `_` is the escape character.
 
-use ast_import::{Library, Tag};
+use ast_import::{Library, Tag, Tree};
 use std::borrow::Cow;
 
 const KEYWORDS: &str = "add always and assert break but by case catch default define delay do else except \
@@ -77,12 +77,31 @@ pub fn integer(text: &[u8]) -> Cow<'_, [u8]> {
 
 /// Whether a `#library` line can hold this name and this file.
 pub fn is_library(library: &Library) -> bool {
-    is_name(&library.name) && !library.file.iter().any(|byte| b"\"\n\0".contains(byte))
+    is_name(&library.name) && is_path(&library.file)
 }
 
-/// The `#library` line for `library`. The scanner takes `_` for an escape there too.
-pub fn library(library: &Library) -> Vec<u8> {
-    let line = [b"#library ", &library.name[..], b" \"", &library.file, b"\"\n"].concat();
+/// Whether a `#library` or `#libraryDir` line can hold this path.
+pub fn is_path(path: &[u8]) -> bool {
+    !path.iter().any(|byte| b"\"\n\0".contains(byte))
+}
+
+/// The `#library` and `#libraryDir` lines of `tree`, in their original order.
+pub fn library_lines(tree: &Tree) -> Vec<Vec<u8>> {
+    let folder_line = |folder: &Vec<u8>| directive(&[b"#libraryDir \"", folder, b"\"\n"]);
+    let (mut lines, mut written) = (Vec::new(), 0);
+    for library in tree.libraries() {
+        lines.extend(library.folders.iter().skip(written).map(folder_line));
+        written = library.folders.len();
+        lines.push(directive(&[b"#library ", &library.name, b" \"", &library.file, b"\"\n"]));
+    }
+    // These still serve the linker, and the libraries' own imports.
+    lines.extend(tree.library_folders().iter().skip(written).map(folder_line));
+    lines
+}
+
+/// The scanner takes `_` for an escape in these lines too.
+fn directive(parts: &[&[u8]]) -> Vec<u8> {
+    let line = parts.concat();
     line.into_iter().flat_map(|byte| std::iter::repeat_n(byte, if byte == b'_' { 2 } else { 1 })).collect()
 }
 

@@ -26,6 +26,7 @@ fn assert_survives_with(tree: &Tree, options: &WriteOptions) {
     assert!(tree.same_syntax(tree.root(), &copy, copy.root()), "{shown}");
     assert_eq!(styles(tree, tree.root()), styles(&copy, copy.root()), "{shown}");
     assert_eq!(tree.libraries(), copy.libraries());
+    assert_eq!(tree.library_folders(), copy.library_folders());
 }
 
 #[test]
@@ -38,7 +39,9 @@ fn every_form_in_every_place_survives() {
 #[test]
 fn an_escape_in_a_library_line_survives() {
     let mut tree = parse("a");
+    tree.add_library_folder(b"my_first");
     tree.add_library(b"My_Lib", b"my_unit.ao");
+    tree.add_library_folder(b"last");
     assert_survives(&tree);
 }
 

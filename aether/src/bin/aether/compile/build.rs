@@ -6,11 +6,14 @@ use super::dependencies::Rules;
 use super::{Request, handover, outputs, search, signals};
 use crate::arguments::{MessageFormat, Settings};
 use crate::failure::Failure;
+use crate::findings::Checked;
 use crate::input::{Contents, Input};
 use crate::messages::Messages;
-use aether::{Export, Options};
+use crate::render;
+use aether::{Export, Options, Report};
 use ast_import::{Format, Tag};
 use pretend_export::WriteOptions;
+use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 use std::{fs, io};
@@ -21,6 +24,8 @@ struct Unit<'a> {
     /// The program, if the file is one that aether can read.
     input: Option<Input>,
     export: Option<Export>,
+    /// The report, if it has unchecked units and has not been shown.
+    unchecked: Option<Report>,
     /// What the compiler is given. A file that aether refuses has none.
     compiled: Option<PathBuf>,
 }
@@ -55,10 +60,18 @@ pub fn run(
     }
     let before: Vec<_> = units.iter().map(|unit| modified(&line.output("ao", unit.path))).collect();
     let status = build.compile(&units)?;
-    for (unit, before) in units.iter().zip(before).filter(|_| line.keeps_objects()) {
+    for (unit, before) in units.iter().zip(before) {
+        let object = line.output("ao", unit.path);
+        let after = modified(&object);
         // A failure may be another file's, or the program's as it ran.
-        if status == 0 || modified(&line.output("ao", unit.path)) != before {
+        let is_built = status == 0 || after.is_some() && after != before;
+        if before.is_some() && after.is_none() {
+            let _ = fs::remove_file(object.with_extension("aei"));
+        } else if is_built && line.keeps_objects() {
             build.write_interface(unit)?;
+        }
+        if !is_built {
+            build.explain_failure(unit)?;
         }
     }
     if let Some(path) = request.dep_file.as_ref().filter(|_| status == 0 && is_whole(&units)) {
@@ -88,7 +101,7 @@ fn format_of(path: &Path) -> Option<Format> {
 
 impl Build<'_> {
     fn read<'a>(&mut self, path: &'a Path) -> Result<Unit<'a>, Failure> {
-        let mut unit = Unit { path, input: None, export: None, compiled: Some(path.into()) };
+        let mut unit = Unit { path, input: None, export: None, unchecked: None, compiled: Some(path.into()) };
         let Some(format) = format_of(path) else { return Ok(unit) };
         let _span = tracing::info_span!("read", file = ?path).entered();
         let source_options = search::source_options(self.line, self.compiler.installation.as_deref());
@@ -125,6 +138,8 @@ impl Build<'_> {
                 return Ok(());
             }
             unit.export = export;
+            let is_shown = self.settings.message_format == MessageFormat::Json;
+            unit.unchecked = (report.unchecked > 0 && !is_shown).then_some(report);
         }
         let edited = unit.export.as_ref().filter(|export| !export.edits.is_empty());
         let is_unsafe_dump = match format_of(unit.path) {
@@ -133,7 +148,15 @@ impl Build<'_> {
         };
         if edited.is_some() || is_unsafe_dump {
             let tree = edited.map_or(&input.tree, |export| &export.tree);
-            unit.compiled = Some(handover::write(tree, &input.tree, unit.path, index)?);
+            unit.compiled = Some(handover::write(tree, unit.path, index)?);
+            let is_for_people = self.settings.message_format == MessageFormat::Human;
+            if input.tree.exports_macros() && self.line.keeps_objects() && is_for_people {
+                let _ = writeln!(
+                    io::stderr(),
+                    "warning: {} is rewritten, so its object exports no macros; move them to an include file",
+                    unit.path.display()
+                );
+            }
         }
         Ok(())
     }
@@ -190,6 +213,32 @@ impl Build<'_> {
         self.compiler.run(&line, &stand_ins)
     }
 
+    /// Gives the reasons for the unchecked parts of `unit`, if it is a file that the compiler refuses.
+    fn explain_failure(&self, unit: &Unit) -> Result<(), Failure> {
+        let (Some(input), Some(report), Some(compiled)) = (&unit.input, &unit.unchecked, &unit.compiled)
+        else {
+            return Ok(());
+        };
+        if self.line.keeps_objects() || !self.compiles_alone(compiled)? {
+            // The file is counted already, so this goes past `messages`.
+            let found = Checked::new(input, report);
+            let text = render::report(&found.name, &[], &found.unchecked_reasons, found.counts);
+            let _ = io::stderr().write_all(text.as_bytes());
+        }
+        Ok(())
+    }
+
+    /// With no object to look at, only another run tells a file's errors from a failure to link or to run.
+    fn compiles_alone(&self, file: &Path) -> Result<bool, Failure> {
+        let Ok(folder) = signals::hold().temporary_folder().map(|folder| folder.to_path_buf()) else {
+            return Ok(false);
+        };
+        let mut line = self.line.without(|own| matches!(own.letter, b'K' | b'R') || outputs::is_goal(own));
+        line.options.extend([StockOption::new(b'R', folder), StockOption::new(b'F', "ao")]);
+        (line.files, line.program_arguments) = (vec![file.into()], Vec::new());
+        Ok(self.compiler.run_silently(&line)? == 0)
+    }
+
     fn write_interface(&self, unit: &Unit) -> Result<(), Failure> {
         let object = self.line.output("ao", unit.path);
         let (Some(input), Some(export), Ok(bytes)) = (&unit.input, &unit.export, fs::read(&object)) else {
@@ -221,6 +270,9 @@ impl Build<'_> {
                 unit.path.extension().is_some_and(|own| ["o", "a", "al"].iter().any(|kind| own == *kind));
             rules.add(if is_object { Vec::new() } else { self.line.outputs_of(unit.path) }, needed);
         }
+        let programs: Vec<_> = units.iter().filter_map(|unit| Some(&unit.input.as_ref()?.tree)).collect();
+        everything.extend(search::native_archives(&programs, &self.options));
+        rules.has_interface = self.line.keeps_objects() && units.iter().any(|unit| unit.export.is_some());
         rules.add(self.line.executable().into_iter().collect(), everything);
         rules
     }

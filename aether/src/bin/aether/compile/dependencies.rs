@@ -10,6 +10,8 @@ use std::path::{Path, PathBuf};
 #[derive(Default)]
 pub struct Rules {
     rules: Vec<(Vec<PathBuf>, IndexSet<PathBuf>)>,
+    /// Whether an interface was written. `scripts/aether.mk` misses one only where the file says so.
+    pub has_interface: bool,
 }
 
 impl Rules {
@@ -47,6 +49,9 @@ impl Rules {
         for path in self.rules.iter().flat_map(|(_, needed)| needed.iter().skip(1)).collect::<IndexSet<_>>() {
             text.extend(escaped(path, true)?);
             text.extend(b":\n");
+        }
+        if self.has_interface {
+            text.extend(b"# An interface was written.\n");
         }
         Ok(text)
     }

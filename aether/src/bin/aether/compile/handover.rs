@@ -10,25 +10,16 @@ use pretend_export::WriteOptions;
 use std::path::{Path, PathBuf};
 use std::{fs, io};
 
-/// Writes `rewritten` to a temporary file with the base name of `path`, from which `original` was read.
+/// Writes `rewritten` to a temporary file with the base name of `path`.
 ///
 /// `index` keeps apart the files of one command that have the same base name.
-pub fn write(rewritten: &Tree, original: &Tree, path: &Path, index: usize) -> Result<PathBuf, Failure> {
+pub fn write(rewritten: &Tree, path: &Path, index: usize) -> Result<PathBuf, Failure> {
     let failure = |cause| Failure::Unwritable { name: format!("the rewritten {}", path.display()), cause };
     let mut options = WriteOptions::default();
     options.line_directives = true;
     let program =
         pretend_export::write(rewritten, Format::As, &options).map_err(io::Error::other).map_err(failure)?;
     let mut text = [b"#line 1 \"", path.as_os_str().as_encoded_bytes(), b"\"\n"].concat();
-    for folder in search::library_dirs(original) {
-        let escaped = folder
-            .as_os_str()
-            .as_encoded_bytes()
-            .split(|&byte| byte == b'_')
-            .collect::<Vec<_>>()
-            .join(&b"__"[..]);
-        text.extend([b"#libraryDir \"", &escaped[..], b"\"\n"].concat());
-    }
     text.extend(program);
     let mut name = path.file_stem().unwrap_or_default().to_owned();
     name.push(".as");

@@ -44,7 +44,6 @@ pub fn shared_options(line: &CommandLine, settings: &Settings, installation: Opt
 pub fn options_for(input: &Input, line: &CommandLine, shared: &Options) -> Options {
     let mut options = input.options(shared);
     options.unit_name = line.named(b'W', "name").map(|name| name.display().to_string()).or(options.unit_name);
-    options.library_folders.splice(..0, library_dirs(&input.tree).into_iter().rev());
     options
 }
 
@@ -53,20 +52,15 @@ pub fn source_files(tree: &Tree) -> impl Iterator<Item = (PathBuf, Option<&[u8]>
     tree.files().map(|file| (path_of(tree.file_name(file)), tree.source_text(file)))
 }
 
-/// The folder of each `#libraryDir` line. The tree does not keep them.
-pub fn library_dirs(tree: &Tree) -> Vec<PathBuf> {
-    let lines =
-        source_files(tree).filter_map(|(_, text)| text).flat_map(|text| text.split(|&byte| byte == b'\n'));
-    let quoted =
-        lines.filter_map(|line| line.strip_prefix(b"#libraryDir")?.split(|&byte| byte == b'"').nth(1));
-    quoted.map(unescaped).collect()
-}
-
-/// The compiler's scanner reads this directive, and takes `_` for an escape.
-fn unescaped(name: &[u8]) -> PathBuf {
-    let mut bytes = name.iter().copied();
-    let plain = std::iter::from_fn(|| {
-        bytes.next().and_then(|byte| if byte == b'_' { bytes.next() } else { Some(byte) })
-    });
-    path_of(&plain.collect::<Vec<u8>>())
+/// The user's native archives that the linker may read for `programs`: `libx.a` for each library that is named `x`.
+pub fn native_archives(programs: &[&Tree], options: &Options) -> Vec<PathBuf> {
+    let written = programs.iter().flat_map(|tree| tree.library_folders()).rev().map(|folder| path_of(folder));
+    let folders: Vec<_> = written.chain(options.library_folders.iter().cloned()).collect();
+    let given = options.linked_libraries.iter().filter_map(|own| own.rsplit(['=', ':']).next());
+    let declared = programs.iter().flat_map(|tree| tree.libraries()).map(|library| &library.file[..]);
+    let find = |key: &[u8]| {
+        let name = path_of(&[b"lib", key, b".a"].concat());
+        folders.iter().map(|folder| folder.join(&name)).find(|file| file.is_file())
+    };
+    given.map(str::as_bytes).chain(declared).filter_map(find).collect()
 }
