@@ -138,7 +138,7 @@ fn includes_are_found_in_order_and_read_once() {
     for (file, text) in [
         ("own.as", "own;"),
         ("first/own.as", "no;"),
-        ("first/x.as", "no;"),
+        ("first/x.as", "first;"),
         ("last/x.as", "last;"),
         ("root/include/aldor.as", "installed;"),
     ] {
