@@ -12,6 +12,8 @@ pub struct Options {
     /// Aldor-- proper: an unchecked unit is an error, and so is a `pretend` between types whose
     /// ultimate representations differ.
     pub strict: bool,
+    /// Proof mode: also refuse whatever may not terminate. It implies `strict`.
+    pub total: bool,
     /// Remember the values of constants and the outcomes of comparisons.
     pub eval_cache: bool,
     /// Check each argument against its parameter's type while reducing a type.
@@ -38,6 +40,7 @@ impl Default for Options {
     fn default() -> Self {
         Options {
             strict: false,
+            total: false,
             eval_cache: true,
             strong_eval: false,
             max_eval_depth: 400_000,
@@ -49,5 +52,11 @@ impl Default for Options {
             unit_name: None,
             interrupt: Arc::default(),
         }
+    }
+}
+
+impl Options {
+    pub(crate) fn is_strict(&self) -> bool {
+        self.strict || self.total
     }
 }

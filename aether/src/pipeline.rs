@@ -77,7 +77,15 @@ fn prepared<'a>(tree: &Tree, options: &'a Options) -> (Engine<'a>, Option<Annota
 
 /// Decorates and checks. Names are bound as the check reaches them, since imports depend on types.
 fn checked<'a>(tree: &Tree, options: &'a Options, plan: Option<Plan>) -> Outcome<'a> {
-    let (mut engine, annotated) = prepared(tree, options);
+    let outcome = verdicts(prepared(tree, options), plan.clone());
+    // Where inference failed for want of knowledge, the program passes through as it is written.
+    if outcome.report.accepted() && !outcome.engine.program.refusals.is_empty() {
+        return verdicts((Engine::new(decorate(tree, options), options), None), plan);
+    }
+    outcome
+}
+
+fn verdicts<'a>((mut engine, annotated): (Engine<'a>, Option<Annotated>), plan: Option<Plan>) -> Outcome<'a> {
     let is_first_pass = plan.is_none();
     engine.checker.plan = plan;
     info_span!("bind and check").in_scope(|| engine.check_program());
@@ -95,7 +103,7 @@ pub fn check(tree: &Tree, options: &Options) -> Report {
 ///
 /// [`Options::strict`] is ignored: one bad `pretend` would reject its unit, and hide the verdicts of the others.
 pub fn audit(tree: &Tree, options: &Options) -> (Report, Vec<AuditedPretend>) {
-    let options = Options { strict: false, ..options.clone() };
+    let options = Options { strict: false, total: false, ..options.clone() };
     stacker::grow(STACK, || {
         let Outcome { mut engine, report, annotated, .. } = checked(tree, &options, None);
         let tree = annotated.as_ref().map_or(tree, |own| &own.tree);
@@ -243,5 +251,15 @@ pub fn show(tree: &Tree, options: &Options, phase: Phase) -> (Report, String) {
             _ => engine.show_types(),
         };
         (report, text)
+    })
+}
+
+/// Checks a program, and lists the axioms and the trusted operations that each top-level definition rests on.
+///
+/// With a `name`, lists only the definitions of that name, at any depth. The list is absent if there is none.
+pub fn axioms(tree: &Tree, options: &Options, name: Option<&str>) -> (Report, Option<String>) {
+    stacker::grow(STACK, || {
+        let Outcome { mut engine, report, .. } = checked(tree, options, None);
+        (report, engine.show_axioms(name))
     })
 }

@@ -90,6 +90,27 @@ fn a_type_function_of_another_unit_evaluates() {
 }
 
 #[test]
+fn a_record_is_erased_only_if_its_own_unit_was() {
+    let reading = format!("{WIDE}\nrow(p: Sized): Row(p.n) == p.r;");
+    for (more, is_erased) in [("", false), (WIDE, true)] {
+        let project = Project(TempDir::new().unwrap());
+        let sized = "Sized == Record(n: Integer, r: Row n);";
+        project.build("rows", &format!("{}{sized}\n{}", rows(), more.replace("wide", "own")));
+        let export = aether::export(&parsed(&importing("rows.ao", &reading)), &options_in(project.0.path())).1.unwrap();
+        assert_eq!(export.tree.find_symbol(b"Pointer").is_some(), is_erased);
+    }
+}
+
+#[test]
+fn a_type_that_the_importer_cannot_name_is_not_exported() {
+    let project = Project::with_rows();
+    project.build("pages", &importing("rows.ao", "make(): Row(1 + 2) == blank; take(r: Row 3): () == {}"));
+    let program = parsed(&importing("pages.ao", "take(make());"));
+    let errors = aether::export(&program, &options_in(project.0.path())).0.errors;
+    assert!(errors[0].message.contains("import the unit that defines it"), "{errors:?}");
+}
+
+#[test]
 fn a_local_name_stays_in_its_unit() {
     assert_eq!(Project::with_rows().check("rows.ao", "n: Integer == secret;").errors[0].code, "unknown-name");
 }

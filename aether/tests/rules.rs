@@ -45,6 +45,7 @@ fn check(family: &str, adjust: impl FnOnce(&mut Options)) -> Report {
     let tree = ast_import::read_source(&fs::read(&path).unwrap(), &path, &reading).unwrap();
     let mut options = Options::default();
     options.strict = true;
+    options.total = family == "totality";
     adjust(&mut options);
     aether::check(&tree, &options)
 }
@@ -91,8 +92,8 @@ macro_rules! families {
 
 families! {
     assignments, blocks, branches, calls, collections, conditionals, conversions, costs, declarations, domains,
-    effects, enumerations, equality, exceptions, extensions, foreign, generators, implicit, integers, jumps, limits,
-    literals, loops, meanings, mutation, overloading, records, selections, verdicts,
+    effects, enumerations, equality, exceptions, extensions, foreign, generators, implicit, inference, integers, jumps, limits,
+    literals, loops, meanings, mutation, overloading, records, selections, totality, verdicts,
 }
 
 #[test]

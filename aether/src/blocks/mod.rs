@@ -177,7 +177,7 @@ impl Program {
 
 pub type Refusals = FxHashMap<NodeId, Refusal>;
 
-/// Why the types in an expression could not be inferred.
+/// An error that is already in words, from inference or from proof mode.
 #[derive(Clone, Debug)]
 pub struct Refusal {
     pub code: &'static str,

@@ -361,7 +361,7 @@ impl Engine<'_> {
     pub(super) fn pretend(&mut self, operand: ExprId, ty: ExprId) -> Checked<Reading> {
         let (value, ty) = (self.only_reading(operand)?, self.type_reading(ty)?);
         let (from, to) = (value.ty, ty.term);
-        if self.options.strict
+        if self.options.is_strict()
             && self.agreement(Some(value.term), from, to)?.is_none_or(|how| how == Agreement::Unstable)
         {
             self.same_representation(from, to)?;

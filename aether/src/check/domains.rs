@@ -122,7 +122,7 @@ impl Engine<'_> {
             let name = self.program.definitions[missing.declaration].name;
             wanted.defaults.iter().any(|default| default.name == name && !default.conditions.is_empty())
         };
-        if !self.options.strict && missing.iter().all(has_conditional_default) {
+        if !self.options.is_strict() && missing.iter().all(has_conditional_default) {
             return Err(
                 self.unchecked(Problem::unmodelled("an export that only a conditional default supplies"))
             );
@@ -279,7 +279,7 @@ impl Engine<'_> {
             needs.push(Need::Rewrite);
         }
         if let (true, Some(&parent)) = (
-            self.options.strict && self.terms.any(wanted, |term| term == self.terms.get(own)),
+            self.options.is_strict() && self.terms.any(wanted, |term| term == self.terms.get(own)),
             self.program.blocks[add].parents.first(),
         ) {
             let parent = self.body(parent)?;

@@ -122,7 +122,7 @@ impl Engine<'_> {
     }
 
     /// Whether no operation changes a value of `ty` in place. Strings are followed apart.
-    fn has_fixed_values(&self, ty: TermId) -> bool {
+    pub(super) fn has_fixed_values(&self, ty: TermId) -> bool {
         const FIXED: [&[u8]; 12] = [
             b"AldorInteger",
             b"MachineInteger",

@@ -41,7 +41,12 @@ impl Engine<'_> {
     /// Whether the export writes `Pointer` for the type of this field of a record.
     pub fn is_erased_field(&self, fields: &Telescope, field: &Field) -> bool {
         let labels = fields.binder.map(|binder| self.parameters_of(binder)).unwrap_or_default();
-        self.checker.plan.is_some() && labels.iter().any(|&label| self.mentions(field.ty, label))
+        // Another unit's record is as that unit's own export left it.
+        let is_rewritten = |binder| match self.program.is_own(binder) {
+            true => self.checker.plan.is_some(),
+            false => self.program.rewriting_around(binder).is_some(),
+        };
+        fields.binder.is_some_and(is_rewritten) && labels.iter().any(|&label| self.mentions(field.ty, label))
     }
 
     /// Whether the type written at `site` is one that the export erases.

@@ -189,7 +189,7 @@ impl Engine<'_> {
             }
             ExprKind::Never if self.program.refusals.contains_key(&self.program.exprs[expr].node) => {
                 let refusal = &self.program.refusals[&self.program.exprs[expr].node];
-                let problem = Problem::NotInferred(Box::new(refusal.clone()));
+                let problem = Problem::Explained(Box::new(refusal.clone()));
                 return Err(if refusal.is_certain {
                     self.rejected(problem)
                 } else {

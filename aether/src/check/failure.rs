@@ -123,7 +123,7 @@ pub enum Problem {
     Unstable(TermId),
     Circular(DefId),
     Limit(Limit),
-    NotInferred(Box<Refusal>),
+    Explained(Box<Refusal>),
     Unmodelled(&'static str),
     Text {
         code: &'static str,

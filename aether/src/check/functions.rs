@@ -79,7 +79,7 @@ impl Engine<'_> {
     pub(super) fn function(&mut self, lambda: Lambda) -> Checked<Reading> {
         let (signature, result) = (self.signature(lambda)?, self.result_type(lambda)?);
         let Reading { term: mut body, mut trail, .. } = self.only_fit(lambda.body, result)?;
-        if self.options.strict
+        if self.options.is_strict()
             && let Some(variable) = self.read_before_assignment(lambda.locals, &[body])
         {
             return Err(self.definite(self.unassigned_problem(variable)));

@@ -402,7 +402,7 @@ impl Engine<'_> {
         // The stock compiler also shows the `else` of a test what the test asked for.
         let sure = meanings.len();
         for (subject, category) in self.refuted_categories() {
-            if !self.options.strict
+            if !self.options.is_strict()
                 && self.same_written(subject, domain)
                 && let Ok(refuted) = self.members(category, domain)
             {

@@ -338,7 +338,7 @@ impl Engine<'_> {
             Problem::Unmodelled(construct) => {
                 Draft::new("unchecked", format!("aether does not check {construct}"))
             }
-            Problem::NotInferred(refusal) => {
+            Problem::Explained(refusal) => {
                 let mut draft = Draft::new(refusal.code, refusal.message.clone());
                 refusal.notes.iter().for_each(|(note, position)| draft.note(note.clone(), *position));
                 draft

@@ -31,6 +31,7 @@ mod records;
 mod satisfaction;
 mod several;
 mod statements;
+mod totality;
 mod units;
 
 pub use categories::Members;

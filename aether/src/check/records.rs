@@ -341,7 +341,7 @@ impl Engine<'_> {
             match self.decide(test).unwrap_or(None) {
                 Some(true) => {}
                 Some(false) => return Err(self.definite(Problem::UnionTag { label, absent: true })),
-                None if self.options.strict => {
+                None if self.options.is_strict() => {
                     reading = self.doubting(reading, site, Problem::UnionTag { label, absent: false })
                 }
                 // Like a written `pretend`, it is the program's own promise.

@@ -67,7 +67,7 @@ impl Engine<'_> {
     /// Whether conditions are undecided in a way that the stock compiler may let pass. It forgets the
     /// conditions on a compiled domain's exports, depending on what it has looked up before.
     pub(super) fn stock_may_overlook(&mut self, conditions: &[(TermId, bool)]) -> bool {
-        !self.options.strict
+        !self.options.is_strict()
             && self.is_in_domain_or_category()
             && matches!(self.all_hold(conditions), Ok(None))
     }

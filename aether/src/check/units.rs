@@ -44,7 +44,7 @@ impl Engine<'_> {
         for block in (BlockId::TOP.index()..self.program.blocks.len()).map(BlockId::at) {
             self.check_distinct(block);
         }
-        if self.options.strict {
+        if self.options.is_strict() {
             self.check_top_level_assignments();
         }
         self.forget_assumed_purity();
@@ -55,6 +55,9 @@ impl Engine<'_> {
             }
         }
         self.check_passed_functions();
+        if self.options.total {
+            tracing::info_span!("totality").in_scope(|| self.check_totality());
+        }
     }
 
     fn check_unit(&mut self, unit: UnitId) {
@@ -214,7 +217,7 @@ impl Engine<'_> {
         for unit in self.units() {
             let findings = &self.checker.findings[unit];
             // Leniency is for code that the stock compiler could accept as it stands.
-            let lenient = !self.options.strict && findings.needs.is_empty();
+            let lenient = !self.options.is_strict() && findings.needs.is_empty();
             let doubts = findings.doubts.iter().map(|doubt| match doubt.verdict {
                 Verdict::Rejected if lenient => doubt.changed(|details| details.verdict = Verdict::Unchecked),
                 _ => doubt.clone(),
@@ -234,10 +237,10 @@ impl Engine<'_> {
                 }
             }
         }
-        if report.errors.is_empty() || !self.options.strict {
+        if report.errors.is_empty() || !self.options.is_strict() {
             report.unchecked_reasons.extend(consequences.into_iter().map(|unit| self.consequence(unit)));
         }
-        if self.options.strict {
+        if self.options.is_strict() {
             report.errors.append(&mut report.unchecked_reasons);
         }
         for messages in [&mut report.errors, &mut report.unchecked_reasons] {

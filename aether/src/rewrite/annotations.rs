@@ -9,6 +9,7 @@ use crate::names::Name;
 use crate::pipeline::EditSummary;
 use crate::terms::{Term, TermId};
 use ast_import::{NodeId, Tag, Tree};
+use indexmap::IndexMap;
 use pretend_export::Edit;
 use rustc_hash::FxHashMap;
 
@@ -26,6 +27,7 @@ struct Annotator<'e, 'a> {
     parameters: FxHashMap<ExprId, Vec<(TermId, Name)>>,
     /// The same, by the function's definition.
     scopes: Vec<(DefId, ExprId)>,
+    refused: IndexMap<ExprId, Refusal>,
     refusals: Refusals,
 }
 
@@ -38,6 +40,7 @@ impl Engine<'_> {
             rewriter,
             parameters: FxHashMap::default(),
             scopes: Vec::new(),
+            refused: refusals.clone(),
             refusals: Refusals::default(),
         };
         generics.iter().for_each(|(id, scheme)| annotator.name_domains(*id, scheme));
@@ -72,10 +75,14 @@ impl Annotator<'_, '_> {
     }
 
     fn refuse(&mut self, site: ExprId, refusal: Refusal) {
-        let expr = self.rewriter.engine.program.exprs[site];
-        let placeholder = self.rewriter.tree.add(Tag::Never, &[], expr.position);
-        self.rewriter.edits.push((expr.node, Edit::Replace(placeholder)));
+        let placeholder = self.placeholder(site, refusal);
+        self.rewriter.edits.push((self.rewriter.engine.program.exprs[site].node, Edit::Replace(placeholder)));
+    }
+
+    fn placeholder(&mut self, site: ExprId, refusal: Refusal) -> NodeId {
+        let placeholder = self.rewriter.tree.add(Tag::Never, &[], self.rewriter.engine.program.exprs[site].position);
         self.refusals.insert(placeholder, refusal);
+        placeholder
     }
 
     /// The domain parameters of the functions around `site`.
@@ -105,6 +112,12 @@ impl Annotator<'_, '_> {
 
     /// Syntax for `ty` at `site`, where `own`, if it is given, is `%`.
     fn written(&mut self, ty: TermId, site: ExprId, own: Option<TermId>) -> NodeId {
+        let exprs = &self.rewriter.engine.program.exprs;
+        if ty == Header::REFUSED
+            && let Some((&refused, refusal)) = self.refused.iter().find(|own| exprs[*own.0].unit == exprs[site].unit)
+        {
+            return self.placeholder(refused, refusal.clone());
+        }
         let bound = self.in_scope(site).into_iter().chain(own.map(|own| (own, Name::SELF)));
         self.rewriter.writing_at(site, ty, |rewriter, writing: &mut Writing| {
             writing.bound.extend(bound);

@@ -20,7 +20,7 @@ use crate::engine::Engine;
 use crate::library::Rewriting;
 use crate::names::Name;
 use crate::pipeline::EditSummary;
-use crate::terms::TermId;
+use crate::terms::{Term, TermId};
 use ast_import::{NodeId, Position, Tag, Tree};
 use pretend_export::Edit;
 use rustc_hash::FxHashMap;
@@ -148,8 +148,18 @@ impl<'e, 'a> Rewriter<'e, 'a> {
     }
 
     fn cannot_write(&mut self, site: ExprId, term: TermId) {
+        let program = &self.engine.program;
+        let is_imported = self.engine.terms.any(term, |part| match part {
+            Term::Variable(id) => !program.is_library(id) && !program.is_own(program.definitions[id].block),
+            Term::ExportsOf(add) => !program.is_own(add),
+            _ => false,
+        });
+        let advice = match is_imported {
+            true => "import the unit that defines it, declare its category there, and give its name no other meaning here",
+            false => "give it a name",
+        };
         let message = format!(
-            "the export needs `{}` written out here, and that cannot be done; give it a name",
+            "the export needs `{}` written out here, and that cannot be done; {advice}",
             self.engine.show(term)
         );
         let failure = self.engine.definite(Problem::text("cannot-export", message));

@@ -74,7 +74,8 @@ Examples:
 const SHOW_EXAMPLES: &str = "\
 Examples:
   aether show types prog.as
-  aether show edits prog.as";
+  aether show edits prog.as
+  aether show axioms proof.as commutes";
 
 /// A type checker for Aldor that evaluates dependent types.
 #[derive(Parser)]
@@ -165,6 +166,8 @@ pub enum Command {
         phase: PhaseName,
         /// A program (.as, .ap or .hs), or - for standard input
         file: PathBuf,
+        /// For axioms, the one definition to list
+        name: Option<String>,
     },
     /// Print a shell's completion script
     #[command(after_help = crate::completions::EXAMPLES)]
@@ -210,6 +213,9 @@ pub struct Settings {
     /// Refuse unchecked units, and a pretend between different representations (audit: any unproved one)
     #[arg(long, global = true, help_heading = "Checking")]
     strict: bool,
+    /// Proof mode: --strict, and refuse whatever may not terminate
+    #[arg(long, global = true, help_heading = "Checking")]
+    total: bool,
     /// Do not remember the values of constants or the outcomes of comparisons
     #[arg(long, global = true, help_heading = "Checking")]
     no_eval_cache: bool,
@@ -251,7 +257,8 @@ impl Settings {
         let mut options = Options::default();
         options.library_folders = self.library_folders.clone();
         options.linked_libraries = self.linked_libraries.clone();
-        options.strict = self.strict;
+        options.strict = self.strict || self.total;
+        options.total = self.total;
         options.eval_cache = !self.no_eval_cache;
         options.strong_eval = self.strong_eval_tc;
         options.max_eval_depth = self.max_eval_depth;
@@ -302,15 +309,19 @@ pub enum PhaseName {
     Types,
     /// Each edit that an export would make, with its reason
     Edits,
+    /// The axioms and the trusted operations that each definition rests on
+    Axioms,
 }
 
-impl From<PhaseName> for Phase {
-    fn from(name: PhaseName) -> Self {
-        match name {
-            PhaseName::Blocks => Phase::Blocks,
-            PhaseName::Bindings => Phase::Bindings,
-            PhaseName::Types => Phase::Types,
-            PhaseName::Edits => Phase::Edits,
+impl PhaseName {
+    /// The axioms are no phase of the checker.
+    pub fn phase(self) -> Option<Phase> {
+        match self {
+            PhaseName::Blocks => Some(Phase::Blocks),
+            PhaseName::Bindings => Some(Phase::Bindings),
+            PhaseName::Types => Some(Phase::Types),
+            PhaseName::Edits => Some(Phase::Edits),
+            PhaseName::Axioms => None,
         }
     }
 }
@@ -344,6 +355,9 @@ pub fn parse() -> (Command, Settings) {
         && files.iter().filter(|file| is_standard_stream(file)).count() > 1
     {
         refuse(ErrorKind::ArgumentConflict, "standard input (-) can be read only once");
+    }
+    if matches!(&command, Command::Show { phase, name: Some(_), .. } if phase.phase().is_some()) {
+        refuse(ErrorKind::UnknownArgument, "only `show axioms` takes a name");
     }
     (command, settings)
 }

@@ -31,7 +31,7 @@ pub fn execute(command: &Command, settings: &Settings) -> u8 {
         Command::Repl { file } => Scope::new(file.as_deref(), settings, &session.options)
             .and_then(|mut scope| scope.converse(&mut session.messages)),
         Command::Convert { file, output, no_positions } => session.convert(file, output, !no_positions),
-        Command::Show { phase, file } => session.show((*phase).into(), file),
+        Command::Show { phase, file, name } => session.show(phase.phase(), file, name.as_deref()),
         Command::Completions { shell } => crate::completions::print(*shell),
         Command::Manual => crate::manual::print(),
     };
@@ -102,9 +102,16 @@ impl Session<'_> {
         output.write(&self.read_last(file)?.tree, positions)
     }
 
-    fn show(&mut self, phase: Phase, file: &Path) -> Result<(), Failure> {
+    fn show(&mut self, phase: Option<Phase>, file: &Path, name: Option<&str>) -> Result<(), Failure> {
         let input = self.read_last(file)?;
-        let (report, text) = aether::show(&input.tree, &input.options(&self.options), phase);
+        let options = input.options(&self.options);
+        let (report, text) = match phase {
+            Some(phase) => aether::show(&input.tree, &options, phase),
+            None => match aether::axioms(&input.tree, &options, name) {
+                (report, Some(text)) => (report, text),
+                (_, None) => return Err(Failure::NoDefinition(name.unwrap_or_default().into())),
+            },
+        };
         let printed = output::print(text.as_bytes());
         self.messages.report_unless_clean(&input, &report);
         printed.map_err(Failure::standard_output)

@@ -16,6 +16,8 @@ pub enum Failure {
     Syntax { place: Box<Place>, message: String },
     #[error("there is no expression to evaluate")]
     NoExpression,
+    #[error("the program has no definition of `{0}`")]
+    NoDefinition(String),
     #[error("a variable does not outlast its entry")]
     Assignment,
     #[error("cannot write {name}: {cause}")]
@@ -36,6 +38,7 @@ impl Failure {
             Failure::UnknownFormat { .. } => "unknown-format",
             Failure::Syntax { .. } => "syntax",
             Failure::NoExpression | Failure::Assignment => "no-expression",
+            Failure::NoDefinition(_) => "no-definition",
             Failure::Unreadable { .. } => "unreadable",
             Failure::Malformed { .. } => "malformed-dump",
             Failure::Unwritable { .. } => "unwritable",

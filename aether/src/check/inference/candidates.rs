@@ -2,10 +2,10 @@
 
 use super::overloads::{Goal, Overloaded};
 use super::{Inference, Requirement};
-use crate::blocks::{BlockKind, DefId, DefKind, ExprId, ExprKind, LiteralKind};
+use crate::blocks::{BlockId, BlockKind, DefId, DefKind, ExprId, ExprKind, LiteralKind};
 use crate::check::imports::Meaning;
 use crate::names::Name;
-use crate::terms::{Binding, Compound, Field, Term, TermId, TermVec};
+use crate::terms::{Binding, Compound, Field, Telescope, Term, TermId, TermVec};
 use std::rc::Rc;
 
 /// One meaning of a name.
@@ -177,7 +177,7 @@ impl Inference<'_, '_> {
         let all = match self.engine.compound_shape(ty) {
             Ok(Some((Compound::Record, fields, _))) => vec![(*fields).clone()],
             Ok(Some((Compound::Union, fields, _))) => {
-                let alone = |&field: &Field| crate::terms::Telescope {
+                let alone = |&field: &Field| Telescope {
                     binder: None,
                     fields: [field].into_iter().collect(),
                 };
@@ -239,19 +239,42 @@ impl Inference<'_, '_> {
 
     /// The term for an argument that a type depends on.
     fn value_of(&mut self, argument: ExprId) -> TermId {
-        if let ExprKind::Name(name) = self.engine.program.exprs[argument].kind
-            && let [only] = self.engine.program.targets(name, argument).definitions[..]
+        if let Some(&known) = self.values.get(&argument) {
+            return known;
+        }
+        self.read_value(argument).unwrap_or_else(|| {
+            let unknown = self.unknown();
+            self.values.insert(argument, unknown);
+            self.demand(argument, Goal::Value(unknown));
+            unknown
+        })
+    }
+
+    /// Gives nothing while the types in `argument` are too little known for the checker to read it.
+    pub(super) fn read_value(&mut self, argument: ExprId) -> Option<TermId> {
+        let program = &self.engine.program;
+        if let ExprKind::Name(name) = program.exprs[argument].kind
+            && let [only] = program.targets(name, argument).definitions[..]
             && self.definitions.contains_key(&only)
         {
-            return self.engine.term(Term::Variable(only));
+            return Some(self.engine.term(Term::Variable(only)));
+        }
+        let around = program.enclosing(program.exprs[argument].block).filter(|&block| block > BlockId::TOP);
+        let names = around.flat_map(|block| &program.blocks[block].slots);
+        let inferred: Vec<_> = names.filter_map(|id| Some((*id, *self.definitions.get(id)?))).collect();
+        for (id, ty) in inferred {
+            if !self.is_trying() && self.unknowns_in(ty).is_empty() {
+                let ty = self.resolved(ty);
+                self.engine.settle_type(id, ty);
+            }
         }
         let ty = self.type_of(argument);
-        let ty = Some(self.resolved(ty)).filter(|&ty| !self.is_unknown(ty));
+        let ty = Some(self.resolved(ty)).filter(|&ty| self.unknowns_in(ty).is_empty());
         let reading = self.ask(argument, |engine| match ty {
             Some(ty) => engine.only_fit(argument, ty),
             None => engine.only_reading(argument),
         });
-        reading.map_or_else(|| self.unknown(), |reading| reading.term)
+        reading.map(|reading| reading.term)
     }
 
     /// The declared types of the exports that a use may mean, with `domain` for `%`, the commonest first.
@@ -279,7 +302,7 @@ impl Inference<'_, '_> {
     /// The program's own signatures of `name`, and those of the library's commonest domains.
     fn declarations_anywhere(&mut self, site: ExprId, name: Name) -> Vec<DefId> {
         let program = &self.engine.program;
-        let withs = program.written_blocks.clone().map(crate::blocks::BlockId);
+        let withs = program.written_blocks.clone().map(BlockId);
         let withs = withs.filter(|&block| program.blocks[block].kind == BlockKind::With);
         let mut found: Vec<DefId> = withs.flat_map(|with| program.table(with, name)).copied().collect();
         let list = self.engine.program.names.intern(b"List");

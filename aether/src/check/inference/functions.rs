@@ -219,6 +219,11 @@ impl Inference<'_, '_> {
         self.settle(&[Resort::OnlyMeaning], |this, own| this.is_out_of_reach(own, &types, &parameters));
         let mut variables = self.reachable(&types);
         variables.retain(|unknown| self.is_inner(*unknown) && !self.is_undecided(*unknown));
+        // The stock compiler reads a category more surely if the domains that it mentions come before it.
+        let reach: Vec<usize> = variables.iter().map(|&own| self.reachable(&[own]).len()).collect();
+        let mut ranked: Vec<(usize, TermId)> = reach.into_iter().zip(variables).collect();
+        ranked.sort_by_key(|own| own.0);
+        let variables: TermVec = ranked.into_iter().map(|own| own.1).collect();
         let mut requirements: Vec<Requirement> =
             variables.iter().flat_map(|&own| self.required_of(own)).collect();
         requirements
@@ -252,7 +257,7 @@ impl Inference<'_, '_> {
         self.pending
             .clone()
             .iter()
-            .any(|own| matches!(own.goal, Goal::Overloaded(_)) && self.waits_for(own, unknown))
+            .any(|own| !matches!(own.goal, Goal::Required(_)) && self.waits_for(own, unknown))
     }
 
     /// Only now is it known which parameters the result type depends on.

@@ -41,6 +41,11 @@ pub struct Header {
     pub result: Option<TermId>,
 }
 
+impl Header {
+    /// Stands for a type that could not be inferred.
+    pub const REFUSED: TermId = TermId::NOTHING;
+}
+
 /// The type of a function, for any domains that meet the requirements.
 pub struct Scheme {
     pub variables: TermVec,
@@ -63,6 +68,8 @@ struct Inference<'e, 'a> {
     omissions: omissions::Omissions<'e>,
     unknowns: unknowns::Unknowns,
     types: FxHashMap<ExprId, TermId>,
+    /// The unknowns that stand for arguments which the checker could not read yet.
+    values: FxHashMap<ExprId, TermId>,
     /// The parameters, variables and constants whose types are inferred. Each has one type.
     definitions: FxHashMap<DefId, TermId>,
     functions: functions::Functions,
@@ -88,6 +95,7 @@ impl Engine<'_> {
             unknowns: unknowns::Unknowns::new(self),
             engine: self,
             types: FxHashMap::default(),
+            values: FxHashMap::default(),
             definitions: FxHashMap::default(),
             functions: functions::Functions::default(),
             results: FxHashMap::default(),

@@ -1,8 +1,8 @@
 //! What inference ends with: the solved types, and the words for what could not be solved.
 
-use super::overloads::{Constraint, Goal};
+use super::overloads::{Constraint, Goal, Overloaded};
 use super::unknowns::TYPE_SIZE;
-use super::{Inference, Inferred, Requirement};
+use super::{Header, Inference, Inferred, Requirement};
 use crate::blocks::{ExprId, ExprKind, Refusal};
 use crate::terms::{Term, TermId, TermVec};
 
@@ -17,14 +17,9 @@ impl Inference<'_, '_> {
             let mut types: TermVec = header.parameters.iter().map(|own| own.1).chain(header.result).collect();
             let ExprKind::Lambda(lambda) = self.engine.program.exprs[site].kind else { continue };
             self.are_solved(lambda.body, &mut types);
-            let gaps = header.parameters.iter_mut().map(|own| &mut own.1).chain(&mut header.result);
-            gaps.zip(types).for_each(|(gap, ty)| *gap = ty);
-            self.found.headers.insert(site, header);
-        }
-        // What is refused must not be refused again at each use, so its unknowns stay in its header as gaps.
-        for (site, mut header) in std::mem::take(&mut self.found.headers) {
-            header.parameters.retain(|own| self.unknowns_in(own.1).is_empty());
-            header.result = header.result.filter(|&ty| self.unknowns_in(ty).is_empty());
+            for (gap, ty) in header.parameters.iter_mut().map(|own| &mut own.1).chain(&mut header.result).zip(types) {
+                *gap = if self.unknowns_in(ty).is_empty() { ty } else { Header::REFUSED };
+            }
             self.found.headers.insert(site, header);
         }
         self.found.generics.sort_by_key(|own| own.0);
@@ -65,6 +60,7 @@ impl Inference<'_, '_> {
         let types = match &constraint.goal {
             Goal::Overloaded(used) => self.types_around(used),
             Goal::Required(asked) => TermVec::from_slice(&[asked.domain, asked.ty]),
+            Goal::Value(unknown) => TermVec::from_slice(&[*unknown]),
             Goal::Applied { .. } | Goal::Iterated { .. } => TermVec::new(),
         };
         types.into_iter().any(|ty| self.unknowns_in(ty).contains(&unknown))
@@ -74,6 +70,28 @@ impl Inference<'_, '_> {
     pub(super) fn clash(&mut self, site: ExprId, found: TermId, expected: TermId) {
         self.unknowns.cycle = None;
         self.trying(false, |this| this.unify(found, expected));
+        if !self.refuse_cycle(site) {
+            self.clashes.entry(self.engine.program.exprs[site].unit).or_insert((site, found, expected));
+        }
+    }
+
+    /// Refuses a use of a function that takes domains, which no choice of them fits.
+    pub(super) fn refuse_use(&mut self, site: ExprId, used: &Overloaded) {
+        let Some(own) = used.candidates.iter().find(|own| own.instance.is_some()) else { return };
+        self.unknowns.cycle = None;
+        self.trying(false, |this| this.suits(own.ty, used));
+        if !self.refuse_cycle(site) {
+            let wanted = match self.types_around(used).split_last() {
+                Some((&result, arguments)) if used.arguments.is_some() => self.engine.function_type(arguments, result),
+                _ => used.ty,
+            };
+            let ([ty, wanted], name) = (self.shown([own.ty, wanted]), self.engine.program.names.text(used.name));
+            self.refuse(site, "type-mismatch", format!("`{name}` has the type `{ty}`, but is used as a `{wanted}`"));
+        }
+    }
+
+    /// Says whether the last unification failed on a type that has no end, and if so refuses `site`.
+    fn refuse_cycle(&mut self, site: ExprId) -> bool {
         match self.unknowns.cycle.take() {
             Some((_, ty)) if self.engine.terms.info[ty].size > TYPE_SIZE => {
                 self.refuse(site, "limit", format!("an inferred type has more than {TYPE_SIZE} parts"))
@@ -86,10 +104,9 @@ impl Inference<'_, '_> {
                     format!("this needs a type that contains itself: `{unknown}` = `{ty}`"),
                 );
             }
-            None => drop(
-                self.clashes.entry(self.engine.program.exprs[site].unit).or_insert((site, found, expected)),
-            ),
+            None => return false,
         }
+        true
     }
 
     pub(super) fn refuse_unmet(&mut self, site: ExprId, asked: &Requirement) {
@@ -107,7 +124,10 @@ impl Inference<'_, '_> {
         let (name, is_literal) = match &stuck.goal {
             Goal::Overloaded(used) => (used.name, used.is_literal),
             Goal::Required(asked) => (asked.name, false),
-            Goal::Applied { .. } | Goal::Iterated { .. } => return,
+            Goal::Applied { .. } | Goal::Iterated { .. } | Goal::Value(_) => {
+                let message = "a type depends on this value, whose own type cannot be inferred; write it".into();
+                return self.refuse(stuck.site, "not-inferred", message);
+            }
         };
         let mut meanings = Vec::new();
         for way in self.ways(stuck) {

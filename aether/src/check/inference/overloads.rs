@@ -30,6 +30,8 @@ pub enum Goal {
         values: ExprId,
         element: TermId,
     },
+    /// The expression is an argument that a type depends on, and this unknown stands for it.
+    Value(TermId),
     Required(Requirement),
 }
 
@@ -117,6 +119,10 @@ impl Inference<'_, '_> {
                 [only] if !used.is_literal && self.is_anchored(site, only, used) => {
                     self.take(constraint, only)
                 }
+                [] if used.candidates.iter().any(|own| own.instance.is_some()) => {
+                    self.refuse_use(site, used);
+                    true
+                }
                 // Nothing is left to learn from it.
                 _ if self.types_around(used).into_iter().all(|ty| self.unknowns_in(ty).is_empty()) => {
                     used.candidates.iter().all(|own| own.instance.is_none()) || self.take_only(constraint)
@@ -128,6 +134,7 @@ impl Inference<'_, '_> {
                 let source = self.type_of(*values);
                 !self.is_unknown(source) && self.iterate(site, *values, *element)
             }
+            Goal::Value(unknown) => self.read_value(site).is_some_and(|value| self.unify(*unknown, value)),
             Goal::Required(asked) if self.is_unknown(asked.domain) => self.is_asked_already(asked),
             Goal::Required(asked) => match &self.ways(constraint)[..] {
                 [] => {
@@ -174,7 +181,7 @@ impl Inference<'_, '_> {
                 self.gap(site);
                 Vec::new()
             }),
-            Goal::Applied { .. } | Goal::Iterated { .. } => Vec::new(),
+            Goal::Applied { .. } | Goal::Iterated { .. } | Goal::Value(_) => Vec::new(),
         };
         candidates.retain(|candidate| self.trying(false, |this| this.adopts(constraint, candidate)));
         candidates
@@ -204,15 +211,21 @@ impl Inference<'_, '_> {
     fn take_only(&mut self, constraint: &Constraint) -> bool {
         let mut ways = self.ways(constraint);
         if ways.len() > 1 {
-            let mut others = self.pending.clone();
-            others.retain(|other| !self.ways(other).is_empty());
-            ways.retain(|way| {
-                self.trying(false, |this| {
-                    this.adopts(constraint, way) && others.iter().all(|other| !this.ways(other).is_empty())
-                })
-            });
+            let others = self.satisfiable();
+            ways.retain(|way| self.leaves_ways(&others, |this| this.adopts(constraint, way)));
         }
         matches!(&ways[..], [only] if self.take(constraint, only))
+    }
+
+    /// The pending constraints that something in scope meets.
+    fn satisfiable(&mut self) -> Vec<Constraint> {
+        let mut others = self.pending.clone();
+        others.retain(|other| !self.ways(other).is_empty());
+        others
+    }
+
+    fn leaves_ways(&mut self, others: &[Constraint], choice: impl FnOnce(&mut Self) -> bool) -> bool {
+        self.trying(false, |this| choice(this) && others.iter().all(|other| !this.ways(other).is_empty()))
     }
 
     fn resort(&mut self, resort: Resort, constraint: &Constraint) -> bool {
@@ -244,8 +257,11 @@ impl Inference<'_, '_> {
                 .candidates
                 .iter()
                 .any(|own| is_plain(own) && self.trying(false, |this| this.suits(own.ty, used)));
-            let forms = if has_rival { Vec::new() } else { self.forms(site, used, domain) };
-            forms.into_iter().find(|&form| self.trying(true, |this| this.suits(form, used)))
+            let mut forms = if has_rival { Vec::new() } else { self.forms(site, used, domain) };
+            forms.retain(|&form| self.trying(false, |this| this.suits(form, used)));
+            let others = if forms.len() > 1 { self.satisfiable() } else { Vec::new() };
+            let harmless = forms.iter().find(|&&form| self.leaves_ways(&others, |this| this.suits(form, used)));
+            harmless.or(forms.first()).copied().filter(|&form| self.suits(form, used))
         };
         let asked_by = asked_by.filter(|_| self.is_unknown(domain));
         ty.map(|ty| self.demand(site, Goal::Required(Requirement { domain, name, ty, asked_by }))).is_some()

@@ -30,6 +30,7 @@ pub struct Unknowns {
     undo: Vec<(DefId, State)>,
     pub level: u32,
     unfoldings: u32,
+    trials: u32,
     /// The last unification failed because this unknown would have had to contain itself, in this type.
     pub cycle: Option<(TermId, TermId)>,
 }
@@ -43,7 +44,7 @@ impl Unknowns {
             states: FxHashMap::default(),
             undo: Vec::new(),
             level: 0,
-            unfoldings: 0,
+            unfoldings: 0, trials: 0,
             cycle: None,
         }
     }
@@ -115,11 +116,18 @@ impl Inference<'_, '_> {
     /// Runs `work`, and takes back what it solved unless it succeeds and `keep` is set.
     pub(super) fn trying(&mut self, keep: bool, work: impl FnOnce(&mut Self) -> bool) -> bool {
         let mark = self.unknowns.undo.len();
+        self.unknowns.trials += 1;
         let succeeded = work(self);
+        self.unknowns.trials -= 1;
         if !(keep && succeeded) {
             self.unknowns.states.extend(self.unknowns.undo.drain(mark..).rev());
         }
         succeeded
+    }
+
+    /// Whether what is solved now may yet be taken back.
+    pub(super) fn is_trying(&self) -> bool {
+        self.unknowns.trials > 0
     }
 
     /// Makes a value of type `found` fit where `expected` is wanted, or notes that it does not.

@@ -1,0 +1,316 @@
+//! The call graph. Any mention of a constant is a call of it, so passing a function hides nothing.
+
+use super::Node;
+use super::dispatch::Dispatch;
+use crate::blocks::{BlockId, BlockKind, DefId, DefKind, UnitId};
+use crate::engine::Engine;
+use crate::names::Name;
+use crate::reduce::FactsId;
+use crate::terms::{Binding, Compound, Term, TermId, TermVec};
+use ast_import::with_stack;
+use indexmap::IndexSet;
+use rustc_hash::FxHashSet;
+
+/// How many domains are followed from one call of compiled code. Only parents that have no end reach it, and
+/// those are refused as a cycle.
+const DOMAINS: usize = 1000;
+
+/// Where in its caller a call stands.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Standing {
+    /// Its value is the caller's.
+    Result,
+    /// Its value is that of a delayed field of the caller's value.
+    Delayed,
+    /// It is part of a record, a union or a representation, which a type may recur through.
+    InData,
+    /// Its value may be used in any way.
+    Elsewhere,
+}
+
+pub struct Call {
+    pub from: usize,
+    pub to: usize,
+    pub standing: Standing,
+    /// The callee's parameters that are known, with their arguments. `%` counts as one.
+    pub arguments: Vec<Binding>,
+    pub facts: FactsId,
+    pub term: TermId,
+}
+
+pub struct Graph {
+    pub nodes: IndexSet<Node>,
+    pub calls: Vec<Call>,
+    /// The tests in each node.
+    pub tests: Vec<TermVec>,
+    dispatch: Dispatch,
+    /// What has been walked in the current node. Terms share their parts.
+    walked: FxHashSet<(TermId, Standing, bool, FactsId)>,
+}
+
+/// Where the walk of one node is.
+#[derive(Clone, Copy)]
+struct Place {
+    node: usize,
+    standing: Standing,
+    /// The term is a field of the value that the node gives.
+    is_field: bool,
+    facts: FactsId,
+}
+
+impl Place {
+    fn operand(self) -> Place {
+        let standing = if self.standing == Standing::InData { Standing::InData } else { Standing::Elsewhere };
+        Place { standing, is_field: false, ..self }
+    }
+}
+
+impl Engine<'_> {
+    pub(super) fn call_graph(&mut self) -> Graph {
+        let dispatch = self.dispatch();
+        let own = (0..self.program.definitions.len()).map(DefId::at).filter(|&id| {
+            let definition = &self.program.definitions[id];
+            definition.kind == DefKind::Constant && definition.unit > UnitId::FRESH
+        });
+        let nodes = own.map(Node::of).chain(dispatch.all()).collect();
+        let mut graph = Graph { nodes, calls: Vec::new(), tests: Vec::new(), dispatch, walked: FxHashSet::default() };
+        while let Some(&Node { definition, .. }) = graph.nodes.get_index(graph.tests.len()) {
+            let (node, facts) = (graph.tests.len(), self.facts_of(self.program.definitions[definition].guard));
+            graph.tests.push(TermVec::new());
+            graph.walked.clear();
+            let Ok(mut body) = self.body(definition) else { continue };
+            for _ in self.program.headers(definition) {
+                body = self.function_body(body).unwrap_or(body);
+            }
+            self.walk(&mut graph, body, Place { node, standing: Standing::Result, is_field: false, facts });
+        }
+        graph
+    }
+
+    /// The body of a function literal, which may have a scope around it.
+    fn function_body(&self, term: TermId) -> Option<TermId> {
+        match self.terms.get(term) {
+            Term::Lambda { body, .. } => Some(body),
+            Term::Scope { body, .. } | Term::Imperative { body, .. } => self.function_body(body),
+            _ => None,
+        }
+    }
+
+    fn walk(&mut self, graph: &mut Graph, term: TermId, place: Place) {
+        if graph.walked.insert((term, place.standing, place.is_field, place.facts)) {
+            with_stack(|| self.walk_form(graph, term, place));
+        }
+    }
+
+    fn walk_all(&mut self, graph: &mut Graph, terms: impl IntoIterator<Item = TermId>, place: Place) {
+        terms.into_iter().for_each(|term| self.walk(graph, term, place));
+    }
+
+    fn walk_form(&mut self, graph: &mut Graph, term: TermId, place: Place) {
+        let operand = place.operand();
+        let builds = matches!(place.standing, Standing::Result | Standing::Delayed);
+        let field = if builds { Place { is_field: true, ..place } } else { operand };
+        match self.terms.get(term) {
+            Term::Variable(_) | Term::Export { .. } | Term::Apply { .. } => self.walk_call(graph, term, place),
+            Term::Define(id) if !self.is_function_definition(id) => {
+                let constant = self.term(Term::Variable(id));
+                self.walk(graph, constant, operand);
+            }
+            Term::If { condition, then, otherwise, .. } => {
+                self.walk_test(graph, condition, operand);
+                for (branch, outcome) in [(then, true), (otherwise, false)] {
+                    let facts = self.assume(place.facts, condition, outcome);
+                    self.walk(graph, branch, Place { facts, ..place });
+                }
+            }
+            Term::Junction { conjunction, left, right } => {
+                self.walk_test(graph, left, operand);
+                let facts = self.assume(place.facts, left, conjunction);
+                self.walk(graph, right, Place { facts, ..operand });
+            }
+            Term::Pretend { value, .. } | Term::Scope { body: value, .. } | Term::Imperative { body: value, .. } => {
+                self.walk(graph, value, place)
+            }
+            Term::Sequence { statements, value } => {
+                self.walk_all(graph, self.terms.list_vec(statements), operand);
+                self.walk(graph, value, place);
+            }
+            Term::Construct { fields, .. } => self.walk_all(graph, self.terms.list_vec(fields), field),
+            Term::Inject { value, .. } => self.walk(graph, value, field),
+            Term::Lambda { binder, body, .. } if place.is_field && self.program.blocks[binder].slots.is_empty() => {
+                self.walk(graph, body, Place { standing: Standing::Delayed, is_field: false, ..place })
+            }
+            Term::Lambda { body, .. } => self.walk(graph, body, operand),
+            Term::Compound(Compound::Record | Compound::Union, _) => {
+                self.walk_all(graph, self.terms.children(term), Place { standing: Standing::InData, ..operand })
+            }
+            Term::Add(add) => {
+                let parents = self.program.blocks[add].parents.clone();
+                let parents: TermVec = parents.into_iter().filter_map(|parent| self.body(parent).ok()).collect();
+                self.walk_all(graph, parents, operand);
+                self.call_representation(graph, add, term, operand);
+            }
+            Term::Instance { term: inner, bindings } => {
+                let first = graph.calls.len();
+                with_stack(|| self.walk_form(graph, inner, operand));
+                graph.calls[first..].iter_mut().for_each(|call| call.arguments.clear());
+                self.walk_all(graph, self.terms.bindings(bindings).iter().map(|binding| binding.1), operand);
+            }
+            Term::Assert(test) => self.body(test).into_iter().for_each(|test| self.walk(graph, test, operand)),
+            // Their types are never computed.
+            Term::Current { generator: part, .. } | Term::Generate { body: part, .. } => self.walk(graph, part, operand),
+            _ => self.walk_all(graph, self.terms.children(term), operand),
+        }
+    }
+
+    fn walk_test(&mut self, graph: &mut Graph, test: TermId, place: Place) {
+        graph.tests[place.node].push(test);
+        self.walk(graph, test, place);
+    }
+
+    /// The definitions of what the values of an `add` are.
+    pub(super) fn representations(&self, add: BlockId) -> Vec<DefId> {
+        self.program.table(add, Name::REP).iter().copied().chain(self.program.blocks[add].representation).collect()
+    }
+
+    fn call_representation(&mut self, graph: &mut Graph, add: BlockId, term: TermId, place: Place) {
+        for id in self.representations(add) {
+            let arguments = self.shared_with(id);
+            add_call(graph, Node::of(id), arguments, term, Place { standing: Standing::InData, ..place });
+        }
+    }
+
+    /// The parameters around a definition, which it shares with whatever names it.
+    fn shared_with(&mut self, id: DefId) -> Vec<Binding> {
+        self.parameters_around(id).into_iter().map(|own| (own, self.term(Term::Variable(own)))).collect()
+    }
+
+    /// The parameters and the `%` of the blocks around a definition, innermost first.
+    pub(super) fn parameters_around(&self, id: DefId) -> Vec<DefId> {
+        let blocks = self.program.enclosing(self.program.definitions[id].block).map(|block| &self.program.blocks[block]);
+        let own = blocks.flat_map(|block| match block.kind {
+            BlockKind::Parameters => &block.slots[..],
+            BlockKind::Add | BlockKind::With => &block.slots[..1],
+            _ => &[],
+        });
+        own.copied().collect()
+    }
+
+    /// What `term` calls, and the arguments of each application in turn.
+    fn spine(&self, mut term: TermId) -> (TermId, Vec<TermVec>) {
+        let mut applications = Vec::new();
+        while let Term::Apply { callee, arguments } = self.terms.get(term) {
+            applications.insert(0, self.terms.list_vec(arguments));
+            term = callee;
+        }
+        (term, applications)
+    }
+
+    fn header_bindings(&self, id: DefId, applications: &[TermVec]) -> Vec<Binding> {
+        let headers = self.program.headers(id).zip(applications);
+        headers.flat_map(|(lambda, arguments)| self.bind(Some(lambda.parameters), arguments)).collect()
+    }
+
+    fn walk_call(&mut self, graph: &mut Graph, term: TermId, place: Place) {
+        let ((head, applications), serves) = (self.spine(term), graph.nodes[place.node].serves);
+        self.walk_all(graph, applications.iter().flatten().copied(), place.operand());
+        let is_type = self.gives_types(graph.nodes[place.node].definition);
+        let callees = match self.terms.get(head) {
+            Term::Variable(id) => match self.program.definitions[id].kind {
+                DefKind::Constant if self.program.definitions[id].block != BlockId::LIBRARY || !self.program.is_library(id) => {
+                    let is_local = self.program.definitions[id].block > BlockId::TOP;
+                    vec![(Node { definition: id, serves: serves.filter(|_| is_local) }, self.shared_with(id))]
+                }
+                DefKind::SelfDomain if is_type => {
+                    return self.call_representation(graph, self.program.definitions[id].block, term, place);
+                }
+                DefKind::Axiom if self.program.is_library(id) => {
+                    return self.call_back(graph, applications.iter().flatten().copied().collect(), term, place);
+                }
+                _ => return,
+            },
+            Term::Export { domain, .. } => {
+                // Its own `%` is at hand, and needs no representation.
+                if self.add_of_self(domain).is_none() {
+                    self.walk(graph, domain, place.operand());
+                }
+                let given = applications.iter().flatten().copied().chain([domain]).collect();
+                if self.runs_compiled_code(domain) {
+                    self.call_back(graph, given, term, place);
+                }
+                let nodes = self.servers_of(&graph.dispatch, head, serves);
+                nodes.into_iter().map(|node| (node, self.domain_bindings(node, domain))).collect()
+            }
+            _ => return self.walk(graph, head, place.operand()),
+        };
+        for (node, mut arguments) in callees {
+            arguments.extend(self.header_bindings(node.definition, &applications));
+            let is_whole = self.program.headers(node.definition).count() == applications.len();
+            add_call(graph, node, arguments, term, if is_whole && !place.is_field { place } else { place.operand() });
+        }
+    }
+
+    pub(super) fn gives_types(&mut self, id: DefId) -> bool {
+        self.program.definitions[id].kind == DefKind::TypeExpression
+            || self.type_of_definition(id).is_ok_and(|ty| self.yields_types(ty))
+    }
+
+    /// Whether an export of `domain` may be a library's, its own or inherited.
+    fn runs_compiled_code(&mut self, domain: TermId) -> bool {
+        let Ok(Some((add, _))) = self.domain_behind(domain) else { return true };
+        self.program.is_library(self.program.blocks[add].slots[0]) || !self.program.blocks[add].parents.is_empty()
+    }
+
+    /// Compiled code may call the exports of any domain that it is given, or that its own domain was made from.
+    fn call_back(&mut self, graph: &mut Graph, given: Vec<TermId>, term: TermId, place: Place) {
+        let (mut pending, mut seen) = (given, FxHashSet::default());
+        let exporter = match self.terms.get(self.spine(term).0) {
+            Term::Export { domain, .. } => Some(domain),
+            _ => None,
+        };
+        while let Some(part) = pending.pop() {
+            let is_domain = self.add_of_self(part).is_some() || self.type_of(part).is_ok_and(|ty| self.holds_types(ty));
+            if !is_domain || !seen.insert(part) {
+                continue;
+            }
+            let behind = self.domain_behind(part).ok().flatten();
+            let is_compiled = behind.as_ref().is_some_and(|own| self.program.is_library(self.program.blocks[own.0].slots[0]));
+            if Some(part) != exporter {
+                for node in self.callbacks_of(&graph.dispatch, part, graph.nodes[place.node].serves) {
+                    let arguments = self.domain_bindings(node, part);
+                    add_call(graph, node, arguments, term, Place { standing: Standing::Elsewhere, ..place });
+                }
+            }
+            match behind {
+                Some((_, bindings)) if is_compiled => pending.extend(bindings.iter().map(|binding| binding.1)),
+                Some((add, bindings)) => {
+                    for parent in self.program.blocks[add].parents.clone() {
+                        pending.extend(self.body(parent).map(|parent| self.substitute(parent, &bindings)).ok().filter(|_| seen.len() < DOMAINS));
+                    }
+                }
+                None => pending.extend(self.shape(part).map(|shape| self.terms.children(shape)).unwrap_or_default()),
+            }
+        }
+    }
+
+    /// What an export's definition gets from the domain: its `%`, and the arguments that it was made from.
+    fn domain_bindings(&mut self, node: Node, domain: TermId) -> Vec<Binding> {
+        let block = self.program.definitions[node.definition].block;
+        if self.add_of_self(domain) == Some(block) {
+            return self.shared_with(node.definition);
+        }
+        let mut bindings = Vec::from_iter(self.parameters_around(node.definition).first().map(|&own| (own, domain)));
+        let (head, applications) = self.spine(domain);
+        // An inherited definition is that of the parent, whose arguments are others.
+        let is_its_own = self.constructed_by(domain) == Some(block) && self.program.blocks[block].parents.is_empty();
+        if let (Term::Variable(owner), true) = (self.terms.get(head), is_its_own) {
+            bindings.extend(self.header_bindings(owner, &applications));
+        }
+        bindings
+    }
+}
+
+fn add_call(graph: &mut Graph, callee: Node, arguments: Vec<Binding>, term: TermId, place: Place) {
+    let to = graph.nodes.insert_full(callee).0;
+    graph.calls.push(Call { from: place.node, to, standing: place.standing, arguments, facts: place.facts, term });
+}
