@@ -19,5 +19,7 @@ mod terms;
 pub use audit::{AuditedPretend, Safety};
 pub use library::{Libraries, interface, library_files};
 pub use options::Options;
-pub use pipeline::{EditSummary, Evaluation, Export, Phase, audit, axioms, check, evaluate, export, run, show};
+pub use pipeline::{
+    EditSummary, Evaluation, Export, Phase, audit, axioms, check, evaluate, export, run, show,
+};
 pub use report::{Diagnostic, Note, Report};

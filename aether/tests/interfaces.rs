@@ -96,7 +96,9 @@ fn a_record_is_erased_only_if_its_own_unit_was() {
         let project = Project(TempDir::new().unwrap());
         let sized = "Sized == Record(n: Integer, r: Row n);";
         project.build("rows", &format!("{}{sized}\n{}", rows(), more.replace("wide", "own")));
-        let export = aether::export(&parsed(&importing("rows.ao", &reading)), &options_in(project.0.path())).1.unwrap();
+        let export = aether::export(&parsed(&importing("rows.ao", &reading)), &options_in(project.0.path()))
+            .1
+            .unwrap();
         assert_eq!(export.tree.find_symbol(b"Pointer").is_some(), is_erased);
     }
 }

@@ -317,6 +317,11 @@ impl Engine<'_> {
                 }
             }
         };
+        // What its branch knows may clear a doubt, so that must wait until the branch's test is settled.
+        let guard = self.program.definitions[id].guard;
+        if reading.trail.doubtful && guard != GuardId::NONE && self.checker.guards[guard.index()].is_none() {
+            self.checker.attempt.circular.clone().map_or(Ok(()), Err)?;
+        }
         self.terms.info[reading.term].is_type |= self.holds_types(reading.ty);
         self.checker.progress[id].inferred = Some(reading.ty);
         Ok(self.commit(reading))

@@ -80,7 +80,8 @@ impl Annotator<'_, '_> {
     }
 
     fn placeholder(&mut self, site: ExprId, refusal: Refusal) -> NodeId {
-        let placeholder = self.rewriter.tree.add(Tag::Never, &[], self.rewriter.engine.program.exprs[site].position);
+        let placeholder =
+            self.rewriter.tree.add(Tag::Never, &[], self.rewriter.engine.program.exprs[site].position);
         self.refusals.insert(placeholder, refusal);
         placeholder
     }
@@ -114,7 +115,8 @@ impl Annotator<'_, '_> {
     fn written(&mut self, ty: TermId, site: ExprId, own: Option<TermId>) -> NodeId {
         let exprs = &self.rewriter.engine.program.exprs;
         if ty == Header::REFUSED
-            && let Some((&refused, refusal)) = self.refused.iter().find(|own| exprs[*own.0].unit == exprs[site].unit)
+            && let Some((&refused, refusal)) =
+                self.refused.iter().find(|own| exprs[*own.0].unit == exprs[site].unit)
         {
             return self.placeholder(refused, refusal.clone());
         }

@@ -268,9 +268,12 @@ impl Rewriter<'_, '_> {
         };
         let block = program.exprs[site].block;
         // Not every name of another unit is imported here, and one of the program's own may be in the way.
-        let is_imported = || program.is_library(id) || {
-            let namesakes = program.targets_in(name, block);
-            namesakes.contains(&id) && namesakes.iter().all(|&other| program.definitions[other].block != BlockId::TOP)
+        let is_imported = || {
+            program.is_library(id) || {
+                let namesakes = program.targets_in(name, block);
+                namesakes.contains(&id)
+                    && namesakes.iter().all(|&other| program.definitions[other].block != BlockId::TOP)
+            }
         };
         let in_scope = program.encloses(home, block)
             && name != Name::ANONYMOUS

@@ -155,7 +155,9 @@ impl<'e, 'a> Rewriter<'e, 'a> {
             _ => false,
         });
         let advice = match is_imported {
-            true => "import the unit that defines it, declare its category there, and give its name no other meaning here",
+            true => {
+                "import the unit that defines it, declare its category there, and give its name no other meaning here"
+            }
             false => "give it a name",
         };
         let message = format!(

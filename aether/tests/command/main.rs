@@ -11,6 +11,7 @@ mod jobs;
 mod libraries;
 mod messages;
 mod output;
+mod proofs;
 mod running;
 mod source;
 #[path = "../support/mod.rs"]

@@ -26,7 +26,10 @@ fn axioms_are_followed_through_definitions_and_exports() {
 #[test]
 fn a_name_must_be_defined_and_belongs_to_axioms() {
     let sandbox = with_file("p.as", PROGRAM);
-    assert_contains(&sandbox.run("aether show axioms p.as absent").exits(2).stderr, "no definition of `absent`");
+    assert_contains(
+        &sandbox.run("aether show axioms p.as absent").exits(2).stderr,
+        "no definition of `absent`",
+    );
     assert_contains(&sandbox.run("aether show types p.as same").exits(2).stderr, "only `show axioms`");
 }
 
@@ -35,7 +38,12 @@ fn a_refusal_shows_the_cycle_and_the_arguments() {
     let sandbox = with_file("p.as", PROGRAM);
     sandbox.run("aether check --strict p.as").exits(0);
     let refusal = sandbox.run("aether check --total p.as").exits(1).stderr;
-    for part in ["ping -> pong -> ping", "`pong` calls `ping(n, k - 1)`", "`n` comes back unchanged", "`k` steps, but no test"] {
+    for part in [
+        "ping -> pong -> ping",
+        "`pong` calls `ping(n, k - 1)`",
+        "`n` comes back unchanged",
+        "`k` steps, but no test",
+    ] {
         assert_contains(&refusal, part);
     }
 }

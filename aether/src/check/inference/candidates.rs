@@ -177,10 +177,8 @@ impl Inference<'_, '_> {
         let all = match self.engine.compound_shape(ty) {
             Ok(Some((Compound::Record, fields, _))) => vec![(*fields).clone()],
             Ok(Some((Compound::Union, fields, _))) => {
-                let alone = |&field: &Field| Telescope {
-                    binder: None,
-                    fields: [field].into_iter().collect(),
-                };
+                let alone =
+                    |&field: &Field| Telescope { binder: None, fields: [field].into_iter().collect() };
                 fields.fields.iter().map(alone).collect()
             }
             _ => Vec::new(),

@@ -17,7 +17,9 @@ impl Inference<'_, '_> {
             let mut types: TermVec = header.parameters.iter().map(|own| own.1).chain(header.result).collect();
             let ExprKind::Lambda(lambda) = self.engine.program.exprs[site].kind else { continue };
             self.are_solved(lambda.body, &mut types);
-            for (gap, ty) in header.parameters.iter_mut().map(|own| &mut own.1).chain(&mut header.result).zip(types) {
+            for (gap, ty) in
+                header.parameters.iter_mut().map(|own| &mut own.1).chain(&mut header.result).zip(types)
+            {
                 *gap = if self.unknowns_in(ty).is_empty() { ty } else { Header::REFUSED };
             }
             self.found.headers.insert(site, header);
@@ -82,11 +84,18 @@ impl Inference<'_, '_> {
         self.trying(false, |this| this.suits(own.ty, used));
         if !self.refuse_cycle(site) {
             let wanted = match self.types_around(used).split_last() {
-                Some((&result, arguments)) if used.arguments.is_some() => self.engine.function_type(arguments, result),
+                Some((&result, arguments)) if used.arguments.is_some() => {
+                    self.engine.function_type(arguments, result)
+                }
                 _ => used.ty,
             };
-            let ([ty, wanted], name) = (self.shown([own.ty, wanted]), self.engine.program.names.text(used.name));
-            self.refuse(site, "type-mismatch", format!("`{name}` has the type `{ty}`, but is used as a `{wanted}`"));
+            let ([ty, wanted], name) =
+                (self.shown([own.ty, wanted]), self.engine.program.names.text(used.name));
+            self.refuse(
+                site,
+                "type-mismatch",
+                format!("`{name}` has the type `{ty}`, but is used as a `{wanted}`"),
+            );
         }
     }
 
@@ -125,7 +134,8 @@ impl Inference<'_, '_> {
             Goal::Overloaded(used) => (used.name, used.is_literal),
             Goal::Required(asked) => (asked.name, false),
             Goal::Applied { .. } | Goal::Iterated { .. } | Goal::Value(_) => {
-                let message = "a type depends on this value, whose own type cannot be inferred; write it".into();
+                let message =
+                    "a type depends on this value, whose own type cannot be inferred; write it".into();
                 return self.refuse(stuck.site, "not-inferred", message);
             }
         };

@@ -260,7 +260,8 @@ impl Inference<'_, '_> {
             let mut forms = if has_rival { Vec::new() } else { self.forms(site, used, domain) };
             forms.retain(|&form| self.trying(false, |this| this.suits(form, used)));
             let others = if forms.len() > 1 { self.satisfiable() } else { Vec::new() };
-            let harmless = forms.iter().find(|&&form| self.leaves_ways(&others, |this| this.suits(form, used)));
+            let harmless =
+                forms.iter().find(|&&form| self.leaves_ways(&others, |this| this.suits(form, used)));
             harmless.or(forms.first()).copied().filter(|&form| self.suits(form, used))
         };
         let asked_by = asked_by.filter(|_| self.is_unknown(domain));

@@ -44,7 +44,8 @@ impl Unknowns {
             states: FxHashMap::default(),
             undo: Vec::new(),
             level: 0,
-            unfoldings: 0, trials: 0,
+            unfoldings: 0,
+            trials: 0,
             cycle: None,
         }
     }

@@ -24,10 +24,16 @@ impl Engine<'_> {
     pub fn show_axioms(&mut self, name: Option<&str>) -> Option<String> {
         let is_listed = |&id: &DefId| {
             let own = &self.program.definitions[id];
-            let is_chosen = name.map_or(own.block == BlockId::TOP && own.kind == DefKind::Constant, |name| self.program.names.text(own.name) == name);
-            is_chosen && own.unit > UnitId::FRESH && own.name != Name::ANONYMOUS && matches!(own.kind, DefKind::Constant | DefKind::Axiom)
+            let is_chosen = name.map_or(own.block == BlockId::TOP && own.kind == DefKind::Constant, |name| {
+                self.program.names.text(own.name) == name
+            });
+            is_chosen
+                && own.unit > UnitId::FRESH
+                && own.name != Name::ANONYMOUS
+                && matches!(own.kind, DefKind::Constant | DefKind::Axiom)
         };
-        let listed: Vec<DefId> = (0..self.program.definitions.len()).map(DefId::at).filter(is_listed).collect();
+        let listed: Vec<DefId> =
+            (0..self.program.definitions.len()).map(DefId::at).filter(is_listed).collect();
         let describe = |this: &mut Self| {
             let dispatch = this.dispatch();
             listed.iter().map(|&id| this.grounds_of(id, &dispatch)).collect()
@@ -51,7 +57,10 @@ impl Engine<'_> {
         let name = self.program.names.text(self.program.definitions[id].name);
         match grounds.lines.is_empty() {
             true => format!("{name} rests on nothing\n"),
-            false => grounds.lines.iter().fold(format!("{name} rests on\n"), |text, line| text + "  " + line + "\n"),
+            false => grounds
+                .lines
+                .iter()
+                .fold(format!("{name} rests on\n"), |text, line| text + "  " + line + "\n"),
         }
     }
 
@@ -66,7 +75,9 @@ impl Engine<'_> {
             DefKind::Axiom => Some("axiom"),
             DefKind::Foreign => Some("foreign"),
             DefKind::Constant if is_global => Some("imported"),
-            _ if definition.unit > UnitId::FRESH && !self.checker.findings[definition.unit].is_verified() => Some("unverified"),
+            _ if definition.unit > UnitId::FRESH && !self.checker.findings[definition.unit].is_verified() => {
+                Some("unverified")
+            }
             _ => None,
         };
         if let Some(kind) = kind.filter(|_| definition.name != Name::ANONYMOUS) {
@@ -74,7 +85,8 @@ impl Engine<'_> {
             grounds.lines.insert(format!("{kind} {}: {ty}", self.program.names.text(definition.name)));
         }
         let has_body = definition.value.is_some() && definition.kind != DefKind::Variable;
-        let mut pending: Vec<TermId> = ty.into_iter().chain(has_body.then(|| self.body(id).ok()).flatten()).collect();
+        let mut pending: Vec<TermId> =
+            ty.into_iter().chain(has_body.then(|| self.body(id).ok()).flatten()).collect();
         if definition.kind == DefKind::Variable {
             // Its value comes from any statement of its block.
             pending.extend(self.statements_of(definition.block));
@@ -91,21 +103,31 @@ impl Engine<'_> {
     /// The statements that may assign a variable of the top level or of an `add`.
     fn statements_of(&self, block: BlockId) -> Vec<TermId> {
         let assigns = |term| matches!(term, Term::Assign { variable, .. } if self.program.definitions[variable].block == block);
-        let statements = (0..self.program.definitions.len()).map(DefId::at).filter_map(|id| self.known_body(id));
+        let statements =
+            (0..self.program.definitions.len()).map(DefId::at).filter_map(|id| self.known_body(id));
         statements.filter(|&body| self.terms.any(body, assigns)).collect()
     }
 
-    fn follow_term(&mut self, term: TermId, serves: Option<BlockId>, dispatch: &Dispatch, grounds: &mut Grounds) {
+    fn follow_term(
+        &mut self,
+        term: TermId,
+        serves: Option<BlockId>,
+        dispatch: &Dispatch,
+        grounds: &mut Grounds,
+    ) {
         match self.terms.get(term) {
             Term::Variable(id) | Term::Define(id) | Term::Assert(id) => {
                 let own = &self.program.definitions[id];
                 if !matches!(own.kind, DefKind::Parameter | DefKind::SelfDomain | DefKind::Sort) {
-                    grounds.nodes.insert(Node { definition: id, serves: serves.filter(|_| own.block > BlockId::TOP) });
+                    grounds
+                        .nodes
+                        .insert(Node { definition: id, serves: serves.filter(|_| own.block > BlockId::TOP) });
                 }
             }
             Term::With(block) | Term::Add(block) => {
                 let own = &self.program.blocks[block];
-                let declared = own.slots.iter().filter(|&&id| self.program.definitions[id].kind == DefKind::Signature);
+                let declared =
+                    own.slots.iter().filter(|&&id| self.program.definitions[id].kind == DefKind::Signature);
                 let parts = declared.chain(&own.parents).copied().chain(self.representations(block));
                 grounds.nodes.extend(parts.filter(|&id| !self.program.is_library(id)).map(Node::of));
             }

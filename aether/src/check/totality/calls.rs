@@ -73,9 +73,11 @@ impl Engine<'_> {
             definition.kind == DefKind::Constant && definition.unit > UnitId::FRESH
         });
         let nodes = own.map(Node::of).chain(dispatch.all()).collect();
-        let mut graph = Graph { nodes, calls: Vec::new(), tests: Vec::new(), dispatch, walked: FxHashSet::default() };
+        let mut graph =
+            Graph { nodes, calls: Vec::new(), tests: Vec::new(), dispatch, walked: FxHashSet::default() };
         while let Some(&Node { definition, .. }) = graph.nodes.get_index(graph.tests.len()) {
-            let (node, facts) = (graph.tests.len(), self.facts_of(self.program.definitions[definition].guard));
+            let (node, facts) =
+                (graph.tests.len(), self.facts_of(self.program.definitions[definition].guard));
             graph.tests.push(TermVec::new());
             graph.walked.clear();
             let Ok(mut body) = self.body(definition) else { continue };
@@ -111,7 +113,9 @@ impl Engine<'_> {
         let builds = matches!(place.standing, Standing::Result | Standing::Delayed);
         let field = if builds { Place { is_field: true, ..place } } else { operand };
         match self.terms.get(term) {
-            Term::Variable(_) | Term::Export { .. } | Term::Apply { .. } => self.walk_call(graph, term, place),
+            Term::Variable(_) | Term::Export { .. } | Term::Apply { .. } => {
+                self.walk_call(graph, term, place)
+            }
             Term::Define(id) if !self.is_function_definition(id) => {
                 let constant = self.term(Term::Variable(id));
                 self.walk(graph, constant, operand);
@@ -128,25 +132,30 @@ impl Engine<'_> {
                 let facts = self.assume(place.facts, left, conjunction);
                 self.walk(graph, right, Place { facts, ..operand });
             }
-            Term::Pretend { value, .. } | Term::Scope { body: value, .. } | Term::Imperative { body: value, .. } => {
-                self.walk(graph, value, place)
-            }
+            Term::Pretend { value, .. }
+            | Term::Scope { body: value, .. }
+            | Term::Imperative { body: value, .. } => self.walk(graph, value, place),
             Term::Sequence { statements, value } => {
                 self.walk_all(graph, self.terms.list_vec(statements), operand);
                 self.walk(graph, value, place);
             }
             Term::Construct { fields, .. } => self.walk_all(graph, self.terms.list_vec(fields), field),
             Term::Inject { value, .. } => self.walk(graph, value, field),
-            Term::Lambda { binder, body, .. } if place.is_field && self.program.blocks[binder].slots.is_empty() => {
+            Term::Lambda { binder, body, .. }
+                if place.is_field && self.program.blocks[binder].slots.is_empty() =>
+            {
                 self.walk(graph, body, Place { standing: Standing::Delayed, is_field: false, ..place })
             }
             Term::Lambda { body, .. } => self.walk(graph, body, operand),
-            Term::Compound(Compound::Record | Compound::Union, _) => {
-                self.walk_all(graph, self.terms.children(term), Place { standing: Standing::InData, ..operand })
-            }
+            Term::Compound(Compound::Record | Compound::Union, _) => self.walk_all(
+                graph,
+                self.terms.children(term),
+                Place { standing: Standing::InData, ..operand },
+            ),
             Term::Add(add) => {
                 let parents = self.program.blocks[add].parents.clone();
-                let parents: TermVec = parents.into_iter().filter_map(|parent| self.body(parent).ok()).collect();
+                let parents: TermVec =
+                    parents.into_iter().filter_map(|parent| self.body(parent).ok()).collect();
                 self.walk_all(graph, parents, operand);
                 self.call_representation(graph, add, term, operand);
             }
@@ -156,9 +165,13 @@ impl Engine<'_> {
                 graph.calls[first..].iter_mut().for_each(|call| call.arguments.clear());
                 self.walk_all(graph, self.terms.bindings(bindings).iter().map(|binding| binding.1), operand);
             }
-            Term::Assert(test) => self.body(test).into_iter().for_each(|test| self.walk(graph, test, operand)),
+            Term::Assert(test) => {
+                self.body(test).into_iter().for_each(|test| self.walk(graph, test, operand))
+            }
             // Their types are never computed.
-            Term::Current { generator: part, .. } | Term::Generate { body: part, .. } => self.walk(graph, part, operand),
+            Term::Current { generator: part, .. } | Term::Generate { body: part, .. } => {
+                self.walk(graph, part, operand)
+            }
             _ => self.walk_all(graph, self.terms.children(term), operand),
         }
     }
@@ -170,7 +183,12 @@ impl Engine<'_> {
 
     /// The definitions of what the values of an `add` are.
     pub(super) fn representations(&self, add: BlockId) -> Vec<DefId> {
-        self.program.table(add, Name::REP).iter().copied().chain(self.program.blocks[add].representation).collect()
+        self.program
+            .table(add, Name::REP)
+            .iter()
+            .copied()
+            .chain(self.program.blocks[add].representation)
+            .collect()
     }
 
     fn call_representation(&mut self, graph: &mut Graph, add: BlockId, term: TermId, place: Place) {
@@ -187,7 +205,10 @@ impl Engine<'_> {
 
     /// The parameters and the `%` of the blocks around a definition, innermost first.
     pub(super) fn parameters_around(&self, id: DefId) -> Vec<DefId> {
-        let blocks = self.program.enclosing(self.program.definitions[id].block).map(|block| &self.program.blocks[block]);
+        let blocks = self
+            .program
+            .enclosing(self.program.definitions[id].block)
+            .map(|block| &self.program.blocks[block]);
         let own = blocks.flat_map(|block| match block.kind {
             BlockKind::Parameters => &block.slots[..],
             BlockKind::Add | BlockKind::With => &block.slots[..1],
@@ -217,7 +238,10 @@ impl Engine<'_> {
         let is_type = self.gives_types(graph.nodes[place.node].definition);
         let callees = match self.terms.get(head) {
             Term::Variable(id) => match self.program.definitions[id].kind {
-                DefKind::Constant if self.program.definitions[id].block != BlockId::LIBRARY || !self.program.is_library(id) => {
+                DefKind::Constant
+                    if self.program.definitions[id].block != BlockId::LIBRARY
+                        || !self.program.is_library(id) =>
+                {
                     let is_local = self.program.definitions[id].block > BlockId::TOP;
                     vec![(Node { definition: id, serves: serves.filter(|_| is_local) }, self.shared_with(id))]
                 }
@@ -225,7 +249,12 @@ impl Engine<'_> {
                     return self.call_representation(graph, self.program.definitions[id].block, term, place);
                 }
                 DefKind::Axiom if self.program.is_library(id) => {
-                    return self.call_back(graph, applications.iter().flatten().copied().collect(), term, place);
+                    return self.call_back(
+                        graph,
+                        applications.iter().flatten().copied().collect(),
+                        term,
+                        place,
+                    );
                 }
                 _ => return,
             },
@@ -246,7 +275,13 @@ impl Engine<'_> {
         for (node, mut arguments) in callees {
             arguments.extend(self.header_bindings(node.definition, &applications));
             let is_whole = self.program.headers(node.definition).count() == applications.len();
-            add_call(graph, node, arguments, term, if is_whole && !place.is_field { place } else { place.operand() });
+            add_call(
+                graph,
+                node,
+                arguments,
+                term,
+                if is_whole && !place.is_field { place } else { place.operand() },
+            );
         }
     }
 
@@ -258,7 +293,8 @@ impl Engine<'_> {
     /// Whether an export of `domain` may be a library's, its own or inherited.
     fn runs_compiled_code(&mut self, domain: TermId) -> bool {
         let Ok(Some((add, _))) = self.domain_behind(domain) else { return true };
-        self.program.is_library(self.program.blocks[add].slots[0]) || !self.program.blocks[add].parents.is_empty()
+        self.program.is_library(self.program.blocks[add].slots[0])
+            || !self.program.blocks[add].parents.is_empty()
     }
 
     /// Compiled code may call the exports of any domain that it is given, or that its own domain was made from.
@@ -269,12 +305,15 @@ impl Engine<'_> {
             _ => None,
         };
         while let Some(part) = pending.pop() {
-            let is_domain = self.add_of_self(part).is_some() || self.type_of(part).is_ok_and(|ty| self.holds_types(ty));
+            let is_domain =
+                self.add_of_self(part).is_some() || self.type_of(part).is_ok_and(|ty| self.holds_types(ty));
             if !is_domain || !seen.insert(part) {
                 continue;
             }
             let behind = self.domain_behind(part).ok().flatten();
-            let is_compiled = behind.as_ref().is_some_and(|own| self.program.is_library(self.program.blocks[own.0].slots[0]));
+            let is_compiled = behind
+                .as_ref()
+                .is_some_and(|own| self.program.is_library(self.program.blocks[own.0].slots[0]));
             if Some(part) != exporter {
                 for node in self.callbacks_of(&graph.dispatch, part, graph.nodes[place.node].serves) {
                     let arguments = self.domain_bindings(node, part);
@@ -282,13 +321,21 @@ impl Engine<'_> {
                 }
             }
             match behind {
-                Some((_, bindings)) if is_compiled => pending.extend(bindings.iter().map(|binding| binding.1)),
+                Some((_, bindings)) if is_compiled => {
+                    pending.extend(bindings.iter().map(|binding| binding.1))
+                }
                 Some((add, bindings)) => {
                     for parent in self.program.blocks[add].parents.clone() {
-                        pending.extend(self.body(parent).map(|parent| self.substitute(parent, &bindings)).ok().filter(|_| seen.len() < DOMAINS));
+                        pending.extend(
+                            self.body(parent)
+                                .map(|parent| self.substitute(parent, &bindings))
+                                .ok()
+                                .filter(|_| seen.len() < DOMAINS),
+                        );
                     }
                 }
-                None => pending.extend(self.shape(part).map(|shape| self.terms.children(shape)).unwrap_or_default()),
+                None => pending
+                    .extend(self.shape(part).map(|shape| self.terms.children(shape)).unwrap_or_default()),
             }
         }
     }
@@ -299,10 +346,12 @@ impl Engine<'_> {
         if self.add_of_self(domain) == Some(block) {
             return self.shared_with(node.definition);
         }
-        let mut bindings = Vec::from_iter(self.parameters_around(node.definition).first().map(|&own| (own, domain)));
+        let mut bindings =
+            Vec::from_iter(self.parameters_around(node.definition).first().map(|&own| (own, domain)));
         let (head, applications) = self.spine(domain);
         // An inherited definition is that of the parent, whose arguments are others.
-        let is_its_own = self.constructed_by(domain) == Some(block) && self.program.blocks[block].parents.is_empty();
+        let is_its_own =
+            self.constructed_by(domain) == Some(block) && self.program.blocks[block].parents.is_empty();
         if let (Term::Variable(owner), true) = (self.terms.get(head), is_its_own) {
             bindings.extend(self.header_bindings(owner, &applications));
         }
@@ -312,5 +361,12 @@ impl Engine<'_> {
 
 fn add_call(graph: &mut Graph, callee: Node, arguments: Vec<Binding>, term: TermId, place: Place) {
     let to = graph.nodes.insert_full(callee).0;
-    graph.calls.push(Call { from: place.node, to, standing: place.standing, arguments, facts: place.facts, term });
+    graph.calls.push(Call {
+        from: place.node,
+        to,
+        standing: place.standing,
+        arguments,
+        facts: place.facts,
+        term,
+    });
 }

@@ -10,7 +10,8 @@ use rustc_hash::FxHashSet;
 impl Engine<'_> {
     pub(super) fn refuse_partial_constructs(&mut self) {
         let sites = (0..self.program.exprs.len()).map(ExprId::at);
-        let sites: Vec<ExprId> = sites.filter(|&site| self.program.exprs[site].unit > UnitId::FRESH).collect();
+        let sites: Vec<ExprId> =
+            sites.filter(|&site| self.program.exprs[site].unit > UnitId::FRESH).collect();
         let sources = sites.iter().filter_map(|&site| match self.program.exprs[site].kind {
             ExprKind::Source { values, .. } => Some(values),
             _ => None,
@@ -28,15 +29,21 @@ impl Engine<'_> {
     fn objection(&mut self, site: ExprId, is_source: bool) -> Option<String> {
         let expr = self.program.exprs[site];
         Some(match expr.kind {
-            ExprKind::Never if !self.program.refusals.contains_key(&expr.node) => "`never` has every type, so it proves nothing".into(),
+            ExprKind::Never if !self.program.refusals.contains_key(&expr.node) => {
+                "`never` has every type, so it proves nothing".into()
+            }
             ExprKind::Throw(_) => "`throw` has every type, so it proves nothing".into(),
             ExprKind::Goto => "a `goto` may loop for ever".into(),
             ExprKind::Compiled => "a `fluid` variable may hide a recursion".into(),
             ExprKind::Pretend { value, ty } if !self.is_rep_or_per(site, value, ty) => {
                 "a `pretend` may forge evidence; only `rep` and `per` in their own `add` are allowed".into()
             }
-            ExprKind::Loop { steps, .. } if !self.is_bounded(steps) => "this loop has no `for` that ends".into(),
-            ExprKind::Apply { .. } if !is_source && self.may_be_endless(site) => "this range may have no end".into(),
+            ExprKind::Loop { steps, .. } if !self.is_bounded(steps) => {
+                "this loop has no `for` that ends".into()
+            }
+            ExprKind::Apply { .. } if !is_source && self.may_be_endless(site) => {
+                "this range may have no end".into()
+            }
             ExprKind::Assign { target, .. } if self.updates_structure(site, target) => {
                 "an update in place may make data circular".into()
             }
@@ -46,26 +53,39 @@ impl Engine<'_> {
     }
 
     fn objection_to_name(&mut self, site: ExprId) -> Option<String> {
-        let (ExprKind::Name(name) | ExprKind::Qualify { name, .. }) = self.program.exprs[site].kind else { return None };
+        let (ExprKind::Name(name) | ExprKind::Qualify { name, .. }) = self.program.exprs[site].kind else {
+            return None;
+        };
         let text = self.program.names.text(name).into_owned();
         let Some(meaning) = self.checker.bindings[site] else {
             let is_checked = self.checker.findings[self.program.exprs[site].unit].is_verified();
-            return (name == Name::SET && is_checked).then(|| "an update in place may make data circular".into());
+            return (name == Name::SET && is_checked)
+                .then(|| "an update in place may make data circular".into());
         };
         let (is_compiled, ty) = match self.terms.get(meaning) {
             Term::Export { domain, ty, .. } => (self.has_compiled_export(domain, name), ty),
             Term::Variable(id) if self.program.definitions[id].assigned => {
-                let is_captured = self.function_around(self.program.definitions[id].block) != self.function_around(self.program.exprs[site].block);
-                let is_plain = self.program.definitions[id].reach.is_some() || self.known_type(id).is_none_or(|ty| self.is_plain_data(ty));
-                return (is_captured && !is_plain).then(|| format!("the variable `{text}` is shared with an inner function, and may hide a recursion"));
+                let is_captured = self.function_around(self.program.definitions[id].block)
+                    != self.function_around(self.program.exprs[site].block);
+                let is_plain = self.program.definitions[id].reach.is_some()
+                    || self.known_type(id).is_none_or(|ty| self.is_plain_data(ty));
+                return (is_captured && !is_plain).then(|| {
+                    format!(
+                        "the variable `{text}` is shared with an inner function, and may hide a recursion"
+                    )
+                });
             }
             Term::Variable(id) => (self.program.is_library(id) || self.is_foreign(id), self.known_type(id)?),
             _ => return None,
         };
         let gives_anything = matches!(self.terms.get(ty), Term::Map { result: TermId::EXIT, .. });
         match is_compiled {
-            true if gives_anything => Some(format!("`{text}` has every type as its result, so it proves nothing")),
-            true if text.ends_with('!') => Some(format!("`{text}` updates in place, which may make data circular")),
+            true if gives_anything => {
+                Some(format!("`{text}` has every type as its result, so it proves nothing"))
+            }
+            true if text.ends_with('!') => {
+                Some(format!("`{text}` updates in place, which may make data circular"))
+            }
             _ => None,
         }
     }
@@ -81,7 +101,9 @@ impl Engine<'_> {
     }
 
     fn function_around(&self, block: BlockId) -> Option<BlockId> {
-        self.program.enclosing(block).find(|&own| !matches!(self.program.blocks[own].kind, BlockKind::Body | BlockKind::Where))
+        self.program
+            .enclosing(block)
+            .find(|&own| !matches!(self.program.blocks[own].kind, BlockKind::Body | BlockKind::Where))
     }
 
     /// Whether no value of `ty` holds a function or another value.
@@ -102,7 +124,8 @@ impl Engine<'_> {
     fn is_bounded(&mut self, steps: List) -> bool {
         self.program.list(steps).into_iter().any(|step| {
             let ExprKind::Advance { generator, .. } = self.program.exprs[step].kind else { return false };
-            let source = self.program.definitions[generator].value.map(|source| self.program.exprs[source].kind);
+            let source =
+                self.program.definitions[generator].value.map(|source| self.program.exprs[source].kind);
             matches!(source, Some(ExprKind::Source { values, .. }) if !self.may_be_endless(values))
         })
     }
@@ -112,17 +135,25 @@ impl Engine<'_> {
         let (program, exprs) = (&self.program, &self.program.exprs);
         let call = |expr: ExprId| match exprs[expr].kind {
             ExprKind::Apply { callee, arguments } => match exprs[callee].kind {
-                ExprKind::Name(name) | ExprKind::Qualify { name, .. } => Some((program.names.bytes(name), program.list(arguments))),
+                ExprKind::Name(name) | ExprKind::Qualify { name, .. } => {
+                    Some((program.names.bytes(name), program.list(arguments)))
+                }
                 _ => None,
             },
             _ => None,
         };
         let is_positive = |step: ExprId| match exprs[step].kind {
             ExprKind::Name(name) => name == Name::ONE,
-            ExprKind::Literal(_, text) => program.names.bytes(text).iter().all(u8::is_ascii_digit) && program.names.bytes(text).iter().any(|&digit| digit != b'0'),
+            ExprKind::Literal(_, text) => {
+                program.names.bytes(text).iter().all(u8::is_ascii_digit)
+                    && program.names.bytes(text).iter().any(|&digit| digit != b'0')
+            }
             _ => false,
         };
-        let is_step = |step| is_positive(step) || matches!(call(step), Some((b"-", only)) if only.len() == 1 && is_positive(only[0]));
+        let is_step = |step| {
+            is_positive(step)
+                || matches!(call(step), Some((b"-", only)) if only.len() == 1 && is_positive(only[0]))
+        };
         match call(range) {
             Some((b"..", ends)) => ends.len() == 1,
             Some((b"by", parts)) => parts.len() == 2 && !is_step(parts[1]),
@@ -136,12 +167,16 @@ impl Engine<'_> {
         let read = |ty| self.apart(Attempt::default(), |this| this.only_fit(ty, TermId::TYPE)).0.ok();
         let [Some(from), Some(to)] = [from, to].map(read) else { return true };
         [(from.term, to.term), (to.term, from.term)].into_iter().any(|(own, other)| {
-            let Some(add) = self.add_of_self(own).filter(|&add| self.program.extended_by(add).is_none()) else { return false };
+            let Some(add) = self.add_of_self(own).filter(|&add| self.program.extended_by(add).is_none())
+            else {
+                return false;
+            };
             // What is inherited has the parent's representation, so that must be this one.
             let parents = self.program.blocks[add].parents.clone();
             self.at_site(site, |this| {
                 let representations = this.representations(add);
-                let mut is_other = |id: DefId| this.body(id).and_then(|ty| this.same_type(ty, other)).unwrap_or(false);
+                let mut is_other =
+                    |id: DefId| this.body(id).and_then(|ty| this.same_type(ty, other)).unwrap_or(false);
                 parents.into_iter().all(&mut is_other) && representations.into_iter().any(is_other)
             })
         })

@@ -31,19 +31,27 @@ impl Chain {
         let mut joined: FxHashMap<(usize, usize), Vec<Change>> = FxHashMap::default();
         for &(from, middle, first) in &self.changes {
             for &(_, to, second) in next.changes.iter().filter(|own| own.0 == middle) {
-                let change = Change { shrinks: first.shrinks || second.shrinks, is_bounded: first.is_bounded || second.is_bounded };
+                let change = Change {
+                    shrinks: first.shrinks || second.shrinks,
+                    is_bounded: first.is_bounded || second.is_bounded,
+                };
                 joined.entry((from, to)).or_default().push(change);
             }
         }
         // Two ways between the same measures each say something true of the pair.
         let best = |((from, to), ways): ((usize, usize), Vec<Change>)| {
-            let (shrinks, is_bounded) = (ways.iter().any(|own| own.shrinks), ways.iter().any(|own| own.is_bounded));
+            let (shrinks, is_bounded) =
+                (ways.iter().any(|own| own.shrinks), ways.iter().any(|own| own.is_bounded));
             (from, to, Change { shrinks, is_bounded })
         };
         let mut changes: Changes = joined.into_iter().map(best).collect();
         changes.sort_unstable();
-        let result = self.result.zip(next.result).map(|(one, other)| if one == Standing::Result { other } else { one });
-        let (through_data, only_types) = (self.through_data || next.through_data, self.only_types && next.only_types);
+        let result = self
+            .result
+            .zip(next.result)
+            .map(|(one, other)| if one == Standing::Result { other } else { one });
+        let (through_data, only_types) =
+            (self.through_data || next.through_data, self.only_types && next.only_types);
         Chain { from: self.from, to: next.to, changes, result, through_data, only_types }
     }
 
@@ -87,7 +95,9 @@ impl Engine<'_> {
     fn judge_group(&mut self, graph: &Graph, calls: &[&Call], refused: &mut FxHashSet<Option<Position>>) {
         let Some(first) = calls.iter().find_map(|call| self.place_of(graph, call.from)) else { return };
         let mut measures: FxHashMap<usize, Vec<Measure>> = FxHashMap::default();
-        calls.iter().for_each(|call| _ = measures.entry(call.from).or_insert_with(|| self.measures(graph, call.from)));
+        calls.iter().for_each(|call| {
+            _ = measures.entry(call.from).or_insert_with(|| self.measures(graph, call.from))
+        });
         let step = |call: &&Call| Chain {
             from: call.from,
             to: call.to,
@@ -98,7 +108,8 @@ impl Engine<'_> {
         };
         let steps: Vec<Chain> = calls.iter().map(step).collect();
         let Some(chains) = closure(&steps) else {
-            let message = format!("these definitions call each other in more than {CHAINS} ways, which is the limit");
+            let message =
+                format!("these definitions call each other in more than {CHAINS} ways, which is the limit");
             return self.refuse_as_partial(first, "limit", message, Vec::new());
         };
         for (index, chain) in chains.keys().enumerate().filter(|own| own.1.is_endless()) {
@@ -108,12 +119,16 @@ impl Engine<'_> {
                 refused.extend(self.refuse_unless_positive(id, place).then_some(place.1));
                 continue;
             }
-            let mut cycle: Vec<&Call> = std::iter::successors(Some(chains[index]), |own| Some(chains[own.0?])).map(|own| calls[own.1]).collect();
+            let mut cycle: Vec<&Call> =
+                std::iter::successors(Some(chains[index]), |own| Some(chains[own.0?]))
+                    .map(|own| calls[own.1])
+                    .collect();
             cycle.reverse();
             // A local constant is reported with the function that it is part of.
             let is_within = |call: &&Call| {
                 let outer = &self.program.definitions[graph.nodes[call.from].definition];
-                graph.nodes[call.from].definition != id && outer.exprs.contains(&self.program.definitions[id].exprs.start)
+                graph.nodes[call.from].definition != id
+                    && outer.exprs.contains(&self.program.definitions[id].exprs.start)
             };
             if !cycle.iter().any(is_within) {
                 refused.insert(place.1);
@@ -122,29 +137,55 @@ impl Engine<'_> {
         }
     }
 
-    fn refuse_cycle(&mut self, graph: &Graph, cycle: &[&Call], chain: &Chain, measures: &[Measure], place: (UnitId, Option<Position>)) {
-        let name_of = |this: &Self, node: usize| this.program.names.text(this.program.definitions[graph.nodes[node].definition].name).into_owned();
+    fn refuse_cycle(
+        &mut self,
+        graph: &Graph,
+        cycle: &[&Call],
+        chain: &Chain,
+        measures: &[Measure],
+        place: (UnitId, Option<Position>),
+    ) {
+        let name_of = |this: &Self, node: usize| {
+            this.program.names.text(this.program.definitions[graph.nodes[node].definition].name).into_owned()
+        };
         let (id, name) = (graph.nodes[chain.from].definition, name_of(self, chain.from));
         let mut notes = Vec::new();
         for call in cycle {
             let (from, to, term) = (name_of(self, call.from), name_of(self, call.to), self.show(call.term));
             let how = match self.terms.get(call.term) {
-                Term::Apply { .. } if self.head(call.term) == Some(graph.nodes[call.to].definition) => format!("calls `{term}`"),
+                Term::Apply { .. } if self.head(call.term) == Some(graph.nodes[call.to].definition) => {
+                    format!("calls `{term}`")
+                }
                 Term::Variable(_) => format!("mentions `{to}`"),
                 _ => format!("may reach `{to}` by `{term}`"),
             };
             notes.push((format!("`{from}` {how}"), self.place_of(graph, call.from).and_then(|own| own.1)));
         }
-        let headers = self.program.headers(id).flat_map(|lambda| &self.program.blocks[lambda.parameters].slots);
+        let headers =
+            self.program.headers(id).flat_map(|lambda| &self.program.blocks[lambda.parameters].slots);
         for parameter in headers.copied().collect::<Vec<DefId>>() {
             notes.extend(self.why_not_smaller(parameter, chain, measures).map(|why| (why, None)));
         }
         if cycle.iter().any(|call| call.standing == Standing::Delayed) {
-            notes.push(("a delayed call is productive only if every call in its cycle gives its caller's value".into(), None));
+            notes.push((
+                "a delayed call is productive only if every call in its cycle gives its caller's value"
+                    .into(),
+                None,
+            ));
         }
-        let path: Vec<String> = cycle.iter().map(|call| name_of(self, call.from)).chain([name.clone()]).collect();
-        let fault = if self.is_function_definition(id) { "may not terminate: no argument shrinks" } else { "needs its own value" };
-        self.refuse_as_partial(place, "not-total", format!("`{name}` {fault} in the cycle {}", path.join(" -> ")), notes);
+        let path: Vec<String> =
+            cycle.iter().map(|call| name_of(self, call.from)).chain([name.clone()]).collect();
+        let fault = if self.is_function_definition(id) {
+            "may not terminate: no argument shrinks"
+        } else {
+            "needs its own value"
+        };
+        self.refuse_as_partial(
+            place,
+            "not-total",
+            format!("`{name}` {fault} in the cycle {}", path.join(" -> ")),
+            notes,
+        );
     }
 
     fn why_not_smaller(&mut self, parameter: DefId, chain: &Chain, measures: &[Measure]) -> Option<String> {

@@ -36,7 +36,11 @@ impl Engine<'_> {
             if block.kind == BlockKind::Add && !self.program.is_library(block.slots[0]) {
                 let nodes = self.servers(add);
                 for &node in &nodes {
-                    dispatch.by_name.entry(self.program.definitions[node.definition].name).or_default().push(node);
+                    dispatch
+                        .by_name
+                        .entry(self.program.definitions[node.definition].name)
+                        .or_default()
+                        .push(node);
                 }
                 dispatch.by_add.insert(add, nodes);
             }
@@ -65,7 +69,12 @@ impl Engine<'_> {
     }
 
     /// The definitions that `export` may be. In a default, `%` is the `add` that it `serves`.
-    pub(super) fn servers_of(&mut self, dispatch: &Dispatch, export: TermId, serves: Option<BlockId>) -> Vec<Node> {
+    pub(super) fn servers_of(
+        &mut self,
+        dispatch: &Dispatch,
+        export: TermId,
+        serves: Option<BlockId>,
+    ) -> Vec<Node> {
         let Term::Export { domain, name, ty } = self.terms.get(export) else { return Vec::new() };
         let mut nodes = self.servers_among(dispatch, domain, serves, Some(name));
         let arity = self.arity_of(ty);
@@ -82,11 +91,17 @@ impl Engine<'_> {
     }
 
     /// The definitions of `domain` that compiled code may call, which knows only the libraries' categories.
-    pub(super) fn callbacks_of(&mut self, dispatch: &Dispatch, domain: TermId, serves: Option<BlockId>) -> Vec<Node> {
+    pub(super) fn callbacks_of(
+        &mut self,
+        dispatch: &Dispatch,
+        domain: TermId,
+        serves: Option<BlockId>,
+    ) -> Vec<Node> {
         let mut nodes = self.servers_among(dispatch, domain, serves, None);
         nodes.retain(|node| {
             let add = node.serves.unwrap_or(self.program.definitions[node.definition].block);
-            let (name, own) = (self.program.definitions[node.definition].name, self.program.blocks[add].slots[0]);
+            let (name, own) =
+                (self.program.definitions[node.definition].name, self.program.blocks[add].slots[0]);
             let own = self.term(Term::Variable(own));
             self.members_in_scope(add, own).map_or(true, |members| {
                 members.named(name).any(|member| self.program.is_library(member.declaration))
@@ -95,13 +110,23 @@ impl Engine<'_> {
         nodes
     }
 
-    fn servers_among(&mut self, dispatch: &Dispatch, domain: TermId, serves: Option<BlockId>, name: Option<Name>) -> Vec<Node> {
+    fn servers_among(
+        &mut self,
+        dispatch: &Dispatch,
+        domain: TermId,
+        serves: Option<BlockId>,
+        name: Option<Name>,
+    ) -> Vec<Node> {
         match (self.source_of(dispatch, domain, serves), name) {
             (Source::Any, Some(name)) => dispatch.by_name.get(&name).cloned().unwrap_or_default(),
             (Source::Any, None) => dispatch.all().collect(),
             (Source::Adds(adds), _) => {
                 let nodes = adds.iter().filter_map(|add| dispatch.by_add.get(add)).flatten().copied();
-                nodes.filter(|node| name.is_none_or(|name| self.program.definitions[node.definition].name == name)).collect()
+                nodes
+                    .filter(|node| {
+                        name.is_none_or(|name| self.program.definitions[node.definition].name == name)
+                    })
+                    .collect()
             }
         }
     }
@@ -121,14 +146,24 @@ impl Engine<'_> {
             };
             let base = |add: BlockId| self.program.extended_by(add).or(self.program.blocks[add].owner);
             let is_extended = base(add).is_some_and(|base| !self.program.extensions_of(base).is_empty());
-            let mut family: Vec<BlockId> =
-                dispatch.by_add.keys().copied().filter(|&other| is_extended && base(other) == base(add)).collect();
+            let mut family: Vec<BlockId> = dispatch
+                .by_add
+                .keys()
+                .copied()
+                .filter(|&other| is_extended && base(other) == base(add))
+                .collect();
             family.push(add);
             family.sort_unstable();
             for add in family {
                 if !adds.contains(&add) {
                     adds.push(add);
-                    pending.extend(self.program.blocks[add].parents.clone().into_iter().filter_map(|own| self.body(own).ok()));
+                    pending.extend(
+                        self.program.blocks[add]
+                            .parents
+                            .clone()
+                            .into_iter()
+                            .filter_map(|own| self.body(own).ok()),
+                    );
                 }
             }
         }

@@ -46,7 +46,8 @@ impl Engine<'_> {
         message: String,
         notes: Vec<(String, Option<Position>)>,
     ) {
-        let failure = self.definite(Problem::Explained(Box::new(Refusal { code, message, notes, is_certain: true })));
+        let failure =
+            self.definite(Problem::Explained(Box::new(Refusal { code, message, notes, is_certain: true })));
         self.checker.findings[unit].failures.push(failure.changed(|details| details.position = position));
     }
 }

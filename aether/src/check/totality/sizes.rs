@@ -36,10 +36,12 @@ pub type Changes = Vec<(usize, usize, Change)>;
 impl Engine<'_> {
     pub(super) fn measures(&mut self, graph: &Graph, node: usize) -> Vec<Measure> {
         let id = graph.nodes[node].definition;
-        let headers = self.program.headers(id).flat_map(|lambda| &self.program.blocks[lambda.parameters].slots);
+        let headers =
+            self.program.headers(id).flat_map(|lambda| &self.program.blocks[lambda.parameters].slots);
         let mut parameters: Vec<DefId> = headers.copied().chain(self.parameters_around(id)).collect();
         parameters.retain(|&own| !self.program.definitions[own].assigned);
-        let (integer, zero) = (self.library_type(Name::INTEGER), self.term(Term::Literal(LiteralType::Integer, Name::ZERO)));
+        let (integer, zero) =
+            (self.library_type(Name::INTEGER), self.term(Term::Literal(LiteralType::Integer, Name::ZERO)));
         let mut integers = Vec::new();
         for &own in &parameters {
             if self.known_type(own).is_some_and(|ty| self.same_type(ty, integer).unwrap_or(false)) {
@@ -48,10 +50,19 @@ impl Engine<'_> {
         }
         let mut pairs: Vec<(TermId, TermId)> = integers.iter().map(|&own| (own, zero)).collect();
         let paired = if integers.len() <= PAIRED { &integers[..] } else { &[] };
-        pairs.extend(paired.iter().enumerate().flat_map(|(place, &one)| paired[..place].iter().map(move |&other| (one, other))));
+        pairs.extend(
+            paired
+                .iter()
+                .enumerate()
+                .flat_map(|(place, &one)| paired[..place].iter().map(move |&other| (one, other))),
+        );
         for &test in &graph.tests[node] {
             let compared = self.compared_in(test, integer);
-            pairs.extend(compared.into_iter().filter(|own| [own.0, own.1].iter().all(|&side| self.is_fixed_by(side, &parameters))));
+            pairs.extend(
+                compared
+                    .into_iter()
+                    .filter(|own| [own.0, own.1].iter().all(|&side| self.is_fixed_by(side, &parameters))),
+            );
         }
         let mut measures: Vec<Measure> = parameters.into_iter().map(Measure::Structure).collect();
         for (left, right) in pairs.into_iter().flat_map(|(one, other)| [(one, other), (other, one)]) {
@@ -65,7 +76,11 @@ impl Engine<'_> {
     fn compared_in(&self, test: TermId, integer: TermId) -> Vec<(TermId, TermId)> {
         let mut pairs = Vec::new();
         self.terms.any(test, |term| {
-            pairs.extend(self.as_operation(term, integer).filter(|own| matches!(own.0, b"<" | b"<=" | b">" | b">=")).map(|own| (own.1, own.2)));
+            pairs.extend(
+                self.as_operation(term, integer)
+                    .filter(|own| matches!(own.0, b"<" | b"<=" | b">" | b">="))
+                    .map(|own| (own.1, own.2)),
+            );
             false
         });
         pairs
@@ -74,7 +89,9 @@ impl Engine<'_> {
     fn as_operation(&self, term: Term, integer: TermId) -> Option<(&[u8], TermId, TermId)> {
         let Term::Apply { callee, arguments } = term else { return None };
         match (self.terms.get(callee), self.terms.list(arguments)) {
-            (Term::Export { domain, name, .. }, &[left, right]) if domain == integer => Some((self.program.names.bytes(name), left, right)),
+            (Term::Export { domain, name, .. }, &[left, right]) if domain == integer => {
+                Some((self.program.names.bytes(name), left, right))
+            }
             _ => None,
         }
     }
@@ -84,8 +101,12 @@ impl Engine<'_> {
         let program = &self.program;
         let varies = |part| match part {
             Term::Variable(id) if program.definitions[id].kind == DefKind::Constant => {
-                let blocks = program.enclosing(program.definitions[id].block).map(|block| &program.blocks[block]);
-                blocks.filter(|block| block.kind == BlockKind::Parameters).flat_map(|block| &block.slots).any(|own| !parameters.contains(own))
+                let blocks =
+                    program.enclosing(program.definitions[id].block).map(|block| &program.blocks[block]);
+                blocks
+                    .filter(|block| block.kind == BlockKind::Parameters)
+                    .flat_map(|block| &block.slots)
+                    .any(|own| !parameters.contains(own))
             }
             Term::Variable(id) => program.definitions[id].block > BlockId::TOP && !parameters.contains(&id),
             _ => false,
@@ -101,7 +122,9 @@ impl Engine<'_> {
 
     fn is_known(&mut self, relation: &[u8], left: TermId, right: TermId, facts: FactsId) -> bool {
         let outer = std::mem::replace(&mut self.machine.mode.facts, facts);
-        let holds = self.operation(relation, left, right).is_some_and(|test| matches!(self.decide(test), Ok(Some(true))));
+        let holds = self
+            .operation(relation, left, right)
+            .is_some_and(|test| matches!(self.decide(test), Ok(Some(true))));
         self.machine.mode.facts = outer;
         holds
     }
@@ -126,7 +149,9 @@ impl Engine<'_> {
         for (from, &before) in caller.iter().enumerate() {
             let is_bounded = match before {
                 Measure::Structure(_) => true,
-                Measure::Number(before) => self.operation(b"+", before, lowest).is_some_and(|above| self.is_known(b">", above, zero, call.facts)),
+                Measure::Number(before) => self
+                    .operation(b"+", before, lowest)
+                    .is_some_and(|above| self.is_known(b">", above, zero, call.facts)),
             };
             for (to, &after) in callee.iter().enumerate() {
                 let shrinks = match (before, after) {
@@ -156,8 +181,13 @@ impl Engine<'_> {
 
     /// Whether `after` is `before quo k` or `k rem before`, less 0, for a positive `before`.
     fn is_divided(&mut self, after: TermId, before: TermId, facts: FactsId) -> bool {
-        let (integer, zero, one) = (self.library_type(Name::INTEGER), self.literal_of(b"0"), self.literal_of(b"1"));
-        let Some((b"-", argument, _)) = self.as_operation(self.terms.get(after), integer).filter(|own| own.2 == zero) else { return false };
+        let (integer, zero, one) =
+            (self.library_type(Name::INTEGER), self.literal_of(b"0"), self.literal_of(b"1"));
+        let Some((b"-", argument, _)) =
+            self.as_operation(self.terms.get(after), integer).filter(|own| own.2 == zero)
+        else {
+            return false;
+        };
         let (same, divisor) = match self.as_operation(self.terms.get(argument), integer) {
             Some((b"quo", dividend, divisor)) => (dividend, Some(divisor)),
             Some((b"rem" | b"mod", _, divisor)) => (divisor, None),
@@ -172,7 +202,9 @@ impl Engine<'_> {
     fn is_part_of(&mut self, term: TermId, whole: DefId, opened: &mut Vec<DefId>) -> Option<bool> {
         with_stack(|| match self.terms.get(term) {
             Term::Variable(id) if id == whole => Some(false),
-            Term::Variable(id) if self.program.definitions[id].kind == DefKind::Constant && !opened.contains(&id) => {
+            Term::Variable(id)
+                if self.program.definitions[id].kind == DefKind::Constant && !opened.contains(&id) =>
+            {
                 opened.push(id);
                 let found = self.body(id).ok().and_then(|body| self.is_part_of(body, whole, opened));
                 opened.pop();
@@ -180,16 +212,23 @@ impl Engine<'_> {
             }
             Term::Variable(id) => {
                 let (own, domain) = (&self.program.definitions[id], &self.program.definitions[whole]);
-                let is_argument = own.kind == DefKind::Parameter && !own.assigned && self.program.encloses(own.block, domain.block);
-                let is_add = domain.kind == DefKind::SelfDomain && self.program.blocks[domain.block].kind == BlockKind::Add;
+                let is_argument = own.kind == DefKind::Parameter
+                    && !own.assigned
+                    && self.program.encloses(own.block, domain.block);
+                let is_add = domain.kind == DefKind::SelfDomain
+                    && self.program.blocks[domain.block].kind == BlockKind::Add;
                 (is_argument && is_add).then_some(true)
             }
             Term::Pretend { value, .. } => self.is_part_of(value, whole, opened),
             // Several values are no structure of their own.
-            Term::Select { from, index, .. } => match self.behind_constants(from).map(|own| self.terms.get(own)) {
-                Some(Term::Values(items)) => self.is_part_of(*self.terms.list(items).get(index as usize)?, whole, opened),
-                _ => self.is_part_of(from, whole, opened).map(|_| true),
-            },
+            Term::Select { from, index, .. } => {
+                match self.behind_constants(from).map(|own| self.terms.get(own)) {
+                    Some(Term::Values(items)) => {
+                        self.is_part_of(*self.terms.list(items).get(index as usize)?, whole, opened)
+                    }
+                    _ => self.is_part_of(from, whole, opened).map(|_| true),
+                }
+            }
             Term::Apply { callee, arguments } if matches!(self.terms.get(callee), Term::Export { domain, name: Name::EXPLODE, .. } if matches!(self.terms.get(domain), Term::Compound(..))) => {
                 self.is_part_of(*self.terms.list(arguments).first()?, whole, opened).map(|_| true)
             }

@@ -7,7 +7,8 @@ use ast_import::{Position, with_stack};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 /// The library's constructors that only hold values of their argument.
-const CONTAINERS: [&[u8]; 7] = [b"List", b"Array", b"PrimitiveArray", b"Partial", b"Generator", b"Stream", b"Tuple"];
+const CONTAINERS: [&[u8]; 7] =
+    [b"List", b"Array", b"PrimitiveArray", b"Partial", b"Generator", b"Stream", b"Tuple"];
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 enum Variance {
@@ -99,16 +100,26 @@ impl Engine<'_> {
         terms.iter().fold(Variance::Unused, |all, &term| all.or(self.variance(term, target, variances)))
     }
 
-    fn variance_in_each(&mut self, definitions: Vec<DefId>, target: DefId, variances: &mut Variances) -> Variance {
+    fn variance_in_each(
+        &mut self,
+        definitions: Vec<DefId>,
+        target: DefId,
+        variances: &mut Variances,
+    ) -> Variance {
         definitions.into_iter().fold(Variance::Unused, |all, id| {
-            all.or(if id == target { Variance::Positive } else { self.variance_in_definition(id, target, variances) })
+            all.or(if id == target {
+                Variance::Positive
+            } else {
+                self.variance_in_definition(id, target, variances)
+            })
         })
     }
 
     /// The definitions that say what a value of a domain is, or what a domain of a category holds.
     fn contents(&self, block: BlockId) -> Vec<DefId> {
         let own = &self.program.blocks[block];
-        let declared = own.slots.iter().copied().filter(|&id| self.program.definitions[id].kind == DefKind::Signature);
+        let declared =
+            own.slots.iter().copied().filter(|&id| self.program.definitions[id].kind == DefKind::Signature);
         self.representations(block).into_iter().chain(own.parents.iter().copied()).chain(declared).collect()
     }
 
@@ -117,11 +128,15 @@ impl Engine<'_> {
         match self.terms.get(term) {
             Term::Variable(id) if id == target => Variance::Positive,
             Term::Variable(id) => match (self.program.definitions[id].kind, self.add_of_self(term)) {
-                (DefKind::Constant, _) if !self.program.is_library(id) => self.variance_in_definition(id, target, variances),
+                (DefKind::Constant, _) if !self.program.is_library(id) => {
+                    self.variance_in_definition(id, target, variances)
+                }
                 (_, Some(add)) => self.variance_in_each(self.contents(add), target, variances),
                 _ => Variance::Unused,
             },
-            Term::Add(block) | Term::With(block) => self.variance_in_each(self.contents(block), target, variances),
+            Term::Add(block) | Term::With(block) => {
+                self.variance_in_each(self.contents(block), target, variances)
+            }
             Term::Map { result, .. } => {
                 let taken = self.variance_in_all(&children[..children.len() - 1], target, variances);
                 Variance::Negative.of(taken).or(self.variance(result, target, variances))
@@ -148,7 +163,11 @@ impl Engine<'_> {
             Term::Export { domain, name, ty } if self.yields_types(ty) => {
                 let definitions = self.implementations(name);
                 let is_own = self.add_of_self(domain).is_some();
-                let given = if is_own { Variance::Unused } else { Variance::Both.of(self.variance(domain, target, variances)) };
+                let given = if is_own {
+                    Variance::Unused
+                } else {
+                    Variance::Both.of(self.variance(domain, target, variances))
+                };
                 given.or(self.variance_in_each(definitions, target, variances))
             }
             _ => Variance::Both.of(self.variance_in_all(&children, target, variances)),
@@ -156,7 +175,12 @@ impl Engine<'_> {
     }
 
     /// How the operator `callee` uses its argument at `index`.
-    fn variance_of_operator(&mut self, mut callee: TermId, index: usize, variances: &mut Variances) -> Variance {
+    fn variance_of_operator(
+        &mut self,
+        mut callee: TermId,
+        index: usize,
+        variances: &mut Variances,
+    ) -> Variance {
         let mut earlier = 0;
         while let Term::Apply { callee: inner, .. } = self.terms.get(callee) {
             (callee, earlier) = (inner, earlier + 1);
@@ -166,7 +190,11 @@ impl Engine<'_> {
             let holds = CONTAINERS.contains(&self.program.names.bytes(self.program.definitions[id].name));
             return if holds { Variance::Positive } else { Variance::Both };
         }
-        let header = self.program.headers(id).nth(earlier).filter(|_| self.program.definitions[id].kind == DefKind::Constant);
+        let header = self
+            .program
+            .headers(id)
+            .nth(earlier)
+            .filter(|_| self.program.definitions[id].kind == DefKind::Constant);
         match header.and_then(|lambda| self.program.blocks[lambda.parameters].slots.get(index)) {
             Some(&parameter) => self.variance_in_definition(id, parameter, variances),
             None => Variance::Both,
