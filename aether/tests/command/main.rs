@@ -19,12 +19,19 @@ mod support;
 mod usage;
 
 use serde_json::Value;
+use std::fs;
 use support::Sandbox;
 
 /// A sandbox with `plain.ap`, a dump that needs no edits, at its top.
 fn sandbox() -> Sandbox {
     let sandbox = Sandbox::new();
     sandbox.run("cp fixtures/accepted/plain.ap .").exits(0);
+    sandbox
+}
+
+fn with_file(name: &str, text: impl AsRef<[u8]>) -> Sandbox {
+    let sandbox = Sandbox::new();
+    fs::write(sandbox.path(name), text).unwrap();
     sandbox
 }
 

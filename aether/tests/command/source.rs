@@ -1,17 +1,10 @@
 //! Aldor source as input, and `eval` and `repl`.
 
-use crate::support::Sandbox;
-use crate::{assert_contains, objects};
+use crate::{assert_contains, objects, with_file};
 use std::fs;
 
 /// Leaves aether with no installation to find.
 const ALONE: &str = "ALDORROOT=/nonexistent aether";
-
-fn with_file(name: &str, text: impl AsRef<[u8]>) -> Sandbox {
-    let sandbox = Sandbox::new();
-    fs::write(sandbox.path(name), text).unwrap();
-    sandbox
-}
 
 #[test]
 fn a_program_runs_with_no_compiler() {
