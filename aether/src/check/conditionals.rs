@@ -7,7 +7,7 @@ use super::identifiers::Use;
 use super::readings::{Reading, Readings};
 use super::satisfaction::Agreement;
 use super::{Checked, Need, Problem};
-use crate::blocks::{Conditional, DefId, ExprId};
+use crate::blocks::{Conditional, DefId, ExprId, ExprKind};
 use crate::engine::Engine;
 use crate::names::Name;
 use crate::terms::{Term, TermId};
@@ -66,19 +66,56 @@ impl Engine<'_> {
             }
         };
         let of_domains = !exit && target != TermId::CATEGORY && self.holds_types(target);
+        let taken =
+            if of_domains && target == TermId::TYPE { self.branch_to_write(site, condition) } else { None };
         let readings = self.pairs(&thens, &others, |this, a, b| {
+            let has_block = |term| matches!(term, Term::Add(_) | Term::With(_) | Term::Scope { .. });
+            if let Some(term) = taken.map(|first| if first { a.term } else { b.term })
+                && !this.terms.any(term, has_block)
+            {
+                return Ok(this.needing(Reading::new(term, target), site, Need::Replace(term)));
+            }
             let term = this.term(Term::If { condition, then: a.term, otherwise: b.term, ty: target });
             let mut reading = Reading::new(term, target);
             if (of_domains && !this.stock_can_join(a.term, b.term))
                 || this.differ_in_dependencies(a.term, b.term, target)
             {
                 for branch in [then].into_iter().chain(otherwise) {
-                    reading = this.needing(reading, branch, Need::Widen(target));
+                    if !this.is_restricted_to(branch, target) {
+                        reading = this.needing(reading, branch, Need::Widen(target));
+                    }
                 }
             }
             Ok(reading)
         })?;
         Ok(self.tidy(site, readings))
+    }
+
+    /// The stock compiler cannot compare two `if`s between types, so a changed program has the branch that is taken.
+    fn branch_to_write(&mut self, site: ExprId, condition: TermId) -> Option<bool> {
+        let block = self.program.exprs[site].block;
+        let is_rewritten = match self.program.is_own(block) {
+            true => self.checker.plan.is_some(),
+            false => self.program.rewriting_around(block).is_some(),
+        };
+        (is_rewritten && self.is_stable(condition)).then(|| self.decide(condition).ok())??
+    }
+
+    fn is_restricted_to(&mut self, branch: ExprId, target: TermId) -> bool {
+        matches!(self.program.exprs[branch].kind, ExprKind::Restrict { .. })
+            && self.infer(branch).is_ok_and(|readings| readings.iter().all(|own| own.ty == target))
+    }
+
+    /// Where a type is declared, the stock compiler takes an `if` for one between categories.
+    pub(super) fn with_sort_of_conditional(&mut self, site: ExprId, reading: Reading) -> Reading {
+        let (ExprKind::If(Conditional { then, otherwise: Some(_), .. }), Term::If { .. }) =
+            (self.program.exprs[site].kind, self.terms.get(reading.term))
+        else {
+            return reading;
+        };
+        let of_categories =
+            self.infer(then).is_ok_and(|own| own.iter().any(|own| own.ty == TermId::CATEGORY));
+        if of_categories { reading } else { self.needing(reading, site, Need::Widen(TermId::TYPE)) }
     }
 
     /// Whether two branches give several values whose types depend on different things.
@@ -100,6 +137,9 @@ impl Engine<'_> {
     /// The stock compiler types an `if` between domains only if one's category includes the other's.
     fn stock_can_join(&mut self, left: TermId, right: TermId) -> bool {
         let [left, right] = [left, right].map(|domain| self.unabbreviated(domain));
+        if [left, right].iter().any(|&own| matches!(self.terms.get(own), Term::If { ty: TermId::TYPE, .. })) {
+            return false;
+        }
         let (Ok(ours), Ok(theirs)) = (self.type_of(left), self.type_of(right)) else { return true };
         let mut is_bare = |domain, category| {
             !matches!(self.terms.get(domain), Term::Compound(..))

@@ -84,7 +84,7 @@ impl Engine<'_> {
         match kind {
             ExprKind::If(conditional) => self.check_conditional(expr, conditional, target),
             ExprKind::Sequence { statements, value } => self.sequence(statements, value, Some(target)),
-            ExprKind::Where { block, body } => self.with_locals(block, body, Some(target)),
+            ExprKind::Where { block, body } => self.where_expression(expr, block, body, Some(target)),
             ExprKind::Values(items) => self.check_values(expr, &self.program.list(items), target),
             ExprKind::Generate { body, yields } => self.check_generator(expr, body, yields, target),
             ExprKind::Try { body, caught, cleanup } => self.attempt(body, caught, cleanup, target),
@@ -141,7 +141,7 @@ impl Engine<'_> {
             ExprKind::Apply { callee, arguments } => return self.application(expr, callee, arguments),
             ExprKind::Values(items) => return self.infer_values(expr, &self.program.list(items)),
             ExprKind::Sequence { statements, value } => return self.sequence(statements, value, None),
-            ExprKind::Where { block, body } => return self.with_locals(block, body, None),
+            ExprKind::Where { block, body } => return self.where_expression(expr, block, body, None),
             ExprKind::If(conditional) => return self.infer_conditional(expr, conditional),
             ExprKind::Junction { conjunction, left, right } => return self.and_or(conjunction, left, right),
             ExprKind::Not(operand) => return self.negation(operand),

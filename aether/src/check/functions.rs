@@ -118,6 +118,7 @@ impl Engine<'_> {
     /// function in a signature. So categories and signatures are written out in a program that is changed.
     pub(super) fn as_stock_needs_it(&mut self, site: ExprId, reading: Reading) -> Reading {
         let expr = self.program.exprs[site];
+        let reading = self.with_sort_of_conditional(site, reading);
         // Another unit's types are read as its own export wrote them.
         let rewriting = match self.program.is_own(expr.block) {
             true => self.checker.plan.as_ref().map(|plan| plan.signatures_differ),

@@ -15,6 +15,7 @@ mod conversions;
 mod definitions;
 mod domains;
 mod effects;
+mod enclosure;
 mod erasure;
 mod expressions;
 mod extensions;

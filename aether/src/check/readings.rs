@@ -85,6 +85,8 @@ pub enum Need {
     EraseType,
     /// Compute a domain's constant, of this type, in a function of its own.
     Delay(TermId),
+    /// Make a `where`, of this type, the body of a function of its own.
+    Enclose(TermId),
     /// `and false` on a `has` test that the compiled program would get wrong.
     Refute,
     /// Declare the exports of an `add` whose type is `Type`.

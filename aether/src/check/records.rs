@@ -226,7 +226,16 @@ impl Engine<'_> {
 
     /// The stock compiler needs a record or a union imported before its operation `name` is used.
     fn with_operations_of(&mut self, operator: ExprId, name: Name, reading: Reading, ty: TermId) -> Reading {
-        if self.stock_imports(ty, self.program.exprs[operator].block) {
+        let block = self.program.exprs[operator].block;
+        // The stock compiler may type a test before it imports from a local constant, or from a computed union.
+        let is_early = name == Name::CASE
+            && self.checker.plan.is_some()
+            && match self.program.blocks[block].kind {
+                BlockKind::Where => !self.program.blocks[block].slots.is_empty(),
+                BlockKind::Top => !self.type_functions_in(ty).is_empty(),
+                _ => false,
+            };
+        if !is_early && self.stock_imports(ty, block) {
             return reading;
         }
         // No import can stand in a signature, and the imports of two unions can get in each other's way.
@@ -340,6 +349,7 @@ impl Engine<'_> {
             });
             match self.decide(test).unwrap_or(None) {
                 Some(true) => {}
+                _ if self.is_never_reached() => {}
                 Some(false) => return Err(self.definite(Problem::UnionTag { label, absent: true })),
                 None if self.options.is_strict() => {
                     reading = self.doubting(reading, site, Problem::UnionTag { label, absent: false })

@@ -208,7 +208,16 @@ impl Engine<'_> {
             return Err(self.rejected(Problem::Mismatch { found: vec![restated.term], expected: ty }));
         }
         let mut readings = self.check_argument(value, ty)?;
+        // The stock compiler would declare the variable again, with the names of the function's parameters.
+        let redeclares = self.checker.plan.is_some()
+            && self.program.definitions[variable].ty.is_some()
+            && matches!(self.terms.get(ty), Term::Map { .. });
         for reading in &mut readings {
+            if redeclares
+                && self.type_of(reading.term).is_ok_and(|own| own != ty && self.same_written(own, ty))
+            {
+                *reading = self.pretending(value, *reading, ty);
+            }
             reading.term = self.term(Term::Assign { variable, value: reading.term });
             reading.trail.plural = false;
         }

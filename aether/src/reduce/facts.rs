@@ -150,6 +150,19 @@ impl Engine<'_> {
         false
     }
 
+    /// Whether one of the tests that lead to the current branch is known to go the other way.
+    pub fn is_never_reached(&mut self) -> bool {
+        let mut id = self.machine.mode.facts;
+        while id != FactsId::NONE {
+            let Context { parent, test, outcome, .. } = self.machine.facts.all[id];
+            if self.is_stable(test) && self.decide(test).is_ok_and(|known| known == Some(!outcome)) {
+                return true;
+            }
+            id = parent;
+        }
+        false
+    }
+
     /// A new neutral value, or what the current branch knows it to be.
     #[inline]
     pub(super) fn refine(&mut self, neutral: Value) -> Reduced {

@@ -146,7 +146,8 @@ impl Rewriter<'_, '_> {
                     let node = self.express_as(branch, ty, writing);
                     if widen { self.wrap(Tag::RestrictTo, node, ty, writing) } else { node }
                 });
-                self.node(Tag::If, &[test, then, otherwise])
+                let node = self.node(Tag::If, &[test, then, otherwise]);
+                if widen { self.wrap(Tag::RestrictTo, node, ty, writing) } else { node }
             }
             Term::Junction { conjunction, left, right } => {
                 let operands = [left, right].map(|operand| self.express_test(operand, writing));

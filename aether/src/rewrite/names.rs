@@ -40,11 +40,11 @@ impl Engine<'_> {
             return None;
         }
         let outer = program.enclosing(own.block).skip(1).flat_map(|outer| program.table(outer, own.name));
-        let outer =
-            outer.map(|&outer| program.definitions[outer].kind).find(|&kind| kind != DefKind::Signature)?;
-        if matches!(outer, DefKind::Parameter | DefKind::Variable) {
+        let outer: Vec<DefKind> = outer.map(|&outer| program.definitions[outer].kind).collect();
+        if outer.iter().any(|kind| matches!(kind, DefKind::Parameter | DefKind::Variable)) {
             return Some(true);
         }
+        outer.iter().find(|&&kind| kind != DefKind::Signature)?;
         // A library's own source defines the library's names, so this alone is no reason for a change.
         let all_verified =
             own.block != BlockId::TOP || self.units().all(|unit| self.checker.findings[unit].is_verified());

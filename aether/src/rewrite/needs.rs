@@ -182,6 +182,7 @@ impl Rewriter<'_, '_> {
                 );
                 self.edit_at(site, Edit::Delay(ty), "compute it in a function".into(), reason);
             }
+            Need::Enclose(ty) => self.enclose(site, ty),
             Need::Refute => {
                 let operands = self.tree.children(node).to_vec();
                 let operands = [self.node(Tag::Has, &operands), self.identifier(Name::FALSE)]
@@ -193,6 +194,47 @@ impl Rewriter<'_, '_> {
             Need::Synthesize(add) => self.declare_exports(site, add),
             Need::Bridge { .. } | Need::Stub { .. } | Need::Implied { .. } | Need::Rewrite => {}
         }
+    }
+
+    /// `((): T +-> { context; body })()` for `body where context`.
+    fn enclose(&mut self, site: ExprId, ty: TermId) {
+        let expr = self.engine.program.exprs[site];
+        let (Tag::Where, &[context, body]) = (self.tree.tag(expr.node), self.tree.children(expr.node)) else {
+            return;
+        };
+        // The context of `x == e where ...` is the definition's.
+        if self.tree.tag(body) == Tag::Define {
+            return;
+        }
+        let mut statements = match self.tree.tag(context) {
+            Tag::Sequence => self.tree.children(context).to_vec(),
+            _ => vec![context],
+        };
+        statements.push(body);
+        if let ExprKind::Where { block, .. } = expr.kind {
+            for id in self.engine.program.blocks[block].slots.clone() {
+                if !self
+                    .engine
+                    .program
+                    .targets(self.engine.program.definitions[id].name, site)
+                    .definitions
+                    .is_empty()
+                {
+                    self.rename(
+                        id,
+                        "the stock compiler would take it for the outer one in the function's type",
+                    );
+                }
+            }
+        }
+        let parts =
+            [self.node(Tag::Comma, &[]), self.for_stock(ty, site), self.node(Tag::Sequence, &statements)];
+        let function = self.node(Tag::Lambda, &parts);
+        let call = self.call(function, []);
+        // It goes first, so that it lies inside any other edit of the same expression.
+        self.edits.insert(0, (expr.node, Edit::Replace(call)));
+        let reason = "the stock compiler miscompiles the constants of a `where` in an expression";
+        self.summarize(expr.position, "compute it in a function".into(), reason);
     }
 
     /// The stock compiler takes `x := e pretend T` to declare `x` again, so `T` must be spelt as it was.
@@ -230,11 +272,27 @@ impl Rewriter<'_, '_> {
         !others.contains(&ty) && others.into_iter().flat_map(labels).any(|label| labels(ty).contains(&label))
     }
 
-    /// Whether `site` is a `case` that the stock compiler may type before the imports of its block.
+    /// Whether `site` is a `case`, or a read of a field in a test, that the stock compiler may type before the imports of its block.
     fn is_tested_early(&self, site: ExprId, union: TermId) -> bool {
         let program = &self.engine.program;
         let is_case = |callee: ExprId| matches!(program.exprs[callee].kind, ExprKind::Name(Name::CASE));
-        matches!(program.exprs[site].kind, ExprKind::Apply { callee, .. } if is_case(callee))
+        let is_read_in_test = || {
+            let is_seen_late = match self.engine.terms.get(union) {
+                Term::Compound(Compound::Union, _) => true,
+                Term::Compound(Compound::Record, _) => matches!(
+                    program.blocks[program.exprs[site].block].kind,
+                    BlockKind::Top | BlockKind::Where
+                ),
+                _ => false,
+            };
+            is_seen_late
+                && program
+                    .guards
+                    .iter()
+                    .skip(1)
+                    .any(|guard| program.definitions[guard.condition].exprs.contains(&site.0))
+        };
+        matches!(program.exprs[site].kind, ExprKind::Apply { callee, .. } if is_case(callee) || is_read_in_test())
             && !self.wraps_body(program.exprs[site].block, union)
     }
 
