@@ -1,0 +1,112 @@
+//! What must hold of each generated program.
+
+use crate::program::Twins;
+use aether::{Export, Libraries, Options, Report};
+use ast_import::{Format, SourceOptions, Tree};
+use libtest_mimic::Completion;
+use pretend_export::WriteOptions;
+use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
+use std::sync::Arc;
+use std::{env, fs};
+use tempfile::TempDir;
+
+const SCRATCH: &str = env!("CARGO_TARGET_TMPDIR");
+/// With a limit on processor time, so that a compiler that loops fails one test.
+const INTERPRET: &str = "ulimit -t 20; exec aldor -Mno-warnings -Ginterp -laldor exported.as";
+/// What the interpreter says of `x := f(1).key` when `x` is never read, in plain Aldor too.
+const UNUSED_FIELD_FAULT: &str = "Bug: fintStmt: RElt";
+
+/// The settings and the libraries that all seeds share.
+pub struct Bench {
+    source: SourceOptions,
+    strict: Options,
+}
+
+impl Bench {
+    /// Uses the installation of the `aldor` on `PATH`, or else the prelude.
+    pub fn new() -> Self {
+        let (mut source, mut strict) = (SourceOptions::default(), Options::default());
+        source.installation = installation();
+        strict.strict = true;
+        strict.libraries = Arc::new(Libraries::new(installation(), Some(Path::new(SCRATCH).join("cache"))));
+        Bench { source, strict }
+    }
+
+    /// Whether the stock compiler is at hand.
+    pub fn has_compiler(&self) -> bool {
+        self.source.installation.is_some()
+    }
+
+    /// Tests one seed. If it fails, its program and the twin are saved.
+    pub fn judge(&self, seed: u64, uses_compiler: bool) -> Result<Completion, String> {
+        let twins = Twins::new(seed);
+        self.properties(&twins, uses_compiler).map_err(|fault| {
+            let folder = Path::new(SCRATCH).join("generated");
+            let path = folder.join(format!("seed{seed}.as"));
+            fs::create_dir_all(&folder).unwrap();
+            fs::write(&path, &twins.right).unwrap();
+            fs::write(folder.join(format!("twin{seed}.as")), &twins.wrong).unwrap();
+            format!("{fault}\nthe program is {}", path.display())
+        })
+    }
+
+    fn properties(&self, twins: &Twins, uses_compiler: bool) -> Result<Completion, String> {
+        let (tree, mut printed) = (self.read(twins.right.as_bytes())?, Vec::new());
+        accepted("the program", &aether::run(&tree, &self.strict, &mut printed).unwrap())?;
+        if aether::check(&self.read(twins.wrong.as_bytes())?, &self.strict).rejected == 0 {
+            return Err("the twin is not rejected".into());
+        }
+        let export = self.export("the exporting", &tree)?;
+        let text = pretend_export::write(&export.tree, Format::As, &WriteOptions::default()).unwrap();
+        if let Some(edit) = self.export("the export", &self.read(&text)?)?.edits.first() {
+            return Err(format!("the export is edited again: {}: {}", edit.change, edit.reason));
+        }
+        if uses_compiler { interpreted_as(&text, &printed) } else { Ok(Completion::Completed) }
+    }
+
+    fn read(&self, text: &[u8]) -> Result<Tree, String> {
+        ast_import::read_source(text, Path::new("generated.as"), &self.source)
+            .map_err(|error| format!("a syntax error on line {}: {}", error.line, error.message))
+    }
+
+    fn export(&self, subject: &str, tree: &Tree) -> Result<Export, String> {
+        let (report, export) = aether::export(tree, &self.strict);
+        accepted(subject, &report)?;
+        Ok(export.unwrap())
+    }
+}
+
+fn installation() -> Option<PathBuf> {
+    let folders = env::var_os("PATH")?;
+    let compiler =
+        env::split_paths(&folders).map(|folder| folder.join("aldor")).find(|path| path.is_file())?;
+    Some(fs::canonicalize(compiler).ok()?.parent()?.parent()?.into())
+}
+
+fn accepted(subject: &str, report: &Report) -> Result<(), String> {
+    report.errors.first().map_or(Ok(()), |error| {
+        let line = error.position.map_or(0, |position| position.line);
+        Err(format!("{subject} fails: {}: {} (line {line})", error.code, error.message))
+    })
+}
+
+fn interpreted_as(text: &[u8], expected: &[u8]) -> Result<Completion, String> {
+    let folder = TempDir::new().unwrap();
+    fs::write(folder.path().join("exported.as"), text).unwrap();
+    let mut command = Command::new("sh");
+    let output = command.args(["-c", INTERPRET]).current_dir(&folder).stdin(Stdio::null()).output().unwrap();
+    if output.status.success() && output.stdout == expected {
+        return Ok(Completion::Completed);
+    }
+    let [printed, errors, expected] = [&output.stdout, &output.stderr, expected].map(String::from_utf8_lossy);
+    if printed.contains(UNUSED_FIELD_FAULT) || errors.contains(UNUSED_FIELD_FAULT) {
+        return Ok(Completion::ignored_with(
+            "Aldor's interpreter aborts on a field that is read and not used",
+        ));
+    }
+    Err(format!(
+        "the compiler differs ({}):\n{printed}{errors}\n`aether run` prints:\n{expected}",
+        output.status
+    ))
+}
