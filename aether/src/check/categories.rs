@@ -164,7 +164,10 @@ impl Engine<'_> {
 
     fn open_category(&mut self, category: TermId, lineage: &Lineage, members: &mut Members) -> Checked<()> {
         if lineage.generation > GENERATIONS {
-            return Err(self.definite(Problem::text("circular", "a category extends itself without end")));
+            let message = format!(
+                "a category extends itself without end, or has more than the limit of {GENERATIONS} generations of parents"
+            );
+            return Err(self.definite(Problem::text("circular", message)));
         }
         let lineage = &Lineage { generation: lineage.generation + 1, ..lineage.clone() };
         if let Some(named) = self.named_category(category) {

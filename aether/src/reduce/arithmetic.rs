@@ -53,6 +53,19 @@ pub fn small(operation: Operation, (a, machine): Word, (b, _): Word) -> Option<V
     Some(if machine { Value::Machine(number) } else { Value::Integer(number) })
 }
 
+/// The steps that stand for the work of an operation whose time grows faster than its operands.
+fn quadratic_steps(operation: Operation, numbers: &[BigInt]) -> u64 {
+    use Operation::*;
+    let [a, b] = numbers else { return 0 };
+    let (a, b) = (a.bits() / 64, b.bits() / 64);
+    match operation {
+        Multiply => a.saturating_mul(b) / 1024,
+        Quotient | Remainder | Modulo | QuotientAndRemainder => a.saturating_sub(b).saturating_mul(b) / 128,
+        Gcd | Lcm => a.max(b).saturating_pow(2) / 2,
+        _ => 0,
+    }
+}
+
 fn on_floats(operation: Operation, operands: &[Value]) -> Option<Value> {
     Some(Value::Float(match (operation, operands) {
         (Operation::Add, [Value::Float(a), Value::Float(b)]) => a + b,
@@ -195,6 +208,7 @@ impl Engine<'_> {
         };
         self.charge_for(numbers.iter().map(BigInt::bits).sum())?;
         let operation = primitive.operation;
+        self.spend(quadratic_steps(operation, &numbers))?;
         let narrow = matches!(operation, ToMachine | BitLength)
             || (operation == Modulo && matches!(operands, [_, Value::Machine(_)]));
         let machine = narrow || primitive.carrier == Carrier::Machine;
@@ -216,10 +230,7 @@ impl Engine<'_> {
                     TermId::NO_VALUE,
                 )));
             }
-            (Gcd, [a, b]) => {
-                self.charge_for(INTEGER_BITS.min(a.bits().saturating_mul(b.bits()) / 64))?;
-                a.gcd(b)
-            }
+            (Gcd, [a, b]) => a.gcd(b),
             (Lcm, [a, b]) if !(a.is_zero() && b.is_zero()) => a * (b / a.gcd(b)),
             (Power, [a, b]) => self.power(a, b, machine)?,
             (Factorial, [a]) if !a.is_negative() => {
@@ -267,6 +278,7 @@ impl Engine<'_> {
         }
         let exponent = exponent.to_u32().ok_or(Limit::IntegerSize)?;
         self.charge_for((base.bits() - 1).saturating_mul(exponent.into()))?;
+        self.spend(((base.bits() - 1).saturating_mul(exponent.into()) >> 12).saturating_pow(2))?;
         Ok(base.pow(exponent))
     }
 

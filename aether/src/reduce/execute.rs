@@ -11,8 +11,8 @@ use std::io::Write;
 use std::rc::Rc;
 use std::sync::atomic::Ordering;
 
-/// How deeply the calls of a running program may nest.
-pub const RUN_DEPTH: u32 = 4_000_000;
+/// How deeply the calls of a running program may nest. Each level takes about a kilobyte.
+pub const RUN_DEPTH: u32 = 1_200_000;
 
 impl<'a> Engine<'a> {
     /// Interprets the program's top-level statements.

@@ -41,7 +41,7 @@ impl Value {
 
 impl Drop for Generator {
     fn drop(&mut self) {
-        ast_import::with_stack(|| self.tasks.get_mut().clear());
+        ast_import::with_stack(|| drop((self.tasks.take(), self.current.take())));
     }
 }
 

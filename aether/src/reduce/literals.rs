@@ -1,9 +1,11 @@
 //! The values of literals.
 
-use super::Value;
 use super::polynomial::wrap;
+use super::{INTEGER_BITS, Value};
 use crate::terms::LiteralType;
 use num_bigint::BigInt;
+
+const LITERAL_DIGITS: usize = INTEGER_BITS as usize / 4;
 
 /// The value of a literal as it was typed, or why it has none.
 pub fn parse_literal(kind: LiteralType, text: &[u8]) -> Result<Value, String> {
@@ -14,6 +16,10 @@ pub fn parse_literal(kind: LiteralType, text: &[u8]) -> Result<Value, String> {
         LiteralType::Float => {
             let number = std::str::from_utf8(text).ok().and_then(|text| text.parse().ok());
             number.map(Value::Float).ok_or_else(unreadable)
+        }
+        // Reading digits takes quadratic time.
+        LiteralType::Integer | LiteralType::Machine if text.len() > LITERAL_DIGITS => {
+            Err(format!("an integer literal is longer than the limit of {LITERAL_DIGITS} digits"))
         }
         LiteralType::Integer => parse_integer(text).map(Value::integer).ok_or_else(unreadable),
         LiteralType::Machine => {
