@@ -3,6 +3,7 @@
 mod dump;
 mod encoding;
 mod error;
+mod file;
 mod format;
 mod source;
 mod stack;
@@ -11,6 +12,7 @@ mod tree;
 
 pub use encoding::decode;
 pub use error::ReadError;
+pub use file::{load_file, load_stream};
 pub use format::{Format, read, read_annotated, read_named};
 pub use source::{SourceOptions, read_source};
 pub use stack::with_stack;

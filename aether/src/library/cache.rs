@@ -4,6 +4,7 @@
 //! size and times stay the same. Files appear whole, by renaming, so parallel builds need no lock.
 
 use super::{Interface, storage};
+use ast_import::load_file;
 use std::fs::{self, Metadata};
 use std::path::Path;
 use xxhash_rust::xxh3::xxh3_128;
@@ -23,7 +24,7 @@ pub fn cached(
         return learn();
     };
     let path = folder.join(format!("{name}-{content:032x}.library"));
-    let stored = fs::read(&path).ok().and_then(|file| storage::unseal::<(u128, Interface)>(HEADING, &file));
+    let stored = load_file(&path).ok().and_then(|file| storage::unseal::<(u128, Interface)>(HEADING, &file));
     if let Some((_, interface)) = stored.filter(|stored| stored.0 == content) {
         return Some(interface);
     }
@@ -35,7 +36,7 @@ pub fn cached(
 fn content_hash(folder: &Path, archive: &Path) -> Option<u128> {
     let stamp = stamp(&fs::metadata(archive).ok()?);
     let path = folder.join(format!("{:032x}.stamp", xxh3_128(archive.as_os_str().as_encoded_bytes())));
-    let stored = fs::read(&path).ok().and_then(|file| storage::unseal::<(String, u128)>(HEADING, &file));
+    let stored = load_file(&path).ok().and_then(|file| storage::unseal::<(String, u128)>(HEADING, &file));
     if let Some((_, content)) = stored.filter(|stored| stored.0 == stamp) {
         return Some(content);
     }

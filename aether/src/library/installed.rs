@@ -17,7 +17,9 @@ pub fn learn(name: &str, archive: &Path, trees: &Path) -> Option<Interface> {
         .with_finish(ProgressFinish::AndClear);
     let mut interface = Interface::new(name);
     for member in progress.wrap_iter(members.into_iter()) {
-        let tree = files.get(&member).and_then(|path| ast_import::read_annotated(&fs::read(path).ok()?).ok());
+        let tree = files
+            .get(&member)
+            .and_then(|path| ast_import::read_annotated(&ast_import::load_file(path).ok()?).ok());
         let Some(tree) = tree else {
             tracing::debug!(member, "no readable .abn file");
             return None;

@@ -115,7 +115,7 @@ impl<'a> Search<'a> {
             .map(|folder| folder.join(&name));
         let enclosed = object.enclosed.iter().map(|bytes| (bytes.clone(), None));
         let (stored, file) = enclosed
-            .chain(beside.filter_map(|file| Some((fs::read(&file).ok()?, Some(file)))))
+            .chain(beside.filter_map(|file| Some((ast_import::load_file(&file).ok()?, Some(file)))))
             .find_map(|(bytes, file)| Some((Stored::from_bytes(&bytes, object.hash)?, file)))
             .filter(|_| !self.open.contains(&object.hash))
             .ok_or_else(unusable)?;

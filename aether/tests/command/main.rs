@@ -9,6 +9,7 @@ mod generated;
 mod input;
 mod jobs;
 mod libraries;
+mod limits;
 mod messages;
 mod output;
 mod proofs;

@@ -43,8 +43,8 @@ impl Datum {
 
 pub fn read(input: &[u8]) -> Result<Tree, Fault> {
     let rest = spaces(input).strip_prefix(b"(").ok_or_else(|| Fault::expected(input, "`(`"))?;
-    let (rest, program) = datum(spaces(rest))?;
-    let (_, meanings) = datum(spaces(rest))?;
+    let (rest, program) = datum(spaces(rest), 0)?;
+    let (_, meanings) = datum(spaces(rest), 0)?;
     let mut tree = Tree::new();
     let root = node(&program, meanings.items(), &mut tree)
         .ok_or_else(|| Fault::new(input, "a tree", "a list that is none".into()))?;
@@ -52,7 +52,7 @@ pub fn read(input: &[u8]) -> Result<Tree, Fault> {
     Ok(tree)
 }
 
-fn datum(input: &[u8]) -> Step<'_, Datum> {
+fn datum(input: &[u8], depth: u32) -> Step<'_, Datum> {
     let mut text = Vec::new();
     let Some(inside) = input.strip_prefix(b"(") else {
         let (rest, ()) = if input.starts_with(b"\"") {
@@ -62,9 +62,10 @@ fn datum(input: &[u8]) -> Step<'_, Datum> {
         };
         return Ok((rest, Datum::Atom(text)));
     };
+    let depth = super::deeper(depth, input)?;
     let (mut rest, mut items) = (spaces(inside), Vec::new());
     while !rest.starts_with(b")") {
-        let (after, item) = with_stack(|| datum(rest))?;
+        let (after, item) = with_stack(|| datum(rest, depth))?;
         items.push(item);
         rest = spaces(after);
     }

@@ -2,13 +2,13 @@
 
 use super::ap_tokens as tokens;
 use super::builder::Builder;
-use super::check_version;
+use super::{check_version, deeper};
 use crate::error::Fault;
 use crate::{Position, Shape, Tag, Tree, with_stack};
 
 pub fn read(input: &[u8], main_name: &[u8]) -> Result<Tree, Fault> {
     check_version(input, ";", "ap")?;
-    let mut reader = Reader { builder: Builder::new(main_name), text: Vec::new(), last_mark: &[] };
+    let mut reader = Reader { builder: Builder::new(main_name), text: Vec::new(), last_mark: &[], depth: 0 };
     let rest = reader.skip_blanks(input)?;
     let rest = reader.node(rest, None)?;
     match reader.skip_blanks(rest)? {
@@ -23,6 +23,7 @@ struct Reader<'a> {
     text: Vec<u8>,
     /// The comment that gave the mark in force. Most marks in a stock dump only repeat it.
     last_mark: &'a [u8],
+    depth: u32,
 }
 
 /// The input that is left.
@@ -56,7 +57,10 @@ impl<'a> Reader<'a> {
 
     fn node(&mut self, input: &'a [u8], parent: Option<Position>) -> Rest<'a> {
         if input.starts_with(b"(") {
-            return with_stack(|| self.list(input, parent));
+            self.depth = deeper(self.depth, input)?;
+            let rest = with_stack(|| self.list(input, parent));
+            self.depth -= 1;
+            return rest;
         }
         let (rest, ()) = tokens::symbol(input, &mut self.text)?;
         self.builder.leaf(Tag::Id, &self.text, None);

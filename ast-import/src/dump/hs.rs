@@ -8,7 +8,7 @@ use crate::{Position, Shape, Tag, Tree, with_stack};
 
 pub fn read(input: &[u8], main_name: &[u8]) -> Result<Tree, Fault> {
     check_version(input, "--", "hs")?;
-    let mut reader = Reader { builder: Builder::new(main_name), text: Vec::new() };
+    let mut reader = Reader { builder: Builder::new(main_name), text: Vec::new(), depth: 0 };
     let rest = reader.skip_blanks(input)?;
     let rest = reader.skip_module_header(rest)?;
     let rest = reader.skip_declarations(input, rest)?;
@@ -23,6 +23,7 @@ struct Reader<'a> {
     builder: Builder<'a>,
     /// The last string, without its escapes.
     text: Vec<u8>,
+    depth: u32,
 }
 
 /// The input that is left.
@@ -94,14 +95,17 @@ impl<'a> Reader<'a> {
 
     /// Reads a constructor with its arguments, or an expression in parentheses.
     fn expression(&mut self, input: &'a [u8], parent: Option<Position>) -> Rest<'a> {
-        with_stack(|| match input {
+        self.depth = super::deeper(self.depth, input)?;
+        let rest = with_stack(|| match input {
             [b'(', inside @ ..] => {
                 let rest = self.skip_blanks(inside)?;
                 let rest = self.expression(rest, parent)?;
                 self.punctuation(rest, b')', "`)`")
             }
             _ => self.construction(input, parent),
-        })
+        });
+        self.depth -= 1;
+        rest
     }
 
     fn construction(&mut self, input: &'a [u8], parent: Option<Position>) -> Rest<'a> {

@@ -25,6 +25,17 @@ type Step<'a, T> = Result<(&'a [u8], T), Fault>;
 /// The newest version of each format that the readers understand.
 const NEWEST_VERSION: u32 = 1;
 
+/// How deeply a dump may nest. It is more than source may, since a flat chain of operators nests in a dump.
+const MAX_DEPTH: u32 = 1_000_000;
+
+/// The depth inside the bracket at `input`, which stands at `depth`.
+fn deeper(depth: u32, input: &[u8]) -> Result<u32, Fault> {
+    if depth < MAX_DEPTH {
+        return Ok(depth + 1);
+    }
+    Err(Fault::new(input, format!("nesting within the limit of {MAX_DEPTH}"), "more".into()))
+}
+
 /// Refuses a file whose first line, a comment opened by `comment`, gives a version of `format` that is too new.
 fn check_version(input: &[u8], comment: &str, format: &str) -> Result<(), Fault> {
     let opening = (tag(comment), space0, tag("aether-"), tag(format), space1);

@@ -1,5 +1,6 @@
 //! The `#` lines: includes, conditions, libraries and line numbers.
 
+use super::forest::Extent;
 use super::includes::{self, path_of};
 use super::text::{LineOf, Text};
 use super::{Outcome, SourceOptions, problem};
@@ -13,8 +14,8 @@ use std::path::{Path, PathBuf};
 
 /// How deeply files may include each other.
 const MAX_INCLUDE_DEPTH: usize = 200;
-/// How much text a program may have, with its includes.
-const MAX_TEXT_BYTES: usize = 256 << 20;
+/// How much text a program may have, with its includes and the lines that `#if` leaves out.
+const MAX_TEXT_BYTES: usize = 32 << 20;
 /// How many times files may be read for one program.
 const MAX_INCLUDES: usize = 20_000;
 
@@ -57,6 +58,7 @@ pub struct Includer {
     /// The files that are being read, outermost first, by identity and by name.
     open: Vec<(PathBuf, PathBuf)>,
     files_read: usize,
+    bytes_read: usize,
     libraries: Vec<LibraryLine>,
 }
 
@@ -69,16 +71,28 @@ impl Includer {
             included: FxHashSet::default(),
             open: Vec::new(),
             files_read: 0,
+            bytes_read: 0,
             libraries: Vec::new(),
         }
     }
 
     pub fn main_file(&mut self, bytes: &[u8], path: &Path) -> Outcome<()> {
+        self.count(bytes).or_else(|message| problem(Extent::new(0, 0), message))?;
         self.file(bytes, path, includes::identity(path))
+    }
+
+    /// Counts a text against the limit before any of it is taken in.
+    fn count(&mut self, bytes: &[u8]) -> Result<(), String> {
+        self.bytes_read += bytes.len();
+        if self.bytes_read > MAX_TEXT_BYTES {
+            return Err(format!("the program is longer than the limit of {} MiB", MAX_TEXT_BYTES >> 20));
+        }
+        Ok(())
     }
 
     /// Adds a text to the end of the file `<input>`.
     pub fn trailer(&mut self, bytes: &[u8]) -> Outcome<()> {
+        self.count(bytes).or_else(|message| problem(Extent::new(0, 0), message))?;
         let file = self.text.file(b"<input>");
         let contents = self.text.files[file].contents.get_or_insert_default();
         let number = memchr::memchr_iter(b'\n', contents).count() as u32;
@@ -120,9 +134,7 @@ impl Includer {
             let line = line.strip_suffix(b"\r").unwrap_or(line);
             reading.written.number += 1;
             reading.named.number = reading.named.number.saturating_add(1);
-            let outcome = if self.text.bytes.len() + line.len() > MAX_TEXT_BYTES {
-                Err(format!("the program is longer than the limit of {} MiB", MAX_TEXT_BYTES >> 20))
-            } else if line.starts_with(b"#") {
+            let outcome = if line.starts_with(b"#") {
                 self.directive(line, &mut reading)?
             } else {
                 if reading.is_active() {
@@ -256,7 +268,10 @@ impl Includer {
             return Ok(Err(format!("files are included more often than the limit of {MAX_INCLUDES}")));
         }
         match found.contents() {
-            Ok(contents) => self.file(&contents, &path, identity).map(Ok),
+            Ok(contents) => match self.count(&contents) {
+                Ok(()) => self.file(&contents, &path, identity).map(Ok),
+                refusal => Ok(refusal),
+            },
             Err(cause) => Ok(Err(format!("cannot read the include file {}: {cause}", path.display()))),
         }
     }

@@ -39,7 +39,7 @@ impl Found {
 
     pub fn contents(&self) -> io::Result<Cow<'static, [u8]>> {
         match self {
-            Found::File(path) => fs::read(path).map(Cow::Owned),
+            Found::File(path) => crate::load_file(path).map(Cow::Owned),
             Found::BuiltIn { text, .. } => Ok(Cow::Borrowed(text.as_bytes())),
         }
     }

@@ -66,3 +66,9 @@ fn deep_nesting_is_read() {
     let chain = std::iter::successors(Some(tree.root()), |&node| tree.children(node).first().copied());
     assert_eq!(chain.count(), depth + 1);
 }
+
+#[test]
+fn nesting_past_the_limit_is_refused() {
+    let error = read_annotated("(".repeat(1_000_002).as_bytes()).unwrap_err();
+    assert!(error.message.contains("limit of 1000000"), "{error}");
+}

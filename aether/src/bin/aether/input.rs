@@ -5,9 +5,8 @@ use crate::failure::Failure;
 use crate::sources::{self, Place};
 use aether::Options;
 use ast_import::{Format, ReadError, SourceOptions, Tree};
-use std::io::{self, Read};
 use std::path::{Path, PathBuf};
-use std::{env, fs};
+use std::{env, fs, io};
 
 /// A program that has been read.
 pub struct Input {
@@ -58,7 +57,7 @@ impl Contents {
                 _ => Failure::UnknownFormat { name, option: "--from" },
             });
         };
-        match if piped { read_standard_input() } else { fs::read(path) } {
+        match if piped { ast_import::load_stream(io::stdin().lock()) } else { ast_import::load_file(path) } {
             Ok(bytes) => Ok(Contents {
                 path: if piped { name.clone().into() } else { path.into() },
                 name,
@@ -125,10 +124,4 @@ pub fn installation() -> Option<PathBuf> {
             .find(|path| path.is_file())?;
         Some(fs::canonicalize(compiler).ok()?.parent()?.parent()?.into())
     })
-}
-
-fn read_standard_input() -> io::Result<Vec<u8>> {
-    let mut bytes = Vec::new();
-    io::stdin().lock().read_to_end(&mut bytes)?;
-    Ok(bytes)
 }

@@ -83,7 +83,8 @@ fn folder_of(path: &Path) -> &Path {
     path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }
 
-fn store(path: &Path, bytes: &[u8]) -> io::Result<()> {
+/// Replaces the file at `path` in one step, so that nobody ever reads half of it.
+pub fn store(path: &Path, bytes: &[u8]) -> io::Result<()> {
     let target = follow_links(path)?;
     // Opening it first makes a read-only file refuse, where a rename alone would replace it.
     let mut existing = match File::options().append(true).open(&target) {

@@ -5,8 +5,8 @@ use crate::failure::Failure;
 use crate::sources::path_of;
 use std::collections::VecDeque;
 use std::ffi::{OsStr, OsString};
+use std::io;
 use std::path::PathBuf;
-use std::{fs, io};
 
 const LETTERS_WITH_VALUE: &[u8] = b"ABCDEFGHIJKLMNPQRSUWYZ";
 const LETTERS_WITHOUT_VALUE: &[u8] = b"OVX";
@@ -110,7 +110,7 @@ impl CommandLine {
         } else if self.response_files.len() == MAX_RESPONSE_FILES {
             let cause = io::Error::other("the response files name each other in a circle");
             return Err(Failure::Unreadable { name: option.value.display().to_string(), cause });
-        } else if let Ok(text) = fs::read(&option.value) {
+        } else if let Ok(text) = ast_import::load_file(option.value.as_ref()) {
             response::words(&text).into_iter().rev().for_each(|word| rest.push_front(word));
             self.response_files.push(option.value.into());
         } else {

@@ -2,8 +2,6 @@
 
 use super::command_line::{CommandLine, StockOption};
 use crate::failure::Failure;
-use std::fs::{self, File};
-use std::io::Write;
 use std::path::{Path, PathBuf};
 
 /// The outputs that need no type checking.
@@ -63,17 +61,6 @@ impl CommandLine {
 /// Replaces the file at `path` in one step, so that a parallel build never reads half of it.
 pub fn store(path: &Path, bytes: &[u8]) -> Result<(), Failure> {
     let _uninterrupted = super::signals::hold();
-    let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
-    let written = if fs::symlink_metadata(path).is_ok_and(|found| !found.is_file()) {
-        // A link or a device must stay what it is.
-        fs::write(path, bytes)
-    } else {
-        tempfile::Builder::new().prefix(".aether-").make_in(folder, |path| File::create_new(path)).and_then(
-            |mut file| {
-                file.write_all(bytes)?;
-                Ok(file.persist(path).map(drop)?)
-            },
-        )
-    };
-    written.map_err(|cause| Failure::Unwritable { name: path.display().to_string(), cause })
+    crate::output::store(path, bytes)
+        .map_err(|cause| Failure::Unwritable { name: path.display().to_string(), cause })
 }
