@@ -1,0 +1,47 @@
+//! Loads a library from a cache file whose checksum is right, and checks a program against it.
+
+#![no_main]
+
+use aether::Libraries;
+use aether_fuzz::Seal;
+use std::ffi::OsString;
+use std::fs;
+use std::path::Path;
+use std::sync::{Arc, LazyLock};
+use tempfile::TempDir;
+
+const PROGRAM: &[u8] = br#"#include "aldor"
+#library Rows "rows"
+import from Rows, Integer;
+wide(r: Row(width 3)): Row(7) == r;
+tally + next();
+"#;
+
+/// The name and the frame of the file in which aether caches an empty library.
+static CACHED: LazyLock<(OsString, Seal)> = LazyLock::new(|| {
+    let root = installation();
+    check(root.path());
+    let mut files = fs::read_dir(root.path()).expect("a folder").flatten();
+    let file = files.find(|file| file.path().extension() == Some("library".as_ref())).expect("a cache file");
+    (file.file_name(), Seal::of(&fs::read(file.path()).expect("a cache file")))
+});
+
+/// An installation with one empty library. Its folder is the cache too.
+fn installation() -> TempDir {
+    let root = tempfile::tempdir().expect("a folder");
+    fs::create_dir(root.path().join("lib")).expect("room");
+    fs::write(root.path().join("lib/librows.al"), "!<arch>\n").expect("room");
+    root
+}
+
+fn check(root: &Path) {
+    let mut options = aether_fuzz::low_limits();
+    options.libraries = Arc::new(Libraries::new(Some(root.into()), Some(root.into())));
+    aether_fuzz::check_and_export(&aether_fuzz::parsed(PROGRAM).expect("a program"), &options);
+}
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
+    let (root, (name, seal)) = (installation(), &*CACHED);
+    fs::write(root.path().join(name), seal.mend(bytes)).expect("room");
+    check(root.path());
+});
