@@ -142,7 +142,8 @@ fn a_kill_in_the_middle_of_a_write_leaves_the_earlier_output() {
             cp fixtures/accepted/plain.as p.as";
         sandbox.run(prepare).exits(0);
         // The signal for a file that grows past its limit kills the writer after the first block.
-        let killed = sandbox.run(&format!("ulimit -c 0; ulimit -f 1; exec aether {command}"));
+        let killed =
+            sandbox.run(&format!("ulimit -c 0; ulimit -f 1; AETHER_ALDOR=/bin/true exec aether {command}"));
         assert_eq!(killed.status, None, "{command}: {killed:?}");
         assert_eq!(sandbox.read("out.ap"), "earlier\n", "{command}");
     }
