@@ -34,7 +34,7 @@ struct Annotator<'e, 'a> {
 impl Engine<'_> {
     /// `tree`, of which this is the decoration, with all that can be inferred written in.
     pub fn annotate(&mut self, tree: &Tree) -> Annotated {
-        let Inferred { headers, generics, uses, refusals } = self.infer_omitted(tree);
+        let Inferred { headers, generics, uses, first_values, refusals } = self.infer_omitted(tree);
         let rewriter = Rewriter::new(self, tree.clone());
         let mut annotator = Annotator {
             rewriter,
@@ -57,6 +57,10 @@ impl Engine<'_> {
             annotator.function(site, headers.get(&site).unwrap_or(&whole), schemes.get(&site).copied());
         }
         uses.iter().for_each(|(&site, domains)| annotator.pass_domains(site, domains));
+        for (value, ty) in first_values {
+            let (ty, node) = (annotator.written(ty, value, None), annotator.rewriter.engine.program.exprs[value].node);
+            annotator.rewriter.edits.push((node, Edit::Restrict(ty)));
+        }
         refusals.into_iter().for_each(|(site, refusal)| annotator.refuse(site, refusal));
         annotator.finish()
     }

@@ -213,7 +213,7 @@ pub struct Settings {
     /// Refuse unchecked units, and a pretend between different representations (audit: any unproved one)
     #[arg(long, global = true, help_heading = "Checking")]
     strict: bool,
-    /// Proof mode: --strict, and refuse whatever may not terminate
+    /// Proof mode: as --strict does, and also refuse whatever may not terminate
     #[arg(long, global = true, help_heading = "Checking")]
     total: bool,
     /// Do not remember the values of constants or the outcomes of comparisons

@@ -102,6 +102,9 @@ impl Inference<'_, '_> {
             this.definitions.insert(id, own);
             if let Some(value) = value.filter(|_| kind != DefKind::Parameter) {
                 this.expect(value, own);
+                if this.omissions.takes_type_from_use(&this.engine.program, id) {
+                    this.found.first_values.push((value, own));
+                }
             }
             own
         };

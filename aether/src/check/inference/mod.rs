@@ -31,6 +31,8 @@ pub struct Inferred {
     pub generics: Vec<(DefId, Rc<Scheme>)>,
     /// Each use of such a function, with its domains.
     pub uses: IndexMap<ExprId, TermVec>,
+    /// The values whose types come from how their names are used later.
+    pub first_values: Vec<(ExprId, TermId)>,
     pub refusals: IndexMap<ExprId, Refusal>,
 }
 

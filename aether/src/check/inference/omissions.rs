@@ -1,6 +1,7 @@
 //! Which definitions lack a type, and which expressions the checker therefore cannot type yet.
 
-use crate::blocks::{DefId, DefKind, ExprId, ExprKind, Lambda, Program};
+use crate::names::Name;
+use crate::blocks::{BlockId, DefId, DefKind, ExprId, ExprKind, Lambda, Program};
 use ast_import::{NodeId, Tree, with_stack};
 use rustc_hash::FxHashMap;
 
@@ -50,9 +51,26 @@ impl<'t> Omissions<'t> {
             (DefKind::Parameter, _) => true,
             (DefKind::Constant, Some((_, ExprKind::Lambda(_)))) => program.is_inferred_function(id),
             (_, Some((_, ExprKind::Add(_) | ExprKind::With(_)))) => false,
-            (DefKind::Constant | DefKind::Variable, Some((value, _))) => self.affect(program, value),
+            (DefKind::Constant | DefKind::Variable, Some((value, _))) => {
+                self.takes_type_from_use(program, id) || self.affect(program, value)
+            }
             _ => false,
         }
+    }
+
+    /// Whether `id` is like `sum := 0` in a function that leaves types out: its first value could have many types.
+    pub fn takes_type_from_use(&self, program: &Program, id: DefId) -> bool {
+        let definition = &program.definitions[id];
+        let is_open = definition.value.is_some_and(|value| match program.exprs[value].kind {
+            ExprKind::Name(name) => program.targets(name, value).definitions.is_empty(),
+            ExprKind::Apply { callee, .. } => matches!(program.exprs[callee].kind, ExprKind::Name(Name::BRACKET)),
+            kind => matches!(kind, ExprKind::Literal(..)),
+        });
+        let leaves_out = |block: BlockId| {
+            let function = self.sites.get(&program.blocks[block].node).map(|&site| program.exprs[site].kind);
+            matches!(function, Some(ExprKind::Lambda(lambda)) if program.has_gap(lambda))
+        };
+        definition.ty.is_none() && definition.name != Name::ANONYMOUS && is_open && program.enclosing(definition.block).any(leaves_out)
     }
 
     /// Whether `expr` has a gap, or a name whose type has to be inferred.

@@ -24,6 +24,12 @@ impl Inference<'_, '_> {
             }
             self.found.headers.insert(site, header);
         }
+        for (value, ty) in std::mem::take(&mut self.found.first_values) {
+            let ty = self.resolved(ty);
+            if self.unknowns_in(ty).is_empty() {
+                self.found.first_values.push((value, ty));
+            }
+        }
         self.found.generics.sort_by_key(|own| own.0);
         self.found
     }
@@ -157,7 +163,7 @@ impl Inference<'_, '_> {
             0 | 1 => self.refuse(
                 stuck.site,
                 "not-inferred",
-                format!("no meaning of {what} in scope fits here, so a type cannot be inferred"),
+                format!("no meaning of {what} in scope fits here, so a type cannot be inferred; import it, or declare the types around it"),
             ),
             _ => {
                 let message = format!(

@@ -4,8 +4,9 @@ use super::calls::{Call, Graph, Standing};
 use super::sizes::{Change, Changes, Measure};
 use crate::blocks::{BlockId, DefId, DefKind, UnitId};
 use crate::engine::Engine;
+use crate::names::Name;
 use crate::terms::Term;
-use ast_import::Position;
+use ast_import::{FileId, Position};
 use indexmap::IndexMap;
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
@@ -24,6 +25,8 @@ struct Chain {
     result: Option<Standing>,
     through_data: bool,
     only_types: bool,
+    /// It runs through nothing but a library's defaults, which are trusted.
+    is_trusted: bool,
 }
 
 impl Chain {
@@ -52,12 +55,13 @@ impl Chain {
             .map(|(one, other)| if one == Standing::Result { other } else { one });
         let (through_data, only_types) =
             (self.through_data || next.through_data, self.only_types && next.only_types);
-        Chain { from: self.from, to: next.to, changes, result, through_data, only_types }
+        Chain { from: self.from, to: next.to, changes, result, through_data, only_types, is_trusted: self.is_trusted && next.is_trusted }
     }
 
     /// Whether it could repeat for ever and give nothing.
     fn is_endless(&self) -> bool {
         self.from == self.to
+            && !self.is_trusted
             && self.result != Some(Standing::Delayed)
             && !self.changes.iter().any(|own| own.0 == own.1 && own.2.shrinks && own.2.is_bounded)
             && self.then(self) == *self
@@ -92,7 +96,7 @@ impl Engine<'_> {
         [own].into_iter().chain(add).find(|own| own.unit > UnitId::FRESH).map(|own| (own.unit, own.position))
     }
 
-    fn judge_group(&mut self, graph: &Graph, calls: &[&Call], refused: &mut FxHashSet<Option<Position>>) {
+    fn judge_group(&mut self, graph: &Graph, calls: &[&Call], refused: &mut FxHashSet<Option<(FileId, u32)>>) {
         let Some(first) = calls.iter().find_map(|call| self.place_of(graph, call.from)) else { return };
         let mut measures: FxHashMap<usize, Vec<Measure>> = FxHashMap::default();
         calls.iter().for_each(|call| {
@@ -105,6 +109,7 @@ impl Engine<'_> {
             result: Some(call.standing).filter(|own| matches!(own, Standing::Result | Standing::Delayed)),
             through_data: call.standing == Standing::InData,
             only_types: self.gives_types(graph.nodes[call.from].definition),
+            is_trusted: self.program.is_library(graph.nodes[call.from].definition),
         };
         let steps: Vec<Chain> = calls.iter().map(step).collect();
         let Some(chains) = closure(&steps) else {
@@ -112,11 +117,12 @@ impl Engine<'_> {
                 format!("these definitions call each other in more than {CHAINS} ways, which is the limit");
             return self.refuse_as_partial(first, "limit", message, Vec::new());
         };
+        let line = |position: Option<Position>| position.map(|own| (own.file, own.line));
         for (index, chain) in chains.keys().enumerate().filter(|own| own.1.is_endless()) {
             let (id, place) = (graph.nodes[chain.from].definition, self.place_of(graph, chain.from));
-            let Some(place) = place.filter(|place| !refused.contains(&place.1)) else { continue };
+            let Some(place) = place.filter(|place| !refused.contains(&line(place.1))) else { continue };
             if chain.through_data && chain.only_types {
-                refused.extend(self.refuse_unless_positive(id, place).then_some(place.1));
+                refused.extend(self.refuse_unless_positive(id, place).then_some(line(place.1)));
                 continue;
             }
             let mut cycle: Vec<&Call> =
@@ -131,7 +137,7 @@ impl Engine<'_> {
                     && outer.exprs.contains(&self.program.definitions[id].exprs.start)
             };
             if !cycle.iter().any(is_within) {
-                refused.insert(place.1);
+                refused.insert(line(place.1));
                 self.refuse_cycle(graph, &cycle, chain, &measures[&chain.from], place);
             }
         }
@@ -145,11 +151,15 @@ impl Engine<'_> {
         measures: &[Measure],
         place: (UnitId, Option<Position>),
     ) {
-        let name_of = |this: &Self, node: usize| {
-            this.program.names.text(this.program.definitions[graph.nodes[node].definition].name).into_owned()
+        let name_of = |this: &Self, node: usize| match this.program.definitions[graph.nodes[node].definition].name {
+            Name::ANONYMOUS => "(...)".into(),
+            name => this.program.names.text(name).into_owned(),
         };
         let (id, name) = (graph.nodes[chain.from].definition, name_of(self, chain.from));
         let mut notes = Vec::new();
+        // A cycle may have to be taken twice before it repeats exactly. Once is enough to show.
+        let repeats = |&length: &usize| cycle.chunks(length).all(|part| part.iter().zip(cycle).all(|(a, b)| std::ptr::eq(*a, *b)));
+        let cycle = &cycle[..(1..cycle.len()).filter(|&length| cycle.len().is_multiple_of(length)).find(repeats).unwrap_or(cycle.len())];
         for call in cycle {
             let (from, to, term) = (name_of(self, call.from), name_of(self, call.to), self.show(call.term));
             let how = match self.terms.get(call.term) {
@@ -198,7 +208,7 @@ impl Engine<'_> {
             }
         });
         let why = match own.map(|change| change.2.shrinks).max() {
-            Some(true) => "steps, but no test bounds it in that direction",
+            Some(true) => "steps, but no test gives it a fixed bound in that direction",
             Some(false) => "comes back unchanged",
             None => "comes back as neither a field of itself nor an Integer nearer a tested bound",
         };
