@@ -350,6 +350,9 @@ impl Engine<'_> {
 
     /// Matches arguments to parameters, by place and then by keyword.
     pub(super) fn arrange(&self, parameters: &Telescope, arguments: &[ExprId]) -> Option<Arranged> {
+        if arguments.len() > parameters.fields.len() {
+            return None;
+        }
         let mut arranged: Arranged = smallvec![None; parameters.fields.len()];
         for (place, &argument) in arguments.iter().enumerate() {
             let (index, value) = match self.program.exprs[argument].kind {
@@ -381,8 +384,9 @@ impl Engine<'_> {
         for (index, (field, argument)) in fields.fields.iter().zip(arranged).enumerate() {
             let (mut extended, mut failure) = (SmallVec::<[Arguments; 1]>::new(), None);
             for way in ways {
-                let mut bindings = self.bind(fields.binder, &way.terms);
-                bindings.extend(ahead.iter().filter(|early| early.0 >= index).map(|early| early.1));
+                let is_closed = argument.is_some() && self.terms.info[field.ty].blocks == 0;
+                let mut bindings = self.bind(fields.binder.filter(|_| !is_closed), &way.terms);
+                ahead.iter().filter(|early| early.0 >= index).for_each(|early| bindings.push(early.1));
                 let readings = match (argument, field.default) {
                     (Some(argument), _) => {
                         let target = self.substitute(field.ty, &bindings);
@@ -404,7 +408,7 @@ impl Engine<'_> {
                             if field.depended_upon {
                                 self.note_labels_in_type(reading.term);
                             }
-                            let mut terms = way.terms.clone();
+                            let mut terms = TermVec::from_slice(&way.terms);
                             terms.push(reading.term);
                             extended.push(Arguments { terms, trail: self.join(way.trail, reading.trail) });
                         }

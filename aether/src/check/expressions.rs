@@ -1,12 +1,17 @@
 //! The two entry points for expressions, which send each form to its rule.
 
 use super::readings::{Reading, Readings, Step};
-use super::{Checked, Need, Problem};
+use super::{Checked, Failure, Need, Problem};
 use crate::blocks::{BlockId, ExprId, ExprKind};
 use crate::engine::Engine;
 use crate::terms::{Compound, Term, TermId};
 use ast_import::with_stack;
 use smallvec::smallvec;
+
+/// A clone, which copies the readings all at once.
+fn copied(known: &Checked<Readings>) -> Checked<Readings> {
+    known.as_ref().map(|readings| Readings::from_slice(readings)).map_err(Failure::clone)
+}
 
 impl Engine<'_> {
     /// Runs `work` at `site`, with what its branch knows.
@@ -23,14 +28,14 @@ impl Engine<'_> {
     /// The N mode: every reading of `expr`. There is at least one.
     pub(super) fn infer(&mut self, expr: ExprId) -> Checked<Readings> {
         if let Some(known) = self.checker.attempt.inferred.get(&expr) {
-            return known.clone();
+            return copied(known);
         }
         let mut result = self.at_site(expr, |this| this.infer_form(expr));
         if let Ok(readings) = &mut result {
             let plural = readings.len() > 1;
             readings.iter_mut().for_each(|reading| reading.trail.plural |= plural);
         }
-        self.checker.attempt.inferred.insert(expr, result.clone());
+        self.checker.attempt.inferred.insert(expr, copied(&result));
         result
     }
 

@@ -16,6 +16,9 @@ impl Engine<'_> {
         let info = &self.terms.info[term];
         match (&info.value, info.term) {
             (Value::Unset, Term::Variable(id)) => {
+                if let Some(value) = self.computed(id, env) {
+                    return Ok(value);
+                }
                 let value = self.lookup(id, env)?;
                 self.force(value)
             }
@@ -68,13 +71,20 @@ impl Engine<'_> {
             term = match self.terms.get(term) {
                 Term::Apply { callee, arguments } => match self.evaluate(callee, env)? {
                     Value::Function(lambda, captured) => {
-                        let arguments = self.delay_all(arguments, env)?;
-                        (term, owned) = self.enter(lambda, captured, arguments)?;
+                        // The arguments go straight into the frame, since moving them there costs as much again.
+                        let (body, frame) = self.frame_for(lambda, captured)?;
+                        self.delay_into(&mut frame.slots.borrow_mut(), arguments, env)?;
+                        self.enter(lambda, &frame)?;
+                        (term, owned) = (body, Some(frame));
                         env = &owned;
                         continue;
                     }
                     Value::Primitive(primitive, export) => {
                         return self.call_primitive(primitive, export, arguments, env);
+                    }
+                    head @ Value::Fresh(_) => {
+                        let arguments = self.delay_all(arguments, env)?;
+                        return self.stuck(Neutral::Apply { head, arguments });
                     }
                     callee => {
                         let arguments = self.delay_all(arguments, env)?;
@@ -187,37 +197,50 @@ impl Engine<'_> {
     #[inline(always)]
     pub(super) fn delay_all(&mut self, terms: TermList, env: &Env) -> Reduced<Values> {
         let mut values = Values::new();
-        for index in 0..self.terms.list(terms).len() {
-            values.push(self.delay(self.terms.list(terms)[index], env)?);
-        }
+        self.delay_into(&mut values, terms, env)?;
         Ok(values)
     }
 
-    /// Rule FCall1: the body of a function, and the frame in which to reduce it.
     #[inline(always)]
-    fn enter(&mut self, lambda: TermId, captured: Env, arguments: Values) -> Reduced<(TermId, Env)> {
+    fn delay_into(&mut self, values: &mut Values, terms: TermList, env: &Env) -> Reduced<()> {
+        for index in 0..self.terms.list(terms).len() {
+            values.push(self.delay(self.terms.list(terms)[index], env)?);
+        }
+        Ok(())
+    }
+
+    /// Rule FCall1: the body of a function, and the frame in which to reduce it, which has no arguments yet.
+    #[inline(always)]
+    fn frame_for(&self, lambda: TermId, captured: Env) -> Reduced<(TermId, Rc<Frame>)> {
         let Term::Lambda { binder, body, .. } = self.terms.get(lambda) else {
             return fault("a value that is no function is applied");
         };
+        Ok((body, Frame::new(binder, captured, Values::new())))
+    }
+
+    /// Charges for a call.
+    #[inline(always)]
+    fn enter(&mut self, lambda: TermId, frame: &Frame) -> Reduced<()> {
         if self.machine.mode.running {
-            self.heed_interrupt()?;
-        } else {
-            self.spend(1)?;
-            // A tail call counts too: its arguments may keep the caller's frame alive.
-            self.descend()?;
-            if self.options.strong_eval {
-                self.check_arguments(lambda, &captured, &arguments)?;
-            }
+            return self.heed_interrupt();
         }
-        Ok((body, Some(Frame::new(binder, captured, arguments))))
+        self.spend(1)?;
+        // A tail call counts too: its arguments may keep the caller's frame alive.
+        self.descend()?;
+        if self.options.strong_eval {
+            self.check_arguments(lambda, &frame.parent, &frame.slots.borrow().clone())?;
+        }
+        Ok(())
     }
 
     /// Applies any callable value.
     pub(super) fn apply(&mut self, callee: Value, arguments: Values) -> Reduced {
         match callee {
             Value::Function(lambda, captured) => self.deeper(|this| {
-                let (body, env) = this.enter(lambda, captured, arguments)?;
-                this.evaluate(body, &env)
+                let (body, frame) = this.frame_for(lambda, captured)?;
+                frame.slots.replace(arguments);
+                this.enter(lambda, &frame)?;
+                this.evaluate(body, &Some(frame))
             }),
             Value::Primitive(primitive, export) => self.apply_primitive(primitive, export, arguments),
             Value::Atom(axiom) if self.machine.mode.running => self.call_axiom(axiom, arguments),
@@ -290,6 +313,7 @@ impl Engine<'_> {
     }
 
     /// A neutral value, or what the current branch knows it to be.
+    #[inline]
     pub(super) fn stuck(&mut self, neutral: Neutral) -> Reduced {
         self.refine(Value::Neutral(Rc::new(Stuck(neutral))))
     }

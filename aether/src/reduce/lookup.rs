@@ -24,16 +24,33 @@ impl Engine<'_> {
         }
         if definition.block > BlockId::TOP {
             let Some(frame) = find_frame(env, definition.block) else { return self.lookup_unframed(id, env) };
-            let known = frame.slots.borrow().get(definition.slot as usize).cloned();
-            return match known {
-                None | Some(Value::Unset | Value::Busy) => self.fill_slot(id, frame),
-                Some(value) => Ok(value),
-            };
+            match frame.slots.borrow().get(definition.slot as usize) {
+                None | Some(Value::Unset | Value::Busy) => {}
+                Some(value) => return Ok(value.shared()),
+            }
+            return self.fill_slot(id, frame);
         }
         let table = if self.machine.mode.running { &self.machine.globals } else { &self.machine.constants };
         match table.get(id.index()) {
             None | Some(Value::Unset | Value::Busy) => self.lookup_ambient(id),
             Some(value) => Ok(value.clone()),
+        }
+    }
+
+    /// The value of a local name, if it has been computed already and holds in every branch.
+    #[inline(always)]
+    pub(super) fn computed(&self, id: DefId, env: &Env) -> Option<Value> {
+        let definition = &self.program.definitions[id];
+        let slots = find_frame(env, definition.block).filter(|_| !definition.assigned)?.slots.borrow();
+        let ready = |value: &Value| match value {
+            Value::Function(term, env) => Some(Value::Function(*term, env.clone())),
+            Value::Integer(number) => Some(Value::Integer(*number)),
+            Value::Fresh(number) => Some(Value::Fresh(*number)),
+            _ => None,
+        };
+        match slots.get(definition.slot as usize)? {
+            Value::Thunk(thunk) if thunk.valid_under.get().is_none() => ready(&thunk.result.borrow()),
+            value => ready(value),
         }
     }
 
@@ -176,7 +193,16 @@ impl Engine<'_> {
             _ => {}
         }
         let (unknowns, gaps) = (self.machine.unknowns_met, self.machine.gaps_met);
-        let value = self.evaluate_deeper(thunk.term, &thunk.env)?;
+        let may_share = self.options.eval_cache && !self.machine.mode.running;
+        let call =
+            if may_share { self.deeper(|this| this.as_repeatable(thunk.term, &thunk.env))? } else { None };
+        let value = match call.as_ref().and_then(|call| self.machine.repeats.result_of(call)) {
+            Some(shared) => shared,
+            None => self.evaluate_deeper(thunk.term, &thunk.env)?,
+        };
+        if let Some(call) = call.filter(|_| (unknowns, gaps) == self.machine.counts()) {
+            self.machine.repeats.remember(call, &value);
+        }
         let is_constant = thunk.env.is_none();
         if gaps == self.machine.gaps_met
             && (self.options.eval_cache || !is_constant || self.machine.mode.running)

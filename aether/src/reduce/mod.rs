@@ -18,6 +18,7 @@ mod polynomial;
 mod primitives;
 mod printing;
 mod read_back;
+mod repeats;
 mod segments;
 mod value;
 
@@ -36,6 +37,9 @@ use crate::terms::TermId;
 use rustc_hash::FxHashMap;
 use std::io::{self, Write};
 use value::Env;
+
+/// So many levels fit well within the room that one check of the stack leaves.
+const LEVELS_PER_STACK_CHECK: u32 = 8;
 
 /// The outcome of a reduction.
 pub type Reduced<T = Value> = Result<T, Stop>;
@@ -131,6 +135,9 @@ pub struct Machine<'a> {
     /// The values of a running program's top-level names.
     globals: Vec<Value>,
     exports: exports::Found,
+    repeats: repeats::Repeats,
+    /// How many levels of recursion are open.
+    nesting: u32,
     shapes: FxHashMap<(TermId, FactsId), Checked<TermId>>,
     returned: Value,
     /// The statement that a running program has reached.
@@ -151,6 +158,8 @@ impl Machine<'_> {
             constants: Vec::new(),
             globals: Vec::new(),
             exports: exports::Found::default(),
+            repeats: repeats::Repeats::default(),
+            nesting: 0,
             shapes: FxHashMap::default(),
             returned: Value::Unset,
             statement: None,
@@ -225,7 +234,12 @@ impl Engine<'_> {
     fn deeper<T>(&mut self, work: impl FnOnce(&mut Self) -> Reduced<T>) -> Reduced<T> {
         let depth_left = self.machine.mode.depth_left;
         self.descend()?;
-        let result = ast_import::with_stack(|| work(self));
+        self.machine.nesting += 1;
+        let result = match self.machine.nesting.is_multiple_of(LEVELS_PER_STACK_CHECK) {
+            true => ast_import::with_stack(|| work(self)),
+            false => work(self),
+        };
+        self.machine.nesting -= 1;
         self.machine.mode.depth_left = depth_left;
         result
     }

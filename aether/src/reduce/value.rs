@@ -90,6 +90,17 @@ impl Value {
         Value::Thunk(Rc::new(Thunk { term, env, result: RefCell::default(), valid_under: Cell::new(None) }))
     }
 
+    /// A clone. The commonest kinds take no call.
+    #[inline(always)]
+    pub fn shared(&self) -> Value {
+        match self {
+            Value::Thunk(thunk) => Value::Thunk(Rc::clone(thunk)),
+            Value::Fresh(number) => Value::Fresh(*number),
+            Value::Integer(number) => Value::Integer(*number),
+            _ => self.clone(),
+        }
+    }
+
     /// The number that an `Integer` or a `MachineInteger` is.
     pub fn to_big(&self) -> Option<BigInt> {
         match self {

@@ -58,7 +58,8 @@ impl Engine<'_> {
         }
         uses.iter().for_each(|(&site, domains)| annotator.pass_domains(site, domains));
         for (value, ty) in first_values {
-            let (ty, node) = (annotator.written(ty, value, None), annotator.rewriter.engine.program.exprs[value].node);
+            let (ty, node) =
+                (annotator.written(ty, value, None), annotator.rewriter.engine.program.exprs[value].node);
             annotator.rewriter.edits.push((node, Edit::Restrict(ty)));
         }
         refusals.into_iter().for_each(|(site, refusal)| annotator.refuse(site, refusal));

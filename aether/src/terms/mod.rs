@@ -337,11 +337,8 @@ impl Terms {
         self.info[id].term
     }
 
-    /// Interns `term`, which itself refers to the blocks in `own_blocks`.
+    /// Adds `term`, which is new, and itself refers to the blocks in `own_blocks`.
     fn intern(&mut self, term: Term, own_blocks: u64) -> TermId {
-        if let Some(&id) = self.ids.get(&term) {
-            return id;
-        }
         let (mut blocks, mut size) = (own_blocks, 1u32);
         let mut yields = matches!(term, Term::Yield(_));
         for child in self.children_of(term) {
@@ -363,6 +360,12 @@ impl Terms {
     fn children_of(&self, mut term: Term) -> TermVec {
         let mut children = TermVec::new();
         match term {
+            Term::Variable(_) | Term::Literal(..) | Term::Type => return children,
+            Term::Apply { callee, arguments } => {
+                children.push(callee);
+                children.extend_from_slice(self.list(arguments));
+                return children;
+            }
             Term::Map { parameters: fields, .. } | Term::Compound(_, fields) => {
                 for field in &self.telescopes[fields.0 as usize].fields {
                     children.push(field.ty);
@@ -405,7 +408,8 @@ impl Terms {
     }
 
     pub fn intern_list(&mut self, items: &[TermId]) -> TermList {
-        TermList(self.lists.insert_full(SmallVec::from_slice(items)).0 as u32)
+        let known = self.lists.get_index_of(items);
+        TermList(known.unwrap_or_else(|| self.lists.insert_full(SmallVec::from_slice(items)).0) as u32)
     }
 
     pub fn telescope(&self, id: TelescopeId) -> Rc<Telescope> {

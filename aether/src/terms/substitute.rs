@@ -24,6 +24,9 @@ impl Engine<'_> {
     /// Interns a term.
     pub fn term(&mut self, term: Term) -> TermId {
         let term = self.library_constant(term).or_else(|| self.label_constant(term)).unwrap_or(term);
+        if let Some(&known) = self.terms.ids.get(&term) {
+            return known;
+        }
         let blocks = match (term, self.home_block(term)) {
             (_, Some(home)) => self.program.enclosing(home).fold(0, |bits, block| bits | bit(block)),
             (Term::Variable(id), None) => bit(self.program.definitions[id].block),
@@ -111,6 +114,9 @@ impl Engine<'_> {
 
     /// Replaces parameters by terms, all at once.
     pub fn substitute(&mut self, term: TermId, bindings: &[Binding]) -> TermId {
+        if self.terms.info[term].blocks == 0 {
+            return term;
+        }
         let blocks = bindings.iter().fold(0, |bits, &(id, _)| bits | bit(self.program.definitions[id].block));
         self.substitute_with(term, &mut Substitution { bindings, blocks, done: FxHashMap::default() })
     }

@@ -1,7 +1,7 @@
 //! The last step: shared syntax becomes a tree in which each node has one parent and an exact position.
 
 use super::forest::{Extent, Forest, Node, Syntax};
-use super::text::Text;
+use super::text::{Line, Text};
 use super::{Outcome, problem};
 use crate::{FileId, NodeId, Position, Span, Tag, with_stack};
 use smallvec::SmallVec;
@@ -15,7 +15,7 @@ pub fn copy_into_tree(forest: &mut Forest, root: Syntax, text: &Text) -> Outcome
     let files = text.files.iter().map(|file| forest.tree.intern_file(&file.name)).collect();
     let uses = vec![None; forest.uses.len()];
     let run_on = std::mem::take(&mut forest.run_on);
-    let mut copier = Copier { forest, text, files, uses };
+    let mut copier = Copier { forest, text, files, uses, last_line: 0 };
     let root = copier.node(root, true)?;
     forest.tree.run_on_lines = run_on.into_iter().filter_map(|at| copier.position(at)).collect();
     forest.tree.set_root(root);
@@ -28,6 +28,7 @@ struct Copier<'a> {
     files: Vec<FileId>,
     /// The positions of the macro uses that have been met.
     uses: Vec<Option<Position>>,
+    last_line: usize,
 }
 
 impl Copier<'_> {
@@ -47,7 +48,12 @@ impl Copier<'_> {
         for (index, child) in self.forest.children(node).into_iter().enumerate() {
             let is_statement =
                 matches!((tag, index), (Tag::Sequence | Tag::Default, _) | (Tag::With | Tag::Add, 1));
-            children.push(with_stack(|| self.node(child, is_statement))?);
+            let is_leaf = self.forest.parts(child).is_empty();
+            children.push(if is_leaf {
+                self.node(child, is_statement)
+            } else {
+                with_stack(|| self.node(child, is_statement))
+            }?);
         }
         let position = self.position(at);
         let tree = &mut self.forest.tree;
@@ -62,8 +68,19 @@ impl Copier<'_> {
         })
     }
 
+    /// Most nodes stand on the line of the one before.
+    fn line_at(&mut self, offset: u32) -> Option<Line> {
+        if let Some([line, next]) = self.text.lines.get(self.last_line..self.last_line + 2)
+            && (line.start..next.start).contains(&offset)
+        {
+            return Some(*line);
+        }
+        self.last_line = self.text.line_index(offset)?;
+        self.text.lines.get(self.last_line).copied()
+    }
+
     fn position(&mut self, at: Extent) -> Option<Position> {
-        let (first, last) = (self.text.line_at(at.start)?, self.text.line_at(at.end)?);
+        let (first, last) = (self.line_at(at.start)?, self.line_at(at.end)?);
         let expansion = at.expansion.and_then(|index| {
             let (name, used) = self.forest.uses[index as usize];
             if self.uses[index as usize].is_none() {

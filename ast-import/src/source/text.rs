@@ -30,7 +30,7 @@ pub struct Text {
     /// Each line ends in a line feed.
     pub bytes: Vec<u8>,
     pub files: Vec<File>,
-    lines: Vec<Line>,
+    pub lines: Vec<Line>,
 }
 
 impl Text {
@@ -53,7 +53,11 @@ impl Text {
 
     /// The line that holds `offset`, if there are any lines.
     pub fn line_at(&self, offset: u32) -> Option<Line> {
-        self.lines.get(self.lines.partition_point(|line| line.start <= offset).checked_sub(1)?).copied()
+        self.lines.get(self.line_index(offset)?).copied()
+    }
+
+    pub fn line_index(&self, offset: u32) -> Option<usize> {
+        self.lines.partition_point(|line| line.start <= offset).checked_sub(1)
     }
 
     pub fn locate(&self, at: Extent, message: String) -> ReadError {

@@ -210,7 +210,11 @@ impl Inference<'_, '_> {
             let types: TermVec = parameters.fields.iter().map(|field| field.ty).collect();
             let taken = match (element, &given[..]) {
                 // A collection gives its elements, and is not one itself.
-                (Some(_), [_]) if matches!(self.engine.program.exprs[arguments[0]].kind, ExprKind::Generate { .. }) => false,
+                (Some(_), [_])
+                    if matches!(self.engine.program.exprs[arguments[0]].kind, ExprKind::Generate { .. }) =>
+                {
+                    false
+                }
                 (Some(element), _) => given.iter().all(|&ty| self.fits(ty, element)),
                 (None, &[only]) if !self.is_unknown(only) => {
                     let all = self.engine.compound_of(Compound::Multiple, &types);

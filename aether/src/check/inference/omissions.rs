@@ -1,7 +1,7 @@
 //! Which definitions lack a type, and which expressions the checker therefore cannot type yet.
 
-use crate::names::Name;
 use crate::blocks::{BlockId, DefId, DefKind, ExprId, ExprKind, Lambda, Program};
+use crate::names::Name;
 use ast_import::{NodeId, Tree, with_stack};
 use rustc_hash::FxHashMap;
 
@@ -63,14 +63,19 @@ impl<'t> Omissions<'t> {
         let definition = &program.definitions[id];
         let is_open = definition.value.is_some_and(|value| match program.exprs[value].kind {
             ExprKind::Name(name) => program.targets(name, value).definitions.is_empty(),
-            ExprKind::Apply { callee, .. } => matches!(program.exprs[callee].kind, ExprKind::Name(Name::BRACKET)),
+            ExprKind::Apply { callee, .. } => {
+                matches!(program.exprs[callee].kind, ExprKind::Name(Name::BRACKET))
+            }
             kind => matches!(kind, ExprKind::Literal(..)),
         });
         let leaves_out = |block: BlockId| {
             let function = self.sites.get(&program.blocks[block].node).map(|&site| program.exprs[site].kind);
             matches!(function, Some(ExprKind::Lambda(lambda)) if program.has_gap(lambda))
         };
-        definition.ty.is_none() && definition.name != Name::ANONYMOUS && is_open && program.enclosing(definition.block).any(leaves_out)
+        definition.ty.is_none()
+            && definition.name != Name::ANONYMOUS
+            && is_open
+            && program.enclosing(definition.block).any(leaves_out)
     }
 
     /// Whether `expr` has a gap, or a name whose type has to be inferred.

@@ -17,11 +17,19 @@ impl Engine<'_> {
             _ => None,
         });
         let sources: FxHashSet<ExprId> = sources.collect();
-        let callee = |&site: &ExprId| if let ExprKind::Apply { callee, .. } = self.program.exprs[site].kind { Some(callee) } else { None };
+        let callee = |&site: &ExprId| {
+            if let ExprKind::Apply { callee, .. } = self.program.exprs[site].kind {
+                Some(callee)
+            } else {
+                None
+            }
+        };
         let callees: FxHashSet<ExprId> = sites.iter().filter_map(callee).collect();
         for site in sites {
             let expr = self.program.exprs[site];
-            let endless = self.makes_endless_sequence(site, callees.contains(&site)).then(|| "this may give a sequence that has no end".into());
+            let endless = self
+                .makes_endless_sequence(site, callees.contains(&site))
+                .then(|| "this may give a sequence that has no end".into());
             if let Some(message) = endless.or_else(|| self.objection(site, sources.contains(&site))) {
                 self.refuse_as_partial((expr.unit, expr.position), "not-total", message, Vec::new());
             }
@@ -100,7 +108,10 @@ impl Engine<'_> {
             Term::Export { domain, name, .. } => (domain, name),
             _ => (meaning, Name::ANONYMOUS),
         };
-        match (self.library_head(domain).map(|own| self.program.names.bytes(own)), self.program.names.bytes(name)) {
+        match (
+            self.library_head(domain).map(|own| self.program.names.bytes(own)),
+            self.program.names.bytes(name),
+        ) {
             (Some(b"Stream"), _) | (Some(b"IntegerSegment"), b"new") => true,
             (Some(b"IntegerSegment"), b".." | b"by") => !is_callee,
             _ => false,

@@ -55,7 +55,15 @@ impl Chain {
             .map(|(one, other)| if one == Standing::Result { other } else { one });
         let (through_data, only_types) =
             (self.through_data || next.through_data, self.only_types && next.only_types);
-        Chain { from: self.from, to: next.to, changes, result, through_data, only_types, is_trusted: self.is_trusted && next.is_trusted }
+        Chain {
+            from: self.from,
+            to: next.to,
+            changes,
+            result,
+            through_data,
+            only_types,
+            is_trusted: self.is_trusted && next.is_trusted,
+        }
     }
 
     /// Whether it could repeat for ever and give nothing.
@@ -96,7 +104,12 @@ impl Engine<'_> {
         [own].into_iter().chain(add).find(|own| own.unit > UnitId::FRESH).map(|own| (own.unit, own.position))
     }
 
-    fn judge_group(&mut self, graph: &Graph, calls: &[&Call], refused: &mut FxHashSet<Option<(FileId, u32)>>) {
+    fn judge_group(
+        &mut self,
+        graph: &Graph,
+        calls: &[&Call],
+        refused: &mut FxHashSet<Option<(FileId, u32)>>,
+    ) {
         let Some(first) = calls.iter().find_map(|call| self.place_of(graph, call.from)) else { return };
         let mut measures: FxHashMap<usize, Vec<Measure>> = FxHashMap::default();
         calls.iter().for_each(|call| {
@@ -151,15 +164,21 @@ impl Engine<'_> {
         measures: &[Measure],
         place: (UnitId, Option<Position>),
     ) {
-        let name_of = |this: &Self, node: usize| match this.program.definitions[graph.nodes[node].definition].name {
-            Name::ANONYMOUS => "(...)".into(),
-            name => this.program.names.text(name).into_owned(),
-        };
+        let name_of =
+            |this: &Self, node: usize| match this.program.definitions[graph.nodes[node].definition].name {
+                Name::ANONYMOUS => "(...)".into(),
+                name => this.program.names.text(name).into_owned(),
+            };
         let (id, name) = (graph.nodes[chain.from].definition, name_of(self, chain.from));
         let mut notes = Vec::new();
         // A cycle may have to be taken twice before it repeats exactly. Once is enough to show.
-        let repeats = |&length: &usize| cycle.chunks(length).all(|part| part.iter().zip(cycle).all(|(a, b)| std::ptr::eq(*a, *b)));
-        let cycle = &cycle[..(1..cycle.len()).filter(|&length| cycle.len().is_multiple_of(length)).find(repeats).unwrap_or(cycle.len())];
+        let repeats = |&length: &usize| {
+            cycle.chunks(length).all(|part| part.iter().zip(cycle).all(|(a, b)| std::ptr::eq(*a, *b)))
+        };
+        let cycle = &cycle[..(1..cycle.len())
+            .filter(|&length| cycle.len().is_multiple_of(length))
+            .find(repeats)
+            .unwrap_or(cycle.len())];
         for call in cycle {
             let (from, to, term) = (name_of(self, call.from), name_of(self, call.to), self.show(call.term));
             let how = match self.terms.get(call.term) {

@@ -7,8 +7,7 @@ use ast_import::{Position, with_stack};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 /// The library's constructors that only hold values of their argument.
-const CONTAINERS: [&[u8]; 6] =
-    [b"List", b"Array", b"PrimitiveArray", b"Partial", b"Generator", b"Tuple"];
+const CONTAINERS: [&[u8]; 6] = [b"List", b"Array", b"PrimitiveArray", b"Partial", b"Generator", b"Tuple"];
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 enum Variance {
