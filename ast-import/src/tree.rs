@@ -311,6 +311,13 @@ impl Tree {
         self.push(tag, Some(symbol), &[], position)
     }
 
+    /// Makes room for about this many more nodes, each with its span.
+    pub(crate) fn reserve(&mut self, nodes: usize) {
+        self.nodes.reserve(nodes);
+        self.children.reserve(nodes);
+        self.spans.reserve(nodes);
+    }
+
     pub(crate) fn push(
         &mut self,
         tag: Tag,

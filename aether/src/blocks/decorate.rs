@@ -8,9 +8,9 @@ use ast_import::{Symbol, Tag, Tree};
 pub fn decorate(tree: &Tree, options: &Options) -> Program {
     let mut program = Program {
         names: Names::new(),
-        exprs: Vec::new(),
+        exprs: Vec::with_capacity(tree.node_count()),
         blocks: Vec::new(),
-        definitions: Vec::new(),
+        definitions: Vec::with_capacity(tree.node_count() / 4),
         guards: vec![Guard { parent: GuardId::NONE, condition: DefId(0), outcome: true }],
         units: vec![Unit::default(), Unit::default()],
         lists: Vec::new(),

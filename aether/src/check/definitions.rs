@@ -13,6 +13,9 @@ use crate::reduce::{FactsId, Mode};
 use crate::terms::{Term, TermId};
 use ast_import::with_stack;
 
+/// A larger table costs more to clear than to grow again.
+const SPARE_CAPACITY: usize = 128;
+
 #[derive(Clone, Default)]
 enum State {
     #[default]
@@ -108,13 +111,19 @@ impl Engine<'_> {
         let (depth, outer_reached) = (cycles.depth(), cycles.reached.take());
         cycles.serials += 1;
         cycles.open.push(cycles.serials);
-        let outer_attempt = std::mem::replace(&mut self.checker.attempt, attempt);
+        let spare = self.checker.spare_tables.pop().unwrap_or_default();
+        let outer_attempt =
+            std::mem::replace(&mut self.checker.attempt, Attempt { inferred: spare, ..attempt });
         let outer_mode = std::mem::replace(&mut self.machine.mode, Mode::IDLE);
         let counts = self.machine.counts();
         let result = with_stack(|| work(self));
         self.machine.restore_counts(counts);
         self.machine.mode = outer_mode;
-        self.checker.attempt = outer_attempt;
+        let mut used = std::mem::replace(&mut self.checker.attempt, outer_attempt).inferred;
+        if used.capacity() <= SPARE_CAPACITY {
+            used.clear();
+            self.checker.spare_tables.push(used);
+        }
         let cycles = &mut self.checker.cycles;
         cycles.open.pop();
         let reached =

@@ -34,7 +34,9 @@ impl Engine<'_> {
     ) -> Checked<(Readings, Option<Failure>)> {
         self.consult_libraries(name);
         let mut targets = self.program.targets(name, site);
-        targets.definitions.retain(|id| !self.is_default_of_export(*id));
+        if self.program.exported_names.contains(&name) {
+            targets.definitions.retain(|id| !self.is_default_of_export(*id));
+        }
         let (mut readings, mut skipped) = (Readings::new(), None);
         for &id in &targets.definitions {
             if usage == Use::Implicit && self.program.definitions[id].kind == DefKind::Unmodelled {

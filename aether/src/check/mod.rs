@@ -57,6 +57,8 @@ pub struct Checker {
     progress: Vec<Progress>,
     pub cycles: definitions::Cycles,
     pub attempt: Attempt,
+    /// Empty tables for the attempts to come.
+    spare_tables: Vec<FxHashMap<ExprId, Checked<Readings>>>,
     trails: Trails,
     pub findings: Vec<Findings>,
     /// The one meaning that each name was narrowed to.
@@ -111,6 +113,7 @@ impl Checker {
             progress: vec![Progress::default(); program.definitions.len()],
             cycles: definitions::Cycles::default(),
             attempt: Attempt::default(),
+            spare_tables: Vec::new(),
             trails: Trails::default(),
             findings: program.units.iter().map(|_| Findings::default()).collect(),
             bindings: vec![None; program.exprs.len()],

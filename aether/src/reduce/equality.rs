@@ -49,14 +49,32 @@ fn is_flat(env: &Env) -> bool {
     })
 }
 
+/// Two terms, in one branch.
+pub type Pair = (TermId, TermId, super::FactsId);
+
 impl Engine<'_> {
     pub(super) fn equal(&mut self, left: Value, right: Value) -> Reduced<bool> {
-        self.deeper(|this| this.equal_here(left, right))
+        let (gaps, mut named) = (self.machine.gaps_met, None);
+        let equal = self.deeper(|this| this.equal_here(left, right, &mut named))?;
+        // After a mismatch, subtyping asks about the same values again.
+        if !equal && gaps == self.machine.gaps_met && self.machine.comparisons.branches.is_empty() {
+            self.machine.unequal.extend(named.filter(|_| self.options.eval_cache));
+        }
+        Ok(equal)
     }
 
     /// The loop takes the last argument of a call, so that a long chain of calls needs no stack.
-    fn equal_here(&mut self, mut left: Value, mut right: Value) -> Reduced<bool> {
+    /// `named` gets the first pair of terms with no environment that the outcome is also that of.
+    fn equal_here(&mut self, mut left: Value, mut right: Value, named: &mut Option<Pair>) -> Reduced<bool> {
         loop {
+            if let (Value::Thunk(a), Value::Thunk(b)) = (&left, &right)
+                && a.env.is_none()
+                && b.env.is_none()
+                && named.is_none()
+                && self.machine.unequal.contains(named.insert((a.term, b.term, self.machine.mode.facts)))
+            {
+                return Ok(false);
+            }
             if let (Value::Thunk(a), Value::Thunk(b)) = (&left, &right)
                 && a.term == b.term
                 && same_env(&a.env, &b.env)

@@ -1,7 +1,7 @@
 //! The reduction rules for expressions (section 4.2.3 of the Aldor-- paper).
 
 use super::primitives::Operation;
-use super::value::{Env, Frame, Neutral, Stuck, Values};
+use super::value::{Env, Frame, Neutral, Stuck, Values, find_frame};
 use super::{Halt, Reduced, Stop, Value, fault};
 use crate::blocks::{BlockId, DefId, DefKind};
 use crate::engine::Engine;
@@ -204,9 +204,38 @@ impl Engine<'_> {
     #[inline(always)]
     fn delay_into(&mut self, values: &mut Values, terms: TermList, env: &Env) -> Reduced<()> {
         for index in 0..self.terms.list(terms).len() {
-            values.push(self.delay(self.terms.list(terms)[index], env)?);
+            let term = self.terms.list(terms)[index];
+            if !self.pass_on(term, env, values) {
+                values.push(self.delay(term, env)?);
+            }
         }
         Ok(())
+    }
+
+    /// The commonest arguments, each stored where it is made: a copy by way of a result stalls the processor.
+    #[inline(always)]
+    fn pass_on(&self, term: TermId, env: &Env, values: &mut Values) -> bool {
+        let Term::Variable(id) = self.terms.get(term) else { return false };
+        let definition = &self.program.definitions[id];
+        let Some(frame) = find_frame(env, definition.block).filter(|_| !definition.assigned) else {
+            return false;
+        };
+        let slots = frame.slots.borrow();
+        let Some(value @ (Value::Thunk(_) | Value::Fresh(_))) = slots.get(definition.slot as usize) else {
+            return false;
+        };
+        // The placeholder owns nothing, so it need not be dropped.
+        values.push(Value::Unset);
+        match (value, values.last_mut()) {
+            (Value::Thunk(thunk), Some(place)) => {
+                std::mem::forget(std::mem::replace(place, Value::Thunk(Rc::clone(thunk))))
+            }
+            (Value::Fresh(number), Some(place)) => {
+                std::mem::forget(std::mem::replace(place, Value::Fresh(*number)))
+            }
+            _ => {}
+        }
+        true
     }
 
     /// Rule FCall1: the body of a function, and the frame in which to reduce it, which has no arguments yet.

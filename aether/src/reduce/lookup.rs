@@ -194,8 +194,11 @@ impl Engine<'_> {
         }
         let (unknowns, gaps) = (self.machine.unknowns_met, self.machine.gaps_met);
         let may_share = self.options.eval_cache && !self.machine.mode.running;
-        let call =
-            if may_share { self.deeper(|this| this.as_repeatable(thunk.term, &thunk.env))? } else { None };
+        let call = if may_share && self.is_call_on_names(thunk.term) {
+            self.deeper(|this| this.as_repeatable(thunk.term, &thunk.env))?
+        } else {
+            None
+        };
         let value = match call.as_ref().and_then(|call| self.machine.repeats.result_of(call)) {
             Some(shared) => shared,
             None => self.evaluate_deeper(thunk.term, &thunk.env)?,

@@ -34,7 +34,7 @@ use crate::blocks::DefId;
 use crate::check::{Checked, Failure, Problem};
 use crate::engine::Engine;
 use crate::terms::TermId;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use std::io::{self, Write};
 use value::Env;
 
@@ -136,6 +136,8 @@ pub struct Machine<'a> {
     globals: Vec<Value>,
     exports: exports::Found,
     repeats: repeats::Repeats,
+    /// The terms that were found to differ.
+    unequal: FxHashSet<equality::Pair>,
     /// How many levels of recursion are open.
     nesting: u32,
     shapes: FxHashMap<(TermId, FactsId), Checked<TermId>>,
@@ -159,6 +161,7 @@ impl Machine<'_> {
             globals: Vec::new(),
             exports: exports::Found::default(),
             repeats: repeats::Repeats::default(),
+            unequal: FxHashSet::default(),
             nesting: 0,
             shapes: FxHashMap::default(),
             returned: Value::Unset,

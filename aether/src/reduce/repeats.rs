@@ -50,15 +50,20 @@ impl Repeats {
 }
 
 impl Engine<'_> {
-    /// `term` as a call that may have been made before: of a named function, on names.
+    /// Whether `term` calls a named function on names. A call of one argument does not count: that is too often a
+    /// link of a long chain, which never repeats.
+    #[inline]
+    pub(super) fn is_call_on_names(&self, term: TermId) -> bool {
+        let is_name = |term: &TermId| matches!(self.terms.get(*term), Term::Variable(_));
+        matches!(self.terms.get(term), Term::Apply { callee, arguments } if {
+            let arguments = self.terms.list(arguments);
+            arguments.len() > 1 && is_name(&callee) && arguments.iter().all(is_name)
+        })
+    }
+
+    /// Such a call, in the form in which it is remembered.
     pub(super) fn as_repeatable(&mut self, term: TermId, env: &Env) -> Reduced<Option<Call>> {
         let Term::Apply { callee, arguments } = self.terms.get(term) else { return Ok(None) };
-        let is_name = |term: &TermId| matches!(self.terms.get(*term), Term::Variable(_));
-        let terms = self.terms.list(arguments);
-        // A call of one argument is too often a link of a long chain, which never repeats.
-        if terms.len() < 2 || !is_name(&callee) || !terms.iter().all(is_name) {
-            return Ok(None);
-        }
         let callee @ Value::Function(..) = self.evaluate(callee, env)? else { return Ok(None) };
         let arguments = self.delay_all(arguments, env)?;
         let mix = |hash: usize, value: &Value| {

@@ -124,7 +124,12 @@ impl Engine<'_> {
     /// The bindings of a telescope's first parameters to `arguments`.
     pub fn bind(&self, binder: Option<BlockId>, arguments: &[TermId]) -> SmallVec<[Binding; 8]> {
         let parameters = binder.map_or(&[][..], |block| &self.program.blocks[block].slots);
-        parameters.iter().copied().zip(arguments.iter().copied()).collect()
+        let mut bindings = SmallVec::new();
+        parameters
+            .iter()
+            .zip(arguments)
+            .for_each(|(&parameter, &argument)| bindings.push((parameter, argument)));
+        bindings
     }
 
     /// `term`, which lies under `binder`, at `arguments`.

@@ -14,6 +14,7 @@ const NODES_PER_BYTE: usize = 4;
 pub fn copy_into_tree(forest: &mut Forest, root: Syntax, text: &Text) -> Outcome<()> {
     let files = text.files.iter().map(|file| forest.tree.intern_file(&file.name)).collect();
     let uses = vec![None; forest.uses.len()];
+    forest.tree.reserve(forest.node_count());
     let run_on = std::mem::take(&mut forest.run_on);
     let mut copier = Copier { forest, text, files, uses, last_line: 0 };
     let root = copier.node(root, true)?;
