@@ -1,7 +1,7 @@
 """The benchmark's programs. Each is written once, over a description of how a language spells things.
 
-A workload takes a language, a size, and whether the program is to be well typed. The ill-typed twin has its one
-error at the very end, so that a checker must do all the work first.
+A workload takes a language, a size, and whether the program is to be well typed. The ill-typed twin has its
+one error at the very end, so that a checker must do all the work first.
 """
 
 from collections.abc import Callable, Sequence
@@ -29,7 +29,9 @@ class Language:
         return self.file.endswith(".v")
 
     def call(self, function: str, *arguments: str) -> str:
-        return f"{function}({', '.join(arguments)})" if self.is_aldor else f"({function} {' '.join(arguments)})"
+        return (
+            f"{function}({', '.join(arguments)})" if self.is_aldor else f"({function} {' '.join(arguments)})"
+        )
 
     def binders(self, parameters: Parameters) -> str:
         typed = [f"{name} : {type_}" for name, type_ in parameters]
@@ -66,7 +68,9 @@ class Language:
         """That two values are equal, in that whatever holds of one holds of the other."""
         subject: Parameters = [("K", self.sort), ("u", "K")]
         property_: Parameters = [("Q", self.arrow("K", self.sort)), ("q", self.call("Q", "u"))]
-        text = self.define("Alike", [*subject, ("w", "K")], self.sort, self.for_all(property_, self.call("Q", "w")))
+        text = self.define(
+            "Alike", [*subject, ("w", "K")], self.sort, self.for_all(property_, self.call("Q", "w"))
+        )
         itself = self.function(property_, self.call("Q", "u"), "q")
         text += self.define("alike", subject, self.call("Alike", "K", "u", "u"), itself)
         goal, proof = self.call("Alike", type_, left, right), self.call("alike", type_, witness)
@@ -91,7 +95,8 @@ LANGUAGES = {
         "{-# OPTIONS --type-in-type #-}\nmodule Bench where\nopen import Agda.Builtin.Nat\n",
         "Set",
         "Nat",
-        "rabbits : Nat -> Nat\nrabbits 0 = 0\nrabbits 1 = 1\nrabbits (suc (suc i)) = rabbits (suc i) + rabbits i\n",
+        "rabbits : Nat -> Nat\nrabbits 0 = 0\nrabbits 1 = 1\n"
+        "rabbits (suc (suc i)) = rabbits (suc i) + rabbits i\n",
     ),
 }
 
@@ -114,7 +119,9 @@ def proof(language: Language, size: int, true: bool) -> str:
     call, for_all = language.call, language.for_all
     one, three = [("x", "G")], [("x", "G"), ("y", "G"), ("z", "G")]
     text = language.axiom("G", language.sort) + language.axiom("o", "G")
-    text += language.axiom("dot", for_all(three[:2], "G")) + language.axiom("Is", for_all(three[:2], language.sort))
+    text += language.axiom("dot", for_all(three[:2], "G")) + language.axiom(
+        "Is", for_all(three[:2], language.sort)
+    )
     text += language.axiom("neutral", for_all(one, call("Is", "x", call("dot", "x", "o"))))
     premises = [("h", call("Is", "x", "y")), ("k", call("Is", "y", "z"))]
     text += language.axiom("chain", for_all(three + premises, call("Is", "x", "z")))
@@ -157,7 +164,9 @@ def tree(language: Language, size: int, true: bool) -> str:
     choice = [("R", language.sort), ("yea", "R"), ("nay", "R")]
     fold = [("R", language.sort), ("join", language.arrow("R", "R", "R")), ("tip", "R")]
     text = language.define("Vote", [], language.sort, language.for_all(choice, "R"))
-    text += "".join(language.define(f"all{own}", [], "Vote", function(choice, "R", own)) for own in ("yea", "nay"))
+    text += "".join(
+        language.define(f"all{own}", [], "Vote", function(choice, "R", own)) for own in ("yea", "nay")
+    )
     agreed = function(choice, "R", call("j", "R", call("k", "R", "yea", "nay"), "nay"))
     text += language.define("agree", [("j", "Vote"), ("k", "Vote")], "Vote", agreed)
     text += language.define("Bush", [], language.sort, language.for_all(fold, "R"))
@@ -165,7 +174,9 @@ def tree(language: Language, size: int, true: bool) -> str:
     joined = function(fold, "R", call("join", call("j", "R", "join", "tip"), call("k", "R", "join", "tip")))
     text += language.define("fork", [("j", "Bush"), ("k", "Bush")], "Bush", joined)
     for depth in range(1, size + 1):
-        text += language.define(f"bush{depth}", [], "Bush", call("fork", f"bush{depth - 1}", f"bush{depth - 1}"))
+        text += language.define(
+            f"bush{depth}", [], "Bush", call("fork", f"bush{depth - 1}", f"bush{depth - 1}")
+        )
     outcome = "allyea" if true else "allnay"
     return text + language.claim("Vote", call(f"bush{size}", "Vote", "agree", "allyea"), outcome, outcome)
 
@@ -176,7 +187,9 @@ def fib(language: Language, size: int, true: bool) -> str:
     for _ in range(size):
         current, following = following, current + following
     value = f"{current if true else current + 1}{'%N' if language.is_coq else ''}"
-    return language.fibonacci + language.claim(language.number, language.call("rabbits", str(size)), value, value)
+    return language.fibonacci + language.claim(
+        language.number, language.call("rabbits", str(size)), value, value
+    )
 
 
 def overload(language: Language, size: int, true: bool) -> str:
@@ -184,7 +197,9 @@ def overload(language: Language, size: int, true: bool) -> str:
     text = language.define("v", [], "Integer", "1") + language.define("v", [], "String", '"v"')
     for given, result in (("Integer", "String"), ("String", "Integer")):
         text += language.define("turn", [("x", given), ("y", given)], result, "v")
-    return text + language.define("goal", [], "Integer" if true else "Boolean", "turn(v, " * size + "v" + ")" * size)
+    return text + language.define(
+        "goal", [], "Integer" if true else "Boolean", "turn(v, " * size + "v" + ")" * size
+    )
 
 
 WORKLOADS: dict[str, Callable[[Language, int, bool], str]] = {
