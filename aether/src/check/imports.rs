@@ -430,6 +430,7 @@ impl Engine<'_> {
                 {
                     (ty, false, true)
                 }
+                Ok((ty, None)) if self.stock_skips_condition(member) => (ty, false, true),
                 Ok((_, None)) => continue,
                 Err(failure) => {
                     self.note_gap(failure);

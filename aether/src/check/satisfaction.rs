@@ -1,10 +1,10 @@
 //! Whether a domain has a category. Named categories are nominal, and anonymous ones structural.
 
 use super::Checked;
-use super::categories::{Conditions, Members};
+use super::categories::{Conditions, Member, Members};
 use super::failure::Lack;
 use super::readings::Reading;
-use crate::blocks::{BlockKind, ExprId};
+use crate::blocks::{BlockId, BlockKind, DefId, DefKind, ExprId};
 use crate::engine::Engine;
 use crate::names::Name;
 use crate::terms::{Term, TermId};
@@ -70,6 +70,18 @@ impl Engine<'_> {
         !self.options.is_strict()
             && self.is_in_domain_or_category()
             && matches!(self.all_hold(conditions), Ok(None))
+    }
+
+    /// The stock compiler does not test the condition of a library's export on a domain of the program's own.
+    pub(super) fn stock_skips_condition(&self, member: &Member) -> bool {
+        let is_own = |id: DefId| {
+            let definition = &self.program.definitions[id];
+            definition.kind == DefKind::Constant && definition.block == BlockId::TOP
+        };
+        let tests_own = |&(test, _): &(TermId, bool)| matches!(self.terms.get(test), Term::Has { domain, .. } if self.head(domain).is_some_and(is_own));
+        !self.options.is_strict()
+            && self.program.is_library(member.declaration)
+            && member.conditions.iter().any(tests_own)
     }
 
     fn is_in_domain_or_category(&self) -> bool {
@@ -210,7 +222,7 @@ impl Engine<'_> {
     /// Types that differ here may yet be equal at some arguments, unless they mention no parameter.
     fn may_become_equal(&self, left: TermId, right: TermId) -> bool {
         let is_open = |term| match term {
-            Term::Variable(id) => self.program.definitions[id].kind != crate::blocks::DefKind::Constant,
+            Term::Variable(id) => self.program.definitions[id].kind != DefKind::Constant,
             _ => false,
         };
         !self.machine.mode.running && (self.terms.any(left, is_open) || self.terms.any(right, is_open))

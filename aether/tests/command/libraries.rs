@@ -158,3 +158,27 @@ fn the_cache_is_in_the_users_cache_folder_by_default() {
         assert_eq!(entries(&sandbox.path(folder)).len(), 2);
     }
 }
+
+#[test]
+fn a_failed_condition_on_the_programs_own_domain_is_left_to_the_stock_compiler() {
+    let sandbox = installed();
+    let category = "(|With| () (|If| (|Test| (|Has| |T| |Marked|)) (|Declare| |empty| |%|) ()))";
+    let definitions = format!(
+        "(|Define| (|Declare| |Marked| |Category|) (|With| () ())) (|Define| (|Declare| |Plain| (|With| () ())) (|Add| () ()))
+         (|Define| |Box| (|Lambda| (|Comma| (|Declare| |T| |Type|)) {category} (|Add| () ())))"
+    );
+    fs::write(sandbox.path(TREE), format!("((|Sequence| {definitions}) () ())")).unwrap();
+    let check = |element: &str, flag: &str| {
+        let program = format!(
+            "#library ToyLib \"toy\"\nimport from ToyLib;\nOwn: with {{}} == add {{}}\nb: Box {element} == empty;\n"
+        );
+        fs::write(sandbox.path("p.as"), program).unwrap();
+        sandbox.run(&format!("{CHECK} {flag}"))
+    };
+    assert_contains(
+        &check("Own", "").exits(0).stderr,
+        "1 unchecked: `empty` is exported only under a condition",
+    );
+    check("Own", "--strict").exits(1);
+    check("Plain", "").exits(1);
+}
