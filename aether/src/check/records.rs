@@ -226,20 +226,16 @@ impl Engine<'_> {
 
     /// The stock compiler needs a record or a union imported before its operation `name` is used.
     fn with_operations_of(&mut self, operator: ExprId, name: Name, reading: Reading, ty: TermId) -> Reading {
-        let block = self.program.exprs[operator].block;
-        // The stock compiler may type a test before it imports from a local constant, or from a computed union.
-        let is_early = name == Name::CASE
-            && self.checker.plan.is_some()
-            && match self.program.blocks[block].kind {
-                BlockKind::Where => !self.program.blocks[block].slots.is_empty(),
-                BlockKind::Top => !self.type_functions_in(ty).is_empty(),
-                _ => false,
-            };
-        if !is_early && self.stock_imports(ty, block) {
+        let expr = self.program.exprs[operator];
+        // It may type a test before the imports of its block, so a changed program imports on the spot.
+        let is_early = self.checker.plan.is_some()
+            && !expr.in_type
+            && matches!(expr.kind, ExprKind::Apply { .. })
+            && (name == Name::CASE || self.program.is_in_test(operator));
+        if !is_early && self.stock_imports(ty, expr.block) {
             return reading;
         }
         // No import can stand in a signature, and the imports of two unions can get in each other's way.
-        let expr = self.program.exprs[operator];
         let need = match (expr.kind, self.terms.get(ty)) {
             (ExprKind::Qualify { .. }, _) => return reading,
             (ExprKind::Name(_), Term::Compound(kind, _)) if expr.in_type || kind == Compound::Union => {

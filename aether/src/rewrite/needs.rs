@@ -276,22 +276,8 @@ impl Rewriter<'_, '_> {
     fn is_tested_early(&self, site: ExprId, union: TermId) -> bool {
         let program = &self.engine.program;
         let is_case = |callee: ExprId| matches!(program.exprs[callee].kind, ExprKind::Name(Name::CASE));
-        let is_read_in_test = || {
-            let is_seen_late = match self.engine.terms.get(union) {
-                Term::Compound(Compound::Union, _) => true,
-                Term::Compound(Compound::Record, _) => matches!(
-                    program.blocks[program.exprs[site].block].kind,
-                    BlockKind::Top | BlockKind::Where
-                ),
-                _ => false,
-            };
-            is_seen_late
-                && program
-                    .guards
-                    .iter()
-                    .skip(1)
-                    .any(|guard| program.definitions[guard.condition].exprs.contains(&site.0))
-        };
+        let is_read_in_test =
+            || matches!(self.engine.terms.get(union), Term::Compound(..)) && program.is_in_test(site);
         matches!(program.exprs[site].kind, ExprKind::Apply { callee, .. } if is_case(callee) || is_read_in_test())
             && !self.wraps_body(program.exprs[site].block, union)
     }

@@ -16,6 +16,9 @@ use std::ops::Range;
 use std::process::ExitCode;
 use std::sync::Arc;
 
+/// Their tests read a field or a tag that the stock compiler finds only by an import on the spot.
+const MENDED_SEEDS: [u64; 4] = [658, 769, 1111, 2192];
+
 fn main() -> ExitCode {
     let bench = Arc::new(Bench::new());
     let trial = |group: &str, seed: u64, uses_compiler: bool| {
@@ -23,8 +26,10 @@ fn main() -> ExitCode {
         Trial::ignorable_test(format!("{group}::seed_{seed}"), move || Ok(bench.judge(seed, uses_compiler)?))
     };
     let alone = seeds(60).map(|seed| trial("alone", seed, false));
-    let compiled =
-        seeds(10).map(|seed| trial("compiled", seed, true).with_ignored_flag(!bench.has_compiler()));
+    let kept = MENDED_SEEDS.into_iter().filter(|_| env::var_os("AETHER_GENERATED").is_none());
+    let compiled = seeds(10)
+        .chain(kept)
+        .map(|seed| trial("compiled", seed, true).with_ignored_flag(!bench.has_compiler()));
     libtest_mimic::run(&Arguments::from_args(), alone.chain(compiled).collect()).exit_code()
 }
 
