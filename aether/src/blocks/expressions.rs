@@ -4,6 +4,17 @@ use super::decorate::{Decorator, Place};
 use super::*;
 use ast_import::Tag;
 
+impl LiteralKind {
+    /// The export by which a domain reads such a literal.
+    pub fn reader(self) -> Name {
+        match self {
+            LiteralKind::Integer => Name::INTEGER_LITERAL,
+            LiteralKind::Float => Name::FLOAT_LITERAL,
+            LiteralKind::String => Name::STRING_LITERAL,
+        }
+    }
+}
+
 impl Decorator<'_> {
     pub fn expression(&mut self, node: NodeId) -> ExprId {
         self.at(self.place_of(node), |this| {

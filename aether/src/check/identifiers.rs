@@ -2,6 +2,7 @@
 
 use super::imports::Meaning;
 use super::readings::{Reading, Readings, Step, Trail};
+use super::records::is_constructor;
 use super::{Checked, Failure, Need, Problem, Verdict};
 use crate::blocks::{BlockId, BlockKind, DefId, DefKind, ExprId, ExprKind, GuardId, LiteralKind};
 use crate::engine::Engine;
@@ -237,11 +238,7 @@ impl Engine<'_> {
 
     /// A literal means each domain's `integer`, `float` or `string` at its text.
     pub(super) fn literal(&mut self, site: ExprId, kind: LiteralKind, text: Name) -> Checked<Readings> {
-        let reader = match kind {
-            LiteralKind::Integer => Name::INTEGER_LITERAL,
-            LiteralKind::Float => Name::FLOAT_LITERAL,
-            LiteralKind::String => Name::STRING_LITERAL,
-        };
+        let reader = kind.reader();
         let literal_type = self.library_type(Name::LITERAL);
         let mut readings = Readings::new();
         for reading in self.meanings(site, reader, Use::Implicit)?.0 {
@@ -296,17 +293,9 @@ impl Engine<'_> {
             let shape = self.shape(origin.term)?;
             let built_in =
                 self.library_head(shape).is_some() || matches!(self.terms.get(shape), Term::Compound(..));
-            let is_constructor = matches!(self.terms.get(shape), Term::Compound(..))
-                && matches!(
-                    name,
-                    Name::BRACKET
-                        | Name::RECORD_CONSTRUCTOR
-                        | Name::UNION_CONSTRUCTOR
-                        | Name::APPLY
-                        | Name::SET
-                        | Name::CASE
-                );
-            return Err(match built_in && (unmodelled.is_some() || is_constructor) {
+            let is_operation = matches!(self.terms.get(shape), Term::Compound(..))
+                && (is_constructor(name) || matches!(name, Name::APPLY | Name::SET | Name::CASE));
+            return Err(match built_in && (unmodelled.is_some() || is_operation) {
                 true => self.unchecked(Problem::unmodelled("this qualified operation")),
                 false => self.rejected(Problem::NoSuchExport { name, domain: origin.term }),
             });
@@ -337,9 +326,7 @@ impl Engine<'_> {
     /// Whether `@` can be put on the expression without changing what kind of call it is part of.
     pub(super) fn can_be_restricted(&self, site: ExprId) -> bool {
         match self.program.exprs[site].kind {
-            ExprKind::Name(name) => {
-                !matches!(name, Name::BRACKET | Name::RECORD_CONSTRUCTOR | Name::UNION_CONSTRUCTOR)
-            }
+            ExprKind::Name(name) => !is_constructor(name),
             ExprKind::Literal(..) | ExprKind::Qualify { .. } => true,
             _ => false,
         }

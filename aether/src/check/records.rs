@@ -16,7 +16,8 @@ pub struct Selection {
     pub index: usize,
 }
 
-fn is_constructor(name: Name) -> bool {
+/// Whether `name` builds a record or a union.
+pub(super) fn is_constructor(name: Name) -> bool {
     matches!(name, Name::BRACKET | Name::RECORD_CONSTRUCTOR | Name::UNION_CONSTRUCTOR)
 }
 

@@ -2,8 +2,9 @@
 
 use super::overloads::{Goal, Overloaded};
 use super::{Inference, Requirement};
-use crate::blocks::{BlockId, BlockKind, DefId, DefKind, ExprId, ExprKind, LiteralKind};
+use crate::blocks::{BlockId, BlockKind, DefId, DefKind, ExprId, ExprKind};
 use crate::check::imports::Meaning;
+use crate::check::records::is_constructor;
 use crate::names::Name;
 use crate::terms::{Binding, Compound, Field, Telescope, Term, TermId, TermVec};
 use std::rc::Rc;
@@ -33,14 +34,7 @@ impl Inference<'_, '_> {
     pub(super) fn use_of(&mut self, site: ExprId, used: ExprId, arguments: Option<Rc<[ExprId]>>) -> TermId {
         let (name, is_literal, candidates) = match self.engine.program.exprs[used].kind {
             ExprKind::Name(name) => (name, false, self.candidates(used, name)),
-            ExprKind::Literal(kind, _) => {
-                let name = match kind {
-                    LiteralKind::Integer => Name::INTEGER_LITERAL,
-                    LiteralKind::Float => Name::FLOAT_LITERAL,
-                    LiteralKind::String => Name::STRING_LITERAL,
-                };
-                (name, true, self.readings(used))
-            }
+            ExprKind::Literal(kind, _) => (kind.reader(), true, self.readings(used)),
             ExprKind::Qualify { name, .. } => (name, false, self.readings(used)),
             _ => (Name::ANONYMOUS, false, vec![Candidate::of_type(self.type_of(used))]),
         };
@@ -142,7 +136,7 @@ impl Inference<'_, '_> {
     /// The meanings that the types around a use bring with them, imported or not.
     pub(super) fn brought_by_types(&mut self, site: ExprId, used: &Overloaded) -> Vec<Candidate> {
         let (mut types, mut candidates) = (self.types_around(used), Vec::new());
-        if matches!(used.name, Name::BRACKET | Name::RECORD_CONSTRUCTOR | Name::UNION_CONSTRUCTOR) {
+        if is_constructor(used.name) {
             let block = self.engine.program.exprs[site].block;
             let mut built = if self.is_unknown(used.ty) {
                 self.engine.imported_compounds(block)

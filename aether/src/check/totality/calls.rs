@@ -218,7 +218,7 @@ impl Engine<'_> {
     }
 
     /// What `term` calls, and the arguments of each application in turn.
-    fn spine(&self, mut term: TermId) -> (TermId, Vec<TermVec>) {
+    pub(super) fn spine(&self, mut term: TermId) -> (TermId, Vec<TermVec>) {
         let mut applications = Vec::new();
         while let Term::Apply { callee, arguments } = self.terms.get(term) {
             applications.insert(0, self.terms.list_vec(arguments));
@@ -235,7 +235,6 @@ impl Engine<'_> {
     fn walk_call(&mut self, graph: &mut Graph, term: TermId, place: Place) {
         let ((head, applications), serves) = (self.spine(term), graph.nodes[place.node].serves);
         self.walk_all(graph, applications.iter().flatten().copied(), place.operand());
-        let is_type = self.gives_types(graph.nodes[place.node].definition);
         let callees = match self.terms.get(head) {
             Term::Variable(id) => match self.program.definitions[id].kind {
                 DefKind::Constant
@@ -245,7 +244,10 @@ impl Engine<'_> {
                     let is_local = self.program.definitions[id].block > BlockId::TOP;
                     vec![(Node { definition: id, serves: serves.filter(|_| is_local) }, self.shared_with(id))]
                 }
-                DefKind::SelfDomain if is_type => {
+                DefKind::SelfDomain => {
+                    if !self.gives_types(graph.nodes[place.node].definition) {
+                        return;
+                    }
                     return self.call_representation(graph, self.program.definitions[id].block, term, place);
                 }
                 DefKind::Axiom if self.program.is_library(id) => {

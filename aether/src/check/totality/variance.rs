@@ -174,16 +174,8 @@ impl Engine<'_> {
     }
 
     /// How the operator `callee` uses its argument at `index`.
-    fn variance_of_operator(
-        &mut self,
-        mut callee: TermId,
-        index: usize,
-        variances: &mut Variances,
-    ) -> Variance {
-        let mut earlier = 0;
-        while let Term::Apply { callee: inner, .. } = self.terms.get(callee) {
-            (callee, earlier) = (inner, earlier + 1);
-        }
+    fn variance_of_operator(&mut self, callee: TermId, index: usize, variances: &mut Variances) -> Variance {
+        let (callee, earlier) = self.spine(callee);
         let Term::Variable(id) = self.terms.get(callee) else { return Variance::Both };
         if self.program.is_library(id) {
             let holds = CONTAINERS.contains(&self.program.names.bytes(self.program.definitions[id].name));
@@ -192,7 +184,7 @@ impl Engine<'_> {
         let header = self
             .program
             .headers(id)
-            .nth(earlier)
+            .nth(earlier.len())
             .filter(|_| self.program.definitions[id].kind == DefKind::Constant);
         match header.and_then(|lambda| self.program.blocks[lambda.parameters].slots.get(index)) {
             Some(&parameter) => self.variance_in_definition(id, parameter, variances),
