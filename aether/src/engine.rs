@@ -23,7 +23,7 @@ impl<'a> Engine<'a> {
     pub fn new(program: Program, options: &'a Options) -> Self {
         Engine {
             options,
-            terms: Terms::new(),
+            terms: Terms::new(program.exprs.len()),
             checker: Checker::new(&program),
             machine: Machine::new(),
             program,

@@ -52,6 +52,16 @@ pub enum Phase {
     Edits,
 }
 
+/// What a check is for.
+#[derive(Clone)]
+enum Pass {
+    Verdicts,
+    /// Also to learn whether anything must change.
+    BeforeExport,
+    /// To justify every edit, the precautions included.
+    Export(Plan),
+}
+
 /// A checked program.
 struct Outcome<'a> {
     engine: Engine<'a>,
@@ -76,27 +86,33 @@ fn prepared<'a>(tree: &Tree, options: &'a Options) -> (Engine<'a>, Option<Annota
 }
 
 /// Decorates and checks. Names are bound as the check reaches them, since imports depend on types.
-fn checked<'a>(tree: &Tree, options: &'a Options, plan: Option<Plan>) -> Outcome<'a> {
-    let outcome = verdicts(prepared(tree, options), plan.clone());
+fn checked<'a>(tree: &Tree, options: &'a Options, pass: Pass) -> Outcome<'a> {
+    let outcome = verdicts(prepared(tree, options), pass.clone());
     // Where inference failed for want of knowledge, the program passes through as it is written.
     if outcome.report.accepted() && !outcome.engine.program.refusals.is_empty() {
-        return verdicts((Engine::new(decorate(tree, options), options), None), plan);
+        return verdicts((Engine::new(decorate(tree, options), options), None), pass);
     }
     outcome
 }
 
-fn verdicts<'a>((mut engine, annotated): (Engine<'a>, Option<Annotated>), plan: Option<Plan>) -> Outcome<'a> {
-    let is_first_pass = plan.is_none();
-    engine.checker.plan = plan;
+fn verdicts<'a>((mut engine, annotated): (Engine<'a>, Option<Annotated>), pass: Pass) -> Outcome<'a> {
+    if let Pass::Export(plan) = &pass {
+        engine.checker.plan = Some(plan.clone());
+    }
     info_span!("bind and check").in_scope(|| engine.check_program());
-    let needs_rewriting = is_first_pass && info_span!("order").in_scope(|| engine.needs_rewriting());
+    let mut needs_rewriting = false;
+    info_span!("order").in_scope(|| match pass {
+        Pass::Verdicts => engine.check_order(),
+        Pass::BeforeExport => needs_rewriting = engine.needs_rewriting(),
+        Pass::Export(_) => {}
+    });
     let report = info_span!("report").in_scope(|| engine.report());
     Outcome { engine, report, needs_rewriting, annotated }
 }
 
 /// Type-checks a program.
 pub fn check(tree: &Tree, options: &Options) -> Report {
-    stacker::grow(STACK, || checked(tree, options, None).report)
+    stacker::grow(STACK, || checked(tree, options, Pass::Verdicts).report)
 }
 
 /// Checks a program and judges each `pretend` in it, in source order. Those of `rep` and `per` are left out.
@@ -105,7 +121,7 @@ pub fn check(tree: &Tree, options: &Options) -> Report {
 pub fn audit(tree: &Tree, options: &Options) -> (Report, Vec<AuditedPretend>) {
     let options = Options { strict: false, total: false, ..options.clone() };
     stacker::grow(STACK, || {
-        let Outcome { mut engine, report, annotated, .. } = checked(tree, &options, None);
+        let Outcome { mut engine, report, annotated, .. } = checked(tree, &options, Pass::Verdicts);
         let tree = annotated.as_ref().map_or(tree, |own| &own.tree);
         (report, info_span!("audit").in_scope(|| engine.audit(tree)))
     })
@@ -114,7 +130,8 @@ pub fn audit(tree: &Tree, options: &Options) -> (Report, Vec<AuditedPretend>) {
 /// Checks a program and, if it is accepted, rewrites it for the stock compiler.
 pub fn export(tree: &Tree, options: &Options) -> (Report, Option<Export>) {
     stacker::grow(STACK, || {
-        let Outcome { engine, mut report, needs_rewriting, annotated } = checked(tree, options, None);
+        let Outcome { engine, mut report, needs_rewriting, annotated } =
+            checked(tree, options, Pass::BeforeExport);
         if !report.accepted() {
             return (report, None);
         }
@@ -125,7 +142,7 @@ pub fn export(tree: &Tree, options: &Options) -> (Report, Option<Export>) {
             return (report, Some(Export { tree: tree.clone(), edits, rewriting: None, annotated: None }));
         }
         let _span = info_span!("export").entered();
-        let mut second = checked(tree, options, Some(engine.plan_for_export()));
+        let mut second = checked(tree, options, Pass::Export(engine.plan_for_export()));
         if !second.report.accepted() {
             return (second.report, None);
         }
@@ -154,7 +171,7 @@ pub fn export(tree: &Tree, options: &Options) -> (Report, Option<Export>) {
 /// When `output` cannot be written.
 pub fn run(tree: &Tree, options: &Options, output: &mut dyn Write) -> io::Result<Report> {
     stacker::grow(STACK, || {
-        let Outcome { mut engine, mut report, .. } = checked(tree, options, None);
+        let Outcome { mut engine, mut report, .. } = checked(tree, options, Pass::Verdicts);
         if !report.accepted() {
             return Ok(report);
         }
@@ -214,7 +231,7 @@ pub fn evaluate(
     output: &mut dyn Write,
 ) -> io::Result<(Report, Option<Evaluation>)> {
     stacker::grow(STACK, || {
-        let Outcome { mut engine, mut report, .. } = checked(tree, options, None);
+        let Outcome { mut engine, mut report, .. } = checked(tree, options, Pass::Verdicts);
         let Some(expression) = engine.last_expression().filter(|_| report.accepted()) else {
             return Ok((report, None));
         };
@@ -243,7 +260,7 @@ pub fn show(tree: &Tree, options: &Options, phase: Phase) -> (Report, String) {
         return (report, export.map(|export| crate::show::edits(tree, &export.edits)).unwrap_or_default());
     }
     stacker::grow(STACK, || {
-        let Outcome { mut engine, report, annotated, .. } = checked(tree, options, None);
+        let Outcome { mut engine, report, annotated, .. } = checked(tree, options, Pass::Verdicts);
         let tree = annotated.as_ref().map_or(tree, |own| &own.tree);
         let text = match phase {
             Phase::Blocks => engine.show_blocks(tree),
@@ -259,7 +276,7 @@ pub fn show(tree: &Tree, options: &Options, phase: Phase) -> (Report, String) {
 /// With a `name`, lists only the definitions of that name, at any depth. The list is absent if there is none.
 pub fn axioms(tree: &Tree, options: &Options, name: Option<&str>) -> (Report, Option<String>) {
     stacker::grow(STACK, || {
-        let Outcome { mut engine, report, .. } = checked(tree, options, None);
+        let Outcome { mut engine, report, .. } = checked(tree, options, Pass::Verdicts);
         (report, engine.show_axioms(name))
     })
 }

@@ -1,9 +1,9 @@
 //! The syntax tree: an arena of nodes that never change once added, with interned texts.
 
-use crate::{Tag, with_stack};
+use crate::places::{Ordinal, Spans};
+use crate::{FileId, Position, Span, Tag, with_stack};
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
-use std::num::NonZeroU32;
 
 /// A node of one [`Tree`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -18,51 +18,19 @@ impl NodeId {
 
 /// An interned identifier or literal text of one [`Tree`]. Texts are bytes and need not be UTF-8.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub struct Symbol(u32);
+pub struct Symbol(Ordinal);
 
 impl Symbol {
-    const FRESH: u32 = 1 << 31;
+    const FRESH: usize = 1 << 31;
 
     /// A name that no text spells.
     pub(crate) fn fresh(number: u32) -> Self {
-        Symbol(Self::FRESH | number)
+        Symbol(Ordinal::at(Self::FRESH | number as usize))
     }
 
     pub(crate) fn is_fresh(self) -> bool {
-        self.0 >= Self::FRESH
+        self.0.index() >= Self::FRESH
     }
-}
-
-/// A source file that positions in one [`Tree`] refer to.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub struct FileId(u32);
-
-/// Where a node stands in the original source. For text that a macro brought, it is the macro's use.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-#[non_exhaustive]
-pub struct Position {
-    /// The source file.
-    pub file: FileId,
-    /// The line, counted from 1.
-    pub line: u32,
-    /// One more than the index of its [`Span`] in the tree.
-    span: Option<NonZeroU32>,
-}
-
-/// The exact extent of a node that was read from source. A dump has none.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Span {
-    /// The file in which it is written, whatever `#line` says.
-    pub file: FileId,
-    /// The line of that file on which it starts, counted from 1.
-    pub line: u32,
-    /// The byte of that line at which it starts, counted from 0.
-    pub start: u32,
-    /// The byte just after it, if it ends on the same line.
-    pub end: Option<u32>,
-    /// For text from a macro's body, the macro's name and the use that brought the text here.
-    pub expansion: Option<(Symbol, Position)>,
 }
 
 /// How a node was written, where the compiler's own tree has no trace of it.
@@ -90,13 +58,6 @@ pub struct Library {
     pub folders: Vec<Vec<u8>>,
 }
 
-impl Position {
-    /// The position of a whole line.
-    pub fn new(file: FileId, line: u32) -> Self {
-        Position { file, line, span: None }
-    }
-}
-
 #[derive(Clone, Copy, Debug)]
 struct Node {
     tag: Tag,
@@ -114,7 +75,7 @@ pub struct Tree {
     children: Vec<NodeId>,
     texts: IndexSet<Box<[u8]>, FxBuildHasher>,
     files: IndexSet<Box<[u8]>, FxBuildHasher>,
-    spans: Vec<Span>,
+    pub(crate) spans: Spans,
     libraries: Vec<Library>,
     library_folders: Vec<Vec<u8>>,
     pub(crate) exports_macros: bool,
@@ -137,7 +98,7 @@ impl Tree {
             children: Vec::new(),
             texts: IndexSet::default(),
             files: IndexSet::default(),
-            spans: Vec::new(),
+            spans: Spans::default(),
             libraries: Vec::new(),
             library_folders: Vec::new(),
             exports_macros: false,
@@ -170,40 +131,39 @@ impl Tree {
     }
 
     /// The kind of `node`.
+    #[inline]
     pub fn tag(&self, node: NodeId) -> Tag {
         self.nodes[node.index()].tag
     }
 
     /// The children of `node`, in order.
+    #[inline]
     pub fn children(&self, node: NodeId) -> &[NodeId] {
         let node = &self.nodes[node.index()];
         &self.children[node.first_child as usize..][..node.child_count as usize]
     }
 
     /// The text of an identifier, a literal or a documentation comment.
+    #[inline]
     pub fn symbol(&self, node: NodeId) -> Option<Symbol> {
         self.nodes[node.index()].text
     }
 
     /// The bytes that `symbol` stands for.
+    #[inline]
     pub fn text(&self, symbol: Symbol) -> &[u8] {
-        &self.texts[symbol.0 as usize]
+        &self.texts[symbol.0.index()]
     }
 
     /// Where `node` stands, if known. In a dump, identifiers have no position of their own.
+    #[inline]
     pub fn position(&self, node: NodeId) -> Option<Position> {
         self.nodes[node.index()].position
     }
 
     /// The exact extent of what stands at `position`, if it was read from source.
     pub fn span(&self, position: Position) -> Option<Span> {
-        self.spans.get(position.span?.get() as usize - 1).copied()
-    }
-
-    /// A position that starts on `line` and has an exact extent.
-    pub(crate) fn add_span(&mut self, file: FileId, line: u32, span: Span) -> Position {
-        self.spans.push(span);
-        Position { file, line, span: NonZeroU32::new(self.spans.len() as u32) }
+        self.spans.get(position)
     }
 
     /// How `node` was written.
@@ -244,12 +204,12 @@ impl Tree {
 
     /// Every file that the tree names or was read from.
     pub fn files(&self) -> impl Iterator<Item = FileId> {
-        (0..self.files.len() as u32).map(FileId)
+        (0..self.files.len()).map(|index| FileId(Ordinal::at(index)))
     }
 
     /// The name of a source file, as it was recorded.
     pub fn file_name(&self, file: FileId) -> &[u8] {
-        &self.files[file.0 as usize]
+        &self.files[file.0.index()]
     }
 
     /// The contents of a file that the tree was read from as source.
@@ -274,15 +234,17 @@ impl Tree {
     /// Whether `node` and `other_node` of `other` have the same tags and texts throughout, wherever they stand.
     pub fn same_syntax(&self, node: NodeId, other: &Tree, other_node: NodeId) -> bool {
         let (ours, theirs) = (self.children(node), other.children(other_node));
+        let same_symbol = std::ptr::eq(self, other) && self.symbol(node) == other.symbol(other_node);
         self.tag(node) == other.tag(other_node)
-            && self.node_text(node) == other.node_text(other_node)
+            && (same_symbol || self.node_text(node) == other.node_text(other_node))
             && ours.len() == theirs.len()
-            && with_stack(|| ours.iter().zip(theirs).all(|(&a, &b)| self.same_syntax(a, other, b)))
+            && (ours.is_empty()
+                || with_stack(|| ours.iter().zip(theirs).all(|(&a, &b)| self.same_syntax(a, other, b))))
     }
 
     /// The symbol for `text`, if the tree has one.
     pub fn find_symbol(&self, text: &[u8]) -> Option<Symbol> {
-        self.texts.get_index_of(text).map(|index| Symbol(index as u32))
+        self.texts.get_index_of(text).map(|index| Symbol(Ordinal::at(index)))
     }
 
     /// The symbol for `text`, added if it is new.
@@ -297,7 +259,7 @@ impl Tree {
 
     /// Gives `file` another name, unless some file has it already.
     pub(crate) fn rename_file(&mut self, file: FileId, name: &[u8]) {
-        let _ = self.files.replace_index(file.0 as usize, name.into());
+        let _ = self.files.replace_index(file.0.index(), name.into());
     }
 
     /// Adds a node with children.
@@ -315,9 +277,10 @@ impl Tree {
     pub(crate) fn reserve(&mut self, nodes: usize) {
         self.nodes.reserve(nodes);
         self.children.reserve(nodes);
-        self.spans.reserve(nodes);
+        self.spans.extents.reserve(nodes);
     }
 
+    #[inline(always)]
     pub(crate) fn push(
         &mut self,
         tag: Tag,
@@ -326,13 +289,14 @@ impl Tree {
         position: Option<Position>,
     ) -> NodeId {
         let first_child = self.children.len() as u32;
-        self.children.extend_from_slice(children);
+        // For a few items, a loop is faster than a call that copies.
+        children.iter().for_each(|&child| self.children.push(child));
         let child_count = children.len() as u32;
         self.nodes.push(Node { tag, style: Style::Plain, text, first_child, child_count, position });
         NodeId(self.nodes.len() as u32 - 1)
     }
 }
 
-fn index_in(set: &mut IndexSet<Box<[u8]>, FxBuildHasher>, text: &[u8]) -> u32 {
-    set.get_index_of(text).unwrap_or_else(|| set.insert_full(text.into()).0) as u32
+fn index_in(set: &mut IndexSet<Box<[u8]>, FxBuildHasher>, text: &[u8]) -> Ordinal {
+    Ordinal::at(set.get_index_of(text).unwrap_or_else(|| set.insert_full(text.into()).0))
 }

@@ -1,6 +1,6 @@
 //! Binds a name to its possible targets, by following the up-links.
 
-use super::{BlockId, BlockKind, DefId, DefKind, ExprId, ExprKind, Program, UnitId};
+use super::{BlockId, BlockKind, DefId, DefKind, ExprId, ExprKind, GuardId, Program, UnitId};
 use crate::names::Name;
 use smallvec::SmallVec;
 
@@ -69,6 +69,36 @@ impl Program {
             }
         }
         targets
+    }
+
+    /// The target of `name`, if it is evidently the only meaning: an unassigned parameter of a function, or an
+    /// unconditional constant at the top level that has no namesake. No domain may export the name.
+    #[inline]
+    pub fn sole_target(&self, name: Name, site: ExprId) -> Option<DefId> {
+        let mut blocks = self.enclosing(self.exprs[site].block).map(|block| &self.blocks[block]);
+        let (block, namesakes) = loop {
+            let block = blocks.next()?;
+            match block.table.get(name) {
+                _ if !block.uses.is_empty() => return None,
+                [] => {}
+                namesakes => break (block, namesakes),
+            }
+        };
+        let &[id] = namesakes else { return None };
+        let definition = &self.definitions[id];
+        let is_sole = match (block.kind, definition.kind) {
+            (BlockKind::Parameters, DefKind::Parameter) => {
+                definition.reach.is_none() && !definition.exprs.contains(&site.0)
+            }
+            (BlockKind::Top, DefKind::Constant | DefKind::Axiom) => {
+                definition.guard == GuardId::NONE
+                    && definition.enclosure.is_none()
+                    && self.library(name).is_none()
+                    && !self.is_unread(name)
+            }
+            _ => false,
+        };
+        (is_sole && !definition.assigned && !self.exported_names.contains(&name)).then_some(id)
     }
 
     fn is_in_signatures(&self, category: ExprId, site: ExprId) -> bool {

@@ -9,12 +9,11 @@ pub fn decorate(tree: &Tree, options: &Options) -> Program {
     let mut program = Program {
         names: Names::new(),
         exprs: Vec::with_capacity(tree.node_count()),
-        blocks: Vec::new(),
+        blocks: Vec::with_capacity(tree.node_count() / 8),
         definitions: Vec::with_capacity(tree.node_count() / 4),
         guards: vec![Guard { parent: GuardId::NONE, condition: DefId(0), outcome: true }],
         units: vec![Unit::default(), Unit::default()],
-        lists: Vec::new(),
-        tables: FxHashMap::default(),
+        lists: Vec::with_capacity(tree.node_count()),
         exported_names: FxHashSet::default(),
         assigned_labels: FxHashSet::default(),
         updates_strings: false,
@@ -250,16 +249,22 @@ impl<'a> Decorator<'a> {
         result
     }
 
-    /// The current place, moved to `node`. A dump does not say where a macro was used, so
-    /// text from another file counts as standing where the code around it does.
-    pub fn place_of(&self, node: NodeId) -> Place {
-        let position = match (self.tree.position(node), self.place.position) {
+    /// Where `node` stands. A dump does not say where a macro was used, so text from another file counts as
+    /// standing where the code around it does.
+    #[inline]
+    pub fn position_of(&self, node: NodeId) -> Option<Position> {
+        match (self.tree.position(node), self.place.position) {
             (Some(own), Some(outer)) if own.file != outer.file && self.tree.span(own).is_none() => {
                 Some(outer)
             }
             (own, outer) => own.or(outer),
-        };
-        Place { position, ..self.place }
+        }
+    }
+
+    /// The current place, moved to `node`.
+    #[inline]
+    pub fn place_of(&self, node: NodeId) -> Place {
+        Place { position: self.position_of(node), ..self.place }
     }
 
     /// The current place, for an expression whose value is not the value of the one around it.
@@ -271,6 +276,7 @@ impl<'a> Decorator<'a> {
         self.program.exprs.len() as u32
     }
 
+    #[inline]
     pub fn add(&mut self, kind: ExprKind, node: NodeId) -> ExprId {
         let Place { block, guard, unit, position, in_type, in_signature, .. } = self.place;
         self.program.exprs.push(Expr { kind, node, block, guard, unit, position, in_type, in_signature });
@@ -329,13 +335,13 @@ impl<'a> Decorator<'a> {
     pub fn enter_in_table(&mut self, id: DefId) {
         let Definition { block, name, .. } = self.program.definitions[id];
         if name != Name::ANONYMOUS {
-            self.program.tables.entry((block, name)).or_default().push(id);
+            self.program.blocks[block].table.insert(name, id);
         }
     }
 
     pub fn remove_from_table(&mut self, id: DefId) {
         let Definition { block, name, .. } = self.program.definitions[id];
-        self.program.tables.entry((block, name)).or_default().retain(|other| *other != id);
+        self.program.blocks[block].table.remove(name, id);
     }
 
     /// Closes the range of expressions that belong to a definition.

@@ -61,6 +61,13 @@ impl Decorator<'_> {
 
     /// An expression whose value is not the value of the one around it.
     pub fn operand(&mut self, node: NodeId) -> ExprId {
+        // Most operands are names, for which only the position differs from the current place.
+        if self.tree.tag(node) == Tag::Id {
+            let kind = ExprKind::Name(self.name(node));
+            let name = self.add(kind, node);
+            self.program.exprs[name].position = self.position_of(node);
+            return name;
+        }
         self.at(self.operand_place(), |this| this.expression(node))
     }
 

@@ -7,6 +7,11 @@ use ast_import::Tag;
 impl Decorator<'_> {
     /// An expression that stands where a type is wanted.
     pub fn type_expression(&mut self, node: NodeId) -> ExprId {
+        if self.tree.tag(node) == Tag::Id {
+            let name = self.operand(node);
+            self.program.exprs[name].in_type = true;
+            return name;
+        }
         self.at(Place { in_type: true, ..self.operand_place() }, |this| {
             let several = match (this.tree.tag(node), this.tree.children(node)) {
                 (Tag::Comma, &[only]) => this.tree.tag(only) == Tag::Declare,

@@ -151,8 +151,8 @@ impl Program {
         let Definition { block, name, extends, .. } = self.definitions[id];
         self.make_global(id);
         if extends == Extends::Nothing {
-            self.tables.entry((block, name)).or_default().retain(|other| *other != id);
-            self.tables.entry((BlockId::LIBRARY, name)).or_default().push(id);
+            self.blocks[block].table.remove(name, id);
+            self.blocks[BlockId::LIBRARY].table.insert(name, id);
         }
     }
 
@@ -189,7 +189,7 @@ impl Decorator<'_> {
         self.members(root);
         if let Some(integer) = self.program.library(Name::INTEGER) {
             // The include file makes this a macro, so only a tree written by other means has it.
-            self.program.tables.entry((BlockId::LIBRARY, Name::INTEGER_ALIAS)).or_default().push(integer);
+            self.program.blocks[BlockId::LIBRARY].table.insert(Name::INTEGER_ALIAS, integer);
         }
         for text in prelude::OTHER_TYPES.split(' ') {
             let name = self.program.names.intern(text.as_bytes());

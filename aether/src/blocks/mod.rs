@@ -17,6 +17,7 @@ mod jumps;
 mod libraries;
 mod loops;
 mod opaque;
+mod table;
 
 pub use decorate::decorate;
 pub use libraries::Base;
@@ -82,7 +83,6 @@ pub struct Program {
     pub guards: Vec<Guard>,
     pub units: Vec<Unit>,
     lists: Vec<ExprId>,
-    tables: FxHashMap<(BlockId, Name), SmallVec<[DefId; 2]>>,
     /// The extensions of each definition that has any.
     pub extensions: FxHashMap<DefId, Vec<DefId>>,
     /// Every name that some `with` or `add` declares. No other name needs a search of the imports.
@@ -109,8 +109,9 @@ impl Program {
     }
 
     /// The definitions of `name` in one block.
+    #[inline]
     pub fn table(&self, block: BlockId, name: Name) -> &[DefId] {
-        self.tables.get(&(block, name)).map_or(&[], |definitions| definitions)
+        self.blocks[block].table.get(name)
     }
 
     /// `block`, then the blocks around it, outwards.
@@ -146,6 +147,7 @@ impl Program {
             parent,
             node,
             slots: SmallVec::new(),
+            table: table::Table::default(),
             imports: Vec::new(),
             uses: Vec::new(),
             statements: Vec::new(),
@@ -231,6 +233,7 @@ pub struct Block {
     pub node: NodeId,
     /// The named definitions, in order. In an `add` or a `with`, the first is `%`.
     pub slots: SmallVec<[DefId; 4]>,
+    table: table::Table,
     pub imports: Vec<Import>,
     /// The separately compiled units that a top level imports.
     pub uses: Vec<BlockId>,

@@ -7,7 +7,7 @@ use super::{Checked, Failure, Problem};
 use crate::blocks::{DefId, ExprId, ExprKind, List};
 use crate::engine::Engine;
 use crate::names::Name;
-use crate::terms::{Compound, Telescope, Term, TermId, TermVec};
+use crate::terms::{Binding, Compound, Telescope, Term, TermId, TermVec};
 use smallvec::{SmallVec, smallvec};
 
 /// One way to type a list of arguments or fields.
@@ -62,16 +62,19 @@ impl Engine<'_> {
         arguments: &[ExprId],
     ) -> Checked<Readings> {
         let callees = self.infer(callee)?;
+        let name = match self.program.exprs[callee].kind {
+            ExprKind::Name(name) | ExprKind::Qualify { name, .. } => Some(name),
+            _ => None,
+        };
+        if callees.iter().all(|reading| matches!(self.terms.get(reading.ty), Term::Map { .. })) {
+            return self.call_any(site, Some(callee), &callees, arguments, name);
+        }
         let (mut functions, mut others) = (Readings::new(), Readings::new());
         for reading in callees {
             let shape = self.shape(reading.ty)?;
             if matches!(self.terms.get(shape), Term::Map { .. }) { &mut functions } else { &mut others }
                 .push(reading);
         }
-        let name = match self.program.exprs[callee].kind {
-            ExprKind::Name(name) | ExprKind::Qualify { name, .. } => Some(name),
-            _ => None,
-        };
         let mut outcomes: SmallVec<[Checked<Readings>; 2]> = SmallVec::new();
         if !functions.is_empty() {
             outcomes.push(self.call_any(site, Some(callee), &functions, arguments, name));
@@ -225,7 +228,7 @@ impl Engine<'_> {
             && callee_site
                 .is_some_and(|callee| matches!(self.program.exprs[callee].kind, ExprKind::Lambda(_)));
         let depends_forwards = self.category_depends_forwards(&parameters);
-        for way in ways {
+        for way in &ways {
             let mut callee = callee;
             if let Some(callee_site) = callee_site.filter(|_| {
                 shape == written
@@ -237,8 +240,7 @@ impl Engine<'_> {
                 let instance = self.instance_of_map(&parameters, result, &way.terms, true);
                 callee = self.pretending(callee_site, callee, instance);
             }
-            if let Some((callee_site, erased)) =
-                callee_site.zip(self.erased_callee(&parameters, result, &way))
+            if let Some((callee_site, erased)) = callee_site.zip(self.erased_callee(&parameters, result, way))
             {
                 callee = self.pretending(callee_site, callee, erased);
             }
@@ -381,55 +383,80 @@ impl Engine<'_> {
         let ahead = self.arguments_wanted_early(fields, arranged)?;
         let mut ways: SmallVec<[Arguments; 1]> =
             smallvec![Arguments { terms: TermVec::new(), trail: Trail::default() }];
-        for (index, (field, argument)) in fields.fields.iter().zip(arranged).enumerate() {
-            let (mut extended, mut failure) = (SmallVec::<[Arguments; 1]>::new(), None);
-            for way in ways {
-                let is_closed = argument.is_some() && self.terms.info[field.ty].blocks == 0;
-                let mut bindings = self.bind(fields.binder.filter(|_| !is_closed), &way.terms);
-                ahead.iter().filter(|early| early.0 >= index).for_each(|early| bindings.push(early.1));
-                let readings = match (argument, field.default) {
-                    (Some(argument), _) => {
-                        let target = self.substitute(field.ty, &bindings);
-                        self.check_argument(*argument, target)
+        for (index, &argument) in arranged.iter().enumerate() {
+            // Nearly every argument has one reading, which extends the one way where it is.
+            let (mut count, mut failure) = (ways.len(), None);
+            let mut place = 0;
+            while place < count {
+                let fitting = self.check_field(fields, index, argument, &ways[place].terms, &ahead);
+                let readings = match &fitting {
+                    Ok(readings) => &readings[..],
+                    Err(own) if own.definite => return Err(own.clone()),
+                    Err(own) => {
+                        failure = Some(own.clone());
+                        &[]
                     }
-                    (None, default) => Ok(smallvec![Reading::new(
-                        self.substitute(default.unwrap_or(TermId::NOTHING), &bindings),
-                        field.ty
-                    )]),
                 };
-                let promised = ahead.iter().find(|early| early.0 == index).map(|early| early.1.1);
-                match readings {
-                    Err(own) if own.definite => return Err(own),
-                    Err(own) => failure = Some(own),
-                    Ok(readings) => {
-                        for reading in
-                            readings.iter().filter(|reading| promised.is_none_or(|term| term == reading.term))
-                        {
-                            if field.depended_upon {
-                                self.note_labels_in_type(reading.term);
-                            }
-                            let mut terms = TermVec::from_slice(&way.terms);
-                            terms.push(reading.term);
-                            extended.push(Arguments { terms, trail: self.join(way.trail, reading.trail) });
-                        }
+                if let [only] = readings {
+                    self.extend_way(&mut ways[place], only);
+                } else {
+                    let way = ways.remove(place);
+                    for (offset, reading) in readings.iter().enumerate() {
+                        ways.insert(place + offset, way.clone());
+                        self.extend_way(&mut ways[place + offset], reading);
                     }
+                    count = ways.len();
                 }
+                place += readings.len();
             }
-            if extended.is_empty() {
-                return Err(failure.unwrap_or_else(|| {
-                    self.rejected(Problem::text(
-                        "bad-argument",
-                        "an argument that a type depends on has two meanings",
-                    ))
-                }));
+            if ways.is_empty() {
+                let message = "an argument that a type depends on has two meanings";
+                return Err(failure.unwrap_or_else(|| self.rejected(Problem::text("bad-argument", message))));
             }
-            if extended.len() > READINGS_PER_TYPE {
-                extended.truncate(READINGS_PER_TYPE);
-                extended.iter_mut().for_each(|way| way.trail.crowded = true);
+            if ways.len() > READINGS_PER_TYPE {
+                ways.truncate(READINGS_PER_TYPE);
+                ways.iter_mut().for_each(|way| way.trail.crowded = true);
             }
-            ways = extended;
         }
         Ok(ways)
+    }
+
+    #[inline]
+    fn extend_way(&mut self, way: &mut Arguments, reading: &Reading) {
+        way.terms.push(reading.term);
+        way.trail = self.join(way.trail, reading.trail);
+    }
+
+    /// The readings of one argument, or of its default, after the `earlier` ones.
+    #[inline]
+    fn check_field(
+        &mut self,
+        fields: &Telescope,
+        index: usize,
+        argument: Option<ExprId>,
+        earlier: &[TermId],
+        ahead: &[(usize, Binding)],
+    ) -> Checked<Readings> {
+        let field = &fields.fields[index];
+        let written = if argument.is_some() { field.ty } else { field.default.unwrap_or(TermId::NOTHING) };
+        let instance = if ahead.is_empty() {
+            self.instantiate(written, fields.binder, earlier)
+        } else {
+            let mut bindings = self.bind(fields.binder, earlier);
+            bindings.extend(ahead.iter().filter(|early| early.0 >= index).map(|early| early.1));
+            self.substitute(written, &bindings)
+        };
+        let mut readings = match argument {
+            Some(argument) => self.check_argument(argument, instance)?,
+            None => smallvec![Reading::new(instance, field.ty)],
+        };
+        if let Some(&(_, (_, promised))) = ahead.iter().find(|early| early.0 == index) {
+            readings.retain(|reading| reading.term == promised);
+        }
+        if field.depended_upon {
+            readings.iter().for_each(|reading| self.note_labels_in_type(reading.term));
+        }
+        Ok(readings)
     }
 
     /// An argument is a value, so unlike a statement it is not discarded where `()` is wanted.
@@ -452,7 +479,7 @@ impl Engine<'_> {
         &mut self,
         fields: &Telescope,
         arranged: &[Option<ExprId>],
-    ) -> Checked<Vec<(usize, (DefId, TermId))>> {
+    ) -> Checked<Vec<(usize, Binding)>> {
         let mut early = Vec::new();
         let Some(binder) = fields.binder else { return Ok(early) };
         for (index, argument) in arranged.iter().enumerate().skip(1) {
@@ -484,13 +511,14 @@ impl Engine<'_> {
         arranged: &Arranged,
         way: &mut Arguments,
     ) {
-        for (index, field) in fields.fields.iter().enumerate() {
-            let (Some(site), argument) = (arranged[index], way.terms[index]) else { continue };
-            if self.is_plain_domain_or_sort(field.ty) {
-                continue;
-            }
-            for parameter in self.receiving_parameters(callee, index) {
-                way.trail = self.step(way.trail, Step::Pass(site, parameter, argument));
+        for receiver in self.receiving_blocks(callee) {
+            for (index, field) in fields.fields.iter().enumerate() {
+                let parameter = self.program.blocks[receiver].slots.get(index).copied();
+                if let Some((site, parameter)) = arranged[index].zip(parameter)
+                    && !self.is_plain_domain_or_sort(field.ty)
+                {
+                    way.trail = self.step(way.trail, Step::Pass(site, parameter, way.terms[index]));
+                }
             }
         }
     }

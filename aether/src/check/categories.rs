@@ -117,6 +117,9 @@ impl Engine<'_> {
             | Term::Compound(..)
             | Term::Add(_) => return false,
             Term::Variable(id) if self.program.definitions[id].kind == DefKind::SelfDomain => return false,
+            Term::Variable(id) if self.known_type(id).is_some() => {
+                return self.known_type(id) == Some(TermId::CATEGORY);
+            }
             _ => {}
         }
         if let Some(&known) = self.checker.categories.get(&term) {

@@ -195,6 +195,22 @@ impl Engine<'_> {
         Ok(Some(all))
     }
 
+    /// What [`Engine::fit`] comes to in the commonest case: the types are one term, which cannot change.
+    #[inline]
+    pub(super) fn fits_as_it_is(&mut self, reading: &Reading, target: TermId) -> bool {
+        let fits = reading.ty == target
+            && self.checker.plan.is_none()
+            && match self.terms.get(target) {
+                Term::Type => true,
+                Term::Variable(id) => !self.program.definitions[id].assigned,
+                _ => false,
+            };
+        if fits {
+            self.terms.info[reading.term].is_type |= self.holds_types(target);
+        }
+        fits
+    }
+
     /// `reading` as a value of type `target`, if it is one.
     pub(super) fn fit(&mut self, site: ExprId, reading: Reading, target: TermId) -> Checked<Option<Reading>> {
         if target == TermId::NO_VALUE {

@@ -213,10 +213,14 @@ impl Engine<'_> {
         let has_body = definition.value.is_some() && definition.kind != DefKind::Variable;
         let parts =
             [(Part::Type, has_type && definition.kind != DefKind::SelfDomain), (Part::Body, has_body)];
-        let failures = parts.map(|(part, present)| match present.then(|| self.settle(id, part))? {
-            Ok(_) => None,
-            Err(inherited) => {
-                Some(if let State::Failed(own) = self.state(id, part) { own.clone() } else { inherited })
+        let failures = parts.map(|(part, present)| {
+            match (present && !matches!(self.state(id, part), State::Settled(_)))
+                .then(|| self.settle(id, part))?
+            {
+                Ok(_) => None,
+                Err(inherited) => {
+                    Some(if let State::Failed(own) = self.state(id, part) { own.clone() } else { inherited })
+                }
             }
         });
         failures.into_iter().flatten()

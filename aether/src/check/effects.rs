@@ -5,14 +5,14 @@
 
 use super::units::Deferred;
 use super::{Problem, Verdict};
-use crate::blocks::{BlockId, BlockKind, DefId, DefKind, ExprId, ExprKind, UnitId};
+use crate::blocks::{BlockId, BlockKind, DefId, DefKind, ExprId, Program, UnitId};
 use crate::engine::Engine;
 use crate::names::Name;
 use crate::reduce::{Value, has_effects};
 use crate::terms::{Compound, Term, TermId};
 use ast_import::with_stack;
 use rustc_hash::{FxHashMap, FxHashSet};
-use smallvec::SmallVec;
+use smallvec::{SmallVec, smallvec};
 
 /// What is known about effects.
 #[derive(Default)]
@@ -301,49 +301,34 @@ impl Engine<'_> {
         self.known_body(id).is_some_and(|body| matches!(self.terms.get(body), Term::Lambda { .. }))
     }
 
-    /// The parameters that may receive the argument at `index` of a call of `callee`.
-    pub(super) fn receiving_parameters(&mut self, mut callee: TermId, index: usize) -> SmallVec<[DefId; 2]> {
-        let mut earlier_calls = 0;
-        while let Term::Apply { callee: inner, .. } = self.terms.get(callee) {
-            (callee, earlier_calls) = (inner, earlier_calls + 1);
-        }
-        let definitions: SmallVec<[DefId; 2]> = match self.terms.get(callee) {
-            Term::Variable(id) => SmallVec::from_slice(&[id]),
+    /// The blocks of the parameters that may receive the arguments of a call of `callee`.
+    pub(super) fn receiving_blocks(&mut self, callee: TermId) -> SmallVec<[BlockId; 2]> {
+        let (head, earlier_calls) = self.terms.without_arguments(callee);
+        let header = |program: &Program, id| Some(program.headers(id).nth(earlier_calls)?.parameters);
+        match self.terms.get(head) {
+            Term::Variable(id) => header(&self.program, id).map_or_else(SmallVec::new, |own| smallvec![own]),
             Term::Export { domain, name, .. } if self.library_head(domain).is_none() => {
-                self.implementations(name).into()
+                self.implementations(name).into_iter().filter_map(|id| header(&self.program, id)).collect()
             }
-            Term::Lambda { binder, .. } => {
-                return self.program.blocks[binder].slots.get(index).copied().into_iter().collect();
-            }
+            Term::Lambda { binder, .. } => smallvec![binder],
             _ => SmallVec::new(),
-        };
-        let parameter = |id: DefId| {
-            let lambda_of = |expr: ExprId| {
-                if let ExprKind::Lambda(lambda) = self.program.exprs[expr].kind { Some(lambda) } else { None }
-            };
-            let first = lambda_of(self.program.definitions[id].value?);
-            let lambda = std::iter::successors(first, |outer| lambda_of(outer.body)).nth(earlier_calls)?;
-            self.program.blocks[lambda.parameters].slots.get(index).copied()
-        };
-        definitions.into_iter().filter_map(parameter).collect()
+        }
     }
 
-    /// Settles what was assumed while the program was being checked: that a definition in progress, and
-    /// the functions passed for a parameter that a type calls, have no effects.
+    /// Drops what was found while definitions in progress were assumed to have no effects.
     pub(super) fn forget_assumed_purity(&mut self) {
         self.checker.effects.stable.clear();
     }
 
+    /// The functions that are passed for a parameter that a type calls must have no effects.
     pub(super) fn check_passed_functions(&mut self) {
         let mut pending = std::mem::take(&mut self.checker.effects.passed);
         loop {
             let relied_on = &self.checker.effects.relied_on;
-            let (due, rest): (Vec<_>, Vec<_>) =
-                pending.into_iter().partition(|pass| relied_on.contains(&pass.1));
+            let due: Vec<_> = pending.extract_if(.., |pass| relied_on.contains(&pass.1)).collect();
             if due.is_empty() {
                 return;
             }
-            pending = rest;
             for (site, parameter, argument) in due {
                 self.at_site(site, |this| {
                     let is_function = this

@@ -27,6 +27,9 @@ impl Engine<'_> {
 
     /// The N mode: every reading of `expr`. There is at least one.
     pub(super) fn infer(&mut self, expr: ExprId) -> Checked<Readings> {
+        if let Some(only) = self.sole_meaning(expr) {
+            return Ok(smallvec![only]);
+        }
         if let Some(known) = self.checker.attempt.inferred.get(&expr) {
             return copied(known);
         }
@@ -43,6 +46,11 @@ impl Engine<'_> {
     pub(super) fn check(&mut self, expr: ExprId, target: TermId) -> Checked<Readings> {
         if !self.follows_target(expr) {
             let readings = self.infer(expr)?;
+            if let [only] = &readings[..]
+                && self.fits_as_it_is(only, target)
+            {
+                return Ok(readings);
+            }
             return self.at_site(expr, |this| this.fit_all(expr, &readings, target));
         }
         if let Some(known) = self.checker.attempt.checked.get(&(expr, target)) {

@@ -26,6 +26,20 @@ impl Engine<'_> {
         Ok(readings)
     }
 
+    /// The reading of a name that nothing overloads, and whose one definition is plain and has its type already.
+    /// Most names are such, and theirs takes less time to find than to remember.
+    #[inline]
+    pub(super) fn sole_meaning(&mut self, site: ExprId) -> Option<Reading> {
+        let ExprKind::Name(name) = self.program.exprs[site].kind else { return None };
+        let id = self.program.sole_target(name, site)?;
+        let (ty, term) = (self.known_type(id)?, self.term(Term::Variable(id)));
+        Some(Reading {
+            term,
+            ty,
+            trail: self.step(Trail::default().choosing(site, id), Step::Bind(site, term)),
+        })
+    }
+
     /// Every meaning of `name` at `site`, and why one was left out, if one was.
     pub(super) fn meanings(
         &mut self,

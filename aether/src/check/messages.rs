@@ -470,6 +470,9 @@ impl Engine<'_> {
             Limit::Steps => {
                 format!("evaluating this type takes more than --max-eval-steps={}", options.max_eval_steps)
             }
+            Limit::Remainder => {
+                "evaluating this type takes more than other types have left of --max-eval-steps and --max-eval-depth".into()
+            }
             Limit::RecursiveTypes => {
                 format!("comparing these types nests deeper than --max-ade-depth={}", options.max_ade_depth)
             }
@@ -481,7 +484,9 @@ impl Engine<'_> {
             }
         };
         let mut draft = Draft::new("limit", message);
-        if matches!(limit, Limit::Depth | Limit::Steps | Limit::RecursiveTypes) {
+        if limit == Limit::Remainder {
+            draft.note("mend those types first: this one may be right".into(), None);
+        } else if matches!(limit, Limit::Depth | Limit::Steps | Limit::RecursiveTypes) {
             draft.note(
                 "the type may never finish evaluating; if it does finish, raise the limit".into(),
                 None,

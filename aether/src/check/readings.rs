@@ -137,6 +137,12 @@ pub struct WrittenPretend {
 pub struct Trails(Vec<(u32, Step)>);
 
 impl Trails {
+    /// Forgets every step, once no reading is left that refers to one.
+    pub fn clear(&mut self) {
+        self.0.clear();
+    }
+
+    #[inline]
     fn push(&mut self, trail: Trail, step: Step) -> Trail {
         self.0.push((trail.last, step));
         Trail { last: self.0.len() as u32, ..trail }
@@ -144,7 +150,8 @@ impl Trails {
 
     /// The steps of a trail, earliest first.
     fn steps(&self, trail: Trail) -> impl Iterator<Item = &Step> {
-        let (mut steps, mut pending) = (Vec::new(), SmallVec::<[u32; 16]>::from_slice(&[trail.last]));
+        let (mut steps, mut pending) =
+            (SmallVec::<[&Step; 32]>::new(), SmallVec::<[u32; 16]>::from_slice(&[trail.last]));
         while let Some(at) = pending.pop() {
             let Some((earlier, step)) = at.checked_sub(1).map(|index| &self.0[index as usize]) else {
                 continue;
@@ -176,6 +183,7 @@ impl Trail {
 }
 
 impl Engine<'_> {
+    #[inline]
     pub(super) fn step(&mut self, trail: Trail, step: Step) -> Trail {
         let needs = trail.needs.saturating_add(matches!(step, Step::Need(..)).into());
         let doubtful = trail.doubtful || matches!(step, Step::Doubt(..));
@@ -193,6 +201,7 @@ impl Engine<'_> {
     }
 
     /// The decisions of both trails.
+    #[inline]
     pub(super) fn join(&mut self, left: Trail, right: Trail) -> Trail {
         let joined = Trail {
             last: left.last.max(right.last),

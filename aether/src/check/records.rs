@@ -360,6 +360,9 @@ impl Engine<'_> {
 
     /// A field that stands in a type is read in one form everywhere, since forms are what get compared.
     pub(super) fn note_labels_in_type(&mut self, ty: TermId) {
+        if self.terms.info[ty].size == 1 {
+            return;
+        }
         let labels = &mut self.checker.observed.labels_in_types;
         self.terms.any(ty, |term| {
             if let Term::Select { label, .. } = term {

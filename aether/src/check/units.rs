@@ -40,6 +40,7 @@ impl Engine<'_> {
     pub fn check_program(&mut self) {
         for unit in self.units() {
             self.check_unit(unit);
+            self.checker.trails.clear();
         }
         for block in (BlockId::TOP.index()..self.program.blocks.len()).map(BlockId::at) {
             self.check_distinct(block);
@@ -63,8 +64,9 @@ impl Engine<'_> {
     fn check_unit(&mut self, unit: UnitId) {
         for index in 0..self.program.units[unit].definitions.len() {
             let id = self.program.units[unit].definitions[index];
-            let failures: Vec<Failure> = self.failures_of(id).collect();
-            self.checker.findings[unit].failures.extend(failures);
+            for failure in self.failures_of(id) {
+                self.checker.findings[unit].failures.push(failure);
+            }
         }
         for add in self.program.units[unit].adds.clone() {
             let own = &self.program.definitions[self.program.blocks[add].slots[0]];

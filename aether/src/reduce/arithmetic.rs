@@ -2,10 +2,10 @@
 
 use super::polynomial::wrap;
 use super::primitives::{Carrier, Operation, Primitive};
-use super::value::{Env, Neutral, Values, find_frame};
+use super::value::{Env, Neutral, Values};
 use super::{Limit, Reduced, Value, fault, printing};
 use crate::engine::Engine;
-use crate::terms::{Term, TermId};
+use crate::terms::{Term, TermId, TermList};
 use num_bigint::BigInt;
 use num_integer::Integer;
 use num_traits::{FromPrimitive, One, Signed, ToPrimitive, Zero};
@@ -39,6 +39,11 @@ pub fn word(value: &Value) -> Option<Word> {
     }
 }
 
+#[inline(always)]
+pub fn number_of((number, machine): Word) -> Value {
+    if machine { Value::Machine(number) } else { Value::Integer(number) }
+}
+
 /// The common operations on integers that fit in a word, where the result does too.
 #[inline(always)]
 pub fn small(operation: Operation, (a, machine): Word, (b, _): Word) -> Option<Value> {
@@ -50,13 +55,12 @@ pub fn small(operation: Operation, (a, machine): Word, (b, _): Word) -> Option<V
         Operation::Remainder => a.checked_rem(b)?,
         _ => return ordered(operation, Some(a.cmp(&b))),
     };
-    Some(if machine { Value::Machine(number) } else { Value::Integer(number) })
+    Some(number_of((number, machine)))
 }
 
 /// The steps that stand for the work of an operation whose time grows faster than its operands.
-fn quadratic_steps(operation: Operation, numbers: &[BigInt]) -> u64 {
+pub fn quadratic_steps(operation: Operation, a: &BigInt, b: &BigInt) -> u64 {
     use Operation::*;
-    let [a, b] = numbers else { return 0 };
     let (a, b) = (a.bits() / 64, b.bits() / 64);
     match operation {
         Multiply => a.saturating_mul(b) / 1024,
@@ -122,27 +126,22 @@ fn on_strings(operation: Operation, operands: &[Value]) -> Reduced<Option<Value>
 
 impl Engine<'_> {
     /// The value of a call like `n - 1`, when its operands are at hand and a thunk would cost more.
-    #[inline]
+    #[inline(always)]
     pub(super) fn small_arithmetic(&self, term: TermId, env: &Env) -> Option<Value> {
         let Term::Apply { callee, arguments } = self.terms.get(term) else { return None };
-        let (Value::Primitive(primitive, _), &[left, right]) =
-            (&self.terms.info[callee].value, self.terms.list(arguments))
-        else {
-            return None;
-        };
-        small(primitive.operation, self.at_hand(left, env)?, self.at_hand(right, env)?)
+        let Value::Primitive(primitive, _) = self.terms.info[callee].value else { return None };
+        self.on_words_at_hand(primitive.operation, arguments, env)
+    }
+
+    fn on_words_at_hand(&self, operation: Operation, arguments: TermList, env: &Env) -> Option<Value> {
+        let &[left, right] = self.terms.list(arguments) else { return None };
+        small(operation, self.at_hand(left, env)?, self.at_hand(right, env)?)
     }
 
     #[inline(always)]
     fn at_hand(&self, term: TermId, env: &Env) -> Option<Word> {
         let info = &self.terms.info[term];
-        let Term::Variable(id) = info.term else { return word(&info.value) };
-        let definition = &self.program.definitions[id];
-        let slots = find_frame(env, definition.block).filter(|_| !definition.assigned)?.slots.borrow();
-        match slots.get(definition.slot as usize)? {
-            Value::Thunk(thunk) if thunk.valid_under.get().is_none() => word(&thunk.result.borrow()),
-            value => word(value),
-        }
+        if let Term::Variable(id) = info.term { self.with_computed(id, env, word) } else { word(&info.value) }
     }
 
     /// Charges a type for computing a number or a string of this size.
@@ -208,7 +207,9 @@ impl Engine<'_> {
         };
         self.charge_for(numbers.iter().map(BigInt::bits).sum())?;
         let operation = primitive.operation;
-        self.spend(quadratic_steps(operation, &numbers))?;
+        if let [a, b] = &numbers[..] {
+            self.spend(quadratic_steps(operation, a, b))?;
+        }
         let narrow = matches!(operation, ToMachine | BitLength)
             || (operation == Modulo && matches!(operands, [_, Value::Machine(_)]));
         let machine = narrow || primitive.carrier == Carrier::Machine;

@@ -49,7 +49,7 @@ fn is_flat(env: &Env) -> bool {
     })
 }
 
-/// Two terms, in one branch.
+/// Two terms, the earlier first, in one branch.
 pub type Pair = (TermId, TermId, super::FactsId);
 
 impl Engine<'_> {
@@ -71,7 +71,11 @@ impl Engine<'_> {
                 && a.env.is_none()
                 && b.env.is_none()
                 && named.is_none()
-                && self.machine.unequal.contains(named.insert((a.term, b.term, self.machine.mode.facts)))
+                && self.machine.unequal.contains(named.insert((
+                    a.term.min(b.term),
+                    a.term.max(b.term),
+                    self.machine.mode.facts,
+                )))
             {
                 return Ok(false);
             }
@@ -91,14 +95,15 @@ impl Engine<'_> {
             else {
                 return self.same_outermost_form(&left, &right);
             };
-            if a.len() != b.len() || !self.same_outermost_form(f, g)? {
+            let is_one_variable = matches!((f, g), (Value::Fresh(f), Value::Fresh(g)) if f == g);
+            if a.len() != b.len() || !(is_one_variable || self.same_outermost_form(f, g)?) {
                 return Ok(false);
             }
             let (Some((x, a)), Some((y, b))) = (a.split_last(), b.split_last()) else { return Ok(true) };
-            if !self.all_equal(a, b)? {
+            if !a.is_empty() && !self.all_equal(a, b)? {
                 return Ok(false);
             }
-            (left, right) = (x.clone(), y.clone());
+            (left, right) = (x.shared(), y.shared());
         }
     }
 

@@ -1,12 +1,14 @@
 //! The reduction rules for expressions (section 4.2.3 of the Aldor-- paper).
 
+use super::arithmetic::{number_of, word};
+use super::calls::Callee;
 use super::primitives::Operation;
-use super::value::{Env, Frame, Neutral, Stuck, Values, find_frame};
+use super::value::{Env, Neutral, Stuck};
 use super::{Halt, Reduced, Stop, Value, fault};
 use crate::blocks::{BlockId, DefId, DefKind};
 use crate::engine::Engine;
 use crate::names::Name;
-use crate::terms::{Term, TermId, TermList};
+use crate::terms::{Term, TermId};
 use std::rc::Rc;
 
 impl Engine<'_> {
@@ -16,8 +18,8 @@ impl Engine<'_> {
         let info = &self.terms.info[term];
         match (&info.value, info.term) {
             (Value::Unset, Term::Variable(id)) => {
-                if let Some(value) = self.computed(id, env) {
-                    return Ok(value);
+                if let Some(number) = self.with_computed(id, env, word) {
+                    return Ok(number_of(number));
                 }
                 let value = self.lookup(id, env)?;
                 self.force(value)
@@ -69,28 +71,26 @@ impl Engine<'_> {
         let mut env = env;
         loop {
             term = match self.terms.get(term) {
-                Term::Apply { callee, arguments } => match self.evaluate(callee, env)? {
-                    Value::Function(lambda, captured) => {
-                        // The arguments go straight into the frame, since moving them there costs as much again.
-                        let (body, frame) = self.frame_for(lambda, captured)?;
-                        self.delay_into(&mut frame.slots.borrow_mut(), arguments, env)?;
-                        self.enter(lambda, &frame)?;
-                        (term, owned) = (body, Some(frame));
-                        env = &owned;
-                        continue;
-                    }
-                    Value::Primitive(primitive, export) => {
-                        return self.call_primitive(primitive, export, arguments, env);
-                    }
-                    head @ Value::Fresh(_) => {
-                        let arguments = self.delay_all(arguments, env)?;
-                        return self.stuck(Neutral::Apply { head, arguments });
-                    }
-                    callee => {
-                        let arguments = self.delay_all(arguments, env)?;
-                        return self.apply(callee, arguments);
-                    }
-                },
+                Term::Apply { callee, arguments } => {
+                    let (lambda, captured) = match self.callee_at_hand(callee, env) {
+                        Callee::Function(lambda, captured) => (lambda, captured),
+                        Callee::Fresh(number) => return self.call_unknown(number, arguments, env),
+                        Callee::Other => match self.evaluate(callee, env)? {
+                            Value::Function(lambda, captured) => (lambda, captured),
+                            Value::Primitive(primitive, export) => {
+                                return self.call_primitive(primitive, export, arguments, env);
+                            }
+                            callee => return self.call_other(callee, arguments, env),
+                        },
+                    };
+                    // The arguments go straight into the frame, since moving them there costs as much again.
+                    let (body, frame) = self.frame_for(lambda, captured)?;
+                    self.delay_into(&mut frame.slots.borrow_mut(), arguments, env)?;
+                    self.enter(lambda, &frame)?;
+                    owned = Some(frame);
+                    env = &owned;
+                    body
+                }
                 Term::If { condition, then, otherwise, .. } => match self.evaluate(condition, env)? {
                     Value::Boolean(true) => then,
                     Value::Boolean(false) => otherwise,
@@ -192,96 +192,6 @@ impl Engine<'_> {
             _ if self.machine.mode.running => self.execute(term, env)?,
             _ => self.stuck(Neutral::Suspended { term, env: env.clone() })?,
         })
-    }
-
-    #[inline(always)]
-    pub(super) fn delay_all(&mut self, terms: TermList, env: &Env) -> Reduced<Values> {
-        let mut values = Values::new();
-        self.delay_into(&mut values, terms, env)?;
-        Ok(values)
-    }
-
-    #[inline(always)]
-    fn delay_into(&mut self, values: &mut Values, terms: TermList, env: &Env) -> Reduced<()> {
-        for index in 0..self.terms.list(terms).len() {
-            let term = self.terms.list(terms)[index];
-            if !self.pass_on(term, env, values) {
-                values.push(self.delay(term, env)?);
-            }
-        }
-        Ok(())
-    }
-
-    /// The commonest arguments, each stored where it is made: a copy by way of a result stalls the processor.
-    #[inline(always)]
-    fn pass_on(&self, term: TermId, env: &Env, values: &mut Values) -> bool {
-        let Term::Variable(id) = self.terms.get(term) else { return false };
-        let definition = &self.program.definitions[id];
-        let Some(frame) = find_frame(env, definition.block).filter(|_| !definition.assigned) else {
-            return false;
-        };
-        let slots = frame.slots.borrow();
-        let Some(value @ (Value::Thunk(_) | Value::Fresh(_))) = slots.get(definition.slot as usize) else {
-            return false;
-        };
-        // The placeholder owns nothing, so it need not be dropped.
-        values.push(Value::Unset);
-        match (value, values.last_mut()) {
-            (Value::Thunk(thunk), Some(place)) => {
-                std::mem::forget(std::mem::replace(place, Value::Thunk(Rc::clone(thunk))))
-            }
-            (Value::Fresh(number), Some(place)) => {
-                std::mem::forget(std::mem::replace(place, Value::Fresh(*number)))
-            }
-            _ => {}
-        }
-        true
-    }
-
-    /// Rule FCall1: the body of a function, and the frame in which to reduce it, which has no arguments yet.
-    #[inline(always)]
-    fn frame_for(&self, lambda: TermId, captured: Env) -> Reduced<(TermId, Rc<Frame>)> {
-        let Term::Lambda { binder, body, .. } = self.terms.get(lambda) else {
-            return fault("a value that is no function is applied");
-        };
-        Ok((body, Frame::new(binder, captured, Values::new())))
-    }
-
-    /// Charges for a call.
-    #[inline(always)]
-    fn enter(&mut self, lambda: TermId, frame: &Frame) -> Reduced<()> {
-        if self.machine.mode.running {
-            return self.heed_interrupt();
-        }
-        self.spend(1)?;
-        // A tail call counts too: its arguments may keep the caller's frame alive.
-        self.descend()?;
-        if self.options.strong_eval {
-            self.check_arguments(lambda, &frame.parent, &frame.slots.borrow().clone())?;
-        }
-        Ok(())
-    }
-
-    /// Applies any callable value.
-    pub(super) fn apply(&mut self, callee: Value, arguments: Values) -> Reduced {
-        match callee {
-            Value::Function(lambda, captured) => self.deeper(|this| {
-                let (body, frame) = this.frame_for(lambda, captured)?;
-                frame.slots.replace(arguments);
-                this.enter(lambda, &frame)?;
-                this.evaluate(body, &Some(frame))
-            }),
-            Value::Primitive(primitive, export) => self.apply_primitive(primitive, export, arguments),
-            Value::Atom(axiom) if self.machine.mode.running => self.call_axiom(axiom, arguments),
-            Value::Token => Ok(Value::Token),
-            head if head.is_partial() => {
-                if let Some(parameter) = head.root() {
-                    self.note_called_in_type(parameter);
-                }
-                self.stuck_on(&head.clone(), Neutral::Apply { head, arguments })
-            }
-            _ => fault("a value that is no function is applied"),
-        }
     }
 
     pub(super) fn select(&mut self, from: Value, index: u32, label: Name) -> Reduced {

@@ -1,7 +1,7 @@
 //! Statements, which only a running program carries out.
 
 use super::generators::Task;
-use super::value::{Env, Frame, Neutral, Values};
+use super::value::{Env, Neutral, Values};
 use super::{Halt, Mode, Reduced, Stop, Value, fault};
 use crate::blocks::{BlockId, DefId, DefKind, ExprKind};
 use crate::check::Problem;
@@ -167,7 +167,8 @@ impl<'a> Engine<'a> {
             Term::Generate { body, .. } => Ok(Value::generator(Task::Run(body, env.clone()))),
             Term::Advance(generator) => {
                 let generator = self.evaluate(generator, env)?;
-                self.advance(&generator).map(Value::Boolean)
+                // Resuming takes as much stack again as a level of calls.
+                self.deeper(|this| this.advance(&generator)).map(Value::Boolean)
             }
             Term::Current { generator, .. } => match self.evaluate(generator, env)? {
                 Value::Generator(generator) => Ok(generator.current.borrow().clone()),
@@ -248,23 +249,5 @@ impl<'a> Engine<'a> {
                 fault(format!("the axiom `{name}` has no value"))
             }
         }
-    }
-
-    /// `--strong-eval-tc`: the arguments of a call in a type are checked against its parameters again.
-    #[cold]
-    pub(super) fn check_arguments(
-        &mut self,
-        lambda: TermId,
-        captured: &Env,
-        arguments: &Values,
-    ) -> Reduced<()> {
-        let Term::Lambda { binder, .. } = self.terms.get(lambda) else { return Ok(()) };
-        let env = Some(Frame::new(binder, captured.clone(), arguments.clone()));
-        for (parameter, argument) in self.parameters_of(binder).into_iter().zip(arguments) {
-            let Some(wanted) = self.known_type(parameter) else { continue };
-            let (wanted, argument) = (self.close(wanted, &env), self.read_back(argument));
-            self.recheck_argument(argument, wanted)?;
-        }
-        Ok(())
     }
 }

@@ -164,12 +164,13 @@ impl Engine<'_> {
     }
 
     /// A new neutral value, or what the current branch knows it to be.
-    #[inline]
+    #[inline(always)]
     pub(super) fn refine(&mut self, neutral: Value) -> Reduced {
         self.machine.unknowns_met += 1;
         if self.machine.mode.facts == FactsId::NONE { Ok(neutral) } else { self.consult(neutral) }
     }
 
+    #[inline(never)]
     fn consult(&mut self, neutral: Value) -> Reduced {
         let mut excluded = Vec::new();
         let mut next = self.machine.mode.facts;

@@ -37,21 +37,36 @@ impl Engine<'_> {
         }
     }
 
-    /// The value of a local name, if it has been computed already and holds in every branch.
+    /// Shows `look` what a frame holds for a local name that is never assigned.
     #[inline(always)]
-    pub(super) fn computed(&self, id: DefId, env: &Env) -> Option<Value> {
+    pub(super) fn with_local<T>(
+        &self,
+        id: DefId,
+        env: &Env,
+        look: impl FnOnce(&Value) -> Option<T>,
+    ) -> Option<T> {
         let definition = &self.program.definitions[id];
-        let slots = find_frame(env, definition.block).filter(|_| !definition.assigned)?.slots.borrow();
-        let ready = |value: &Value| match value {
-            Value::Function(term, env) => Some(Value::Function(*term, env.clone())),
-            Value::Integer(number) => Some(Value::Integer(*number)),
-            Value::Fresh(number) => Some(Value::Fresh(*number)),
-            _ => None,
-        };
-        match slots.get(definition.slot as usize)? {
-            Value::Thunk(thunk) if thunk.valid_under.get().is_none() => ready(&thunk.result.borrow()),
-            value => ready(value),
-        }
+        let frame = find_frame(env, definition.block).filter(|_| !definition.assigned)?;
+        look(frame.slots.borrow().get(definition.slot as usize)?)
+    }
+
+    /// Shows `look` the value of such a name, if it has been computed already and holds in every branch.
+    #[inline(always)]
+    pub(super) fn with_computed<T>(
+        &self,
+        id: DefId,
+        env: &Env,
+        look: impl FnOnce(&Value) -> Option<T>,
+    ) -> Option<T> {
+        self.with_local(
+            id,
+            env,
+            #[inline(always)]
+            |value| match value {
+                Value::Thunk(thunk) if thunk.valid_under.get().is_none() => look(&thunk.result.borrow()),
+                value => look(value),
+            },
+        )
     }
 
     /// A local name whose block has no frame. If a parameter around it has a value, the block gets one.
@@ -181,7 +196,7 @@ impl Engine<'_> {
         }
     }
 
-    fn force_thunk(&mut self, thunk: &Thunk) -> Reduced {
+    fn force_thunk(&mut self, thunk: &Rc<Thunk>) -> Reduced {
         let facts = self.machine.mode.facts;
         match (&*thunk.result.borrow(), thunk.valid_under.get()) {
             (Value::Unset, _) => {}
@@ -192,20 +207,12 @@ impl Engine<'_> {
             }
             _ => {}
         }
-        let (unknowns, gaps) = (self.machine.unknowns_met, self.machine.gaps_met);
-        let may_share = self.options.eval_cache && !self.machine.mode.running;
-        let call = if may_share && self.is_call_on_names(thunk.term) {
-            self.deeper(|this| this.as_repeatable(thunk.term, &thunk.env))?
-        } else {
-            None
-        };
-        let value = match call.as_ref().and_then(|call| self.machine.repeats.result_of(call)) {
-            Some(shared) => shared,
-            None => self.evaluate_deeper(thunk.term, &thunk.env)?,
-        };
-        if let Some(call) = call.filter(|_| (unknowns, gaps) == self.machine.counts()) {
-            self.machine.repeats.remember(call, &value);
+        // Nobody else can ask for its result.
+        if Rc::strong_count(thunk) == 1 {
+            return self.evaluate_shared(thunk.term, &thunk.env);
         }
+        let (unknowns, gaps) = self.machine.counts();
+        let value = self.evaluate_shared(thunk.term, &thunk.env)?;
         let is_constant = thunk.env.is_none();
         if gaps == self.machine.gaps_met
             && (self.options.eval_cache || !is_constant || self.machine.mode.running)

@@ -4,6 +4,8 @@
 //! and carries statements out.
 
 mod arithmetic;
+mod budget;
+mod calls;
 mod compounds;
 mod equality;
 mod evaluate;
@@ -23,6 +25,7 @@ mod segments;
 mod value;
 
 pub use arithmetic::INTEGER_BITS;
+pub use budget::Limit;
 pub use execute::RUN_DEPTH;
 pub use facts::FactsId;
 pub use literals::parse_literal;
@@ -37,9 +40,6 @@ use crate::terms::TermId;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::io::{self, Write};
 use value::Env;
-
-/// So many levels fit well within the room that one check of the stack leaves.
-const LEVELS_PER_STACK_CHECK: u32 = 8;
 
 /// The outcome of a reduction.
 pub type Reduced<T = Value> = Result<T, Stop>;
@@ -90,16 +90,6 @@ fn fault<T>(message: impl Into<String>) -> Reduced<T> {
     Err(Halt::Fault(message.into()).into())
 }
 
-/// The limits on reduction.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Limit {
-    Depth,
-    Steps,
-    RecursiveTypes,
-    IntegerSize,
-    PolynomialSize,
-}
-
 /// How much of the budget is used, and under which assumptions reduction goes on.
 #[derive(Clone, Copy)]
 pub struct Mode {
@@ -140,6 +130,7 @@ pub struct Machine<'a> {
     unequal: FxHashSet<equality::Pair>,
     /// How many levels of recursion are open.
     nesting: u32,
+    overruns: budget::Overruns,
     shapes: FxHashMap<(TermId, FactsId), Checked<TermId>>,
     returned: Value,
     /// The statement that a running program has reached.
@@ -163,6 +154,7 @@ impl Machine<'_> {
             repeats: repeats::Repeats::default(),
             unequal: FxHashSet::default(),
             nesting: 0,
+            overruns: budget::Overruns::default(),
             shapes: FxHashMap::default(),
             returned: Value::Unset,
             statement: None,
@@ -185,13 +177,18 @@ impl Engine<'_> {
     pub fn reducing<T>(&mut self, work: impl FnOnce(&mut Self) -> Reduced<T>) -> Checked<T> {
         let outer = self.machine.mode;
         if !outer.nested {
-            let (steps_left, depth_left) = (self.options.max_eval_steps, self.options.max_eval_depth);
+            let (steps_left, depth_left) = self.budget();
             self.machine.mode =
                 Mode { running: false, steps_left, depth_left, nested: true, facts: outer.facts };
         }
         let comparisons = std::mem::take(&mut self.machine.comparisons);
-        let result = work(self);
+        let mut result = work(self);
         self.machine.comparisons = comparisons;
+        if let (false, Err(Stop::Failed(halt))) = (outer.nested, &mut result)
+            && let Halt::Limit(limit) = &mut **halt
+        {
+            *limit = self.note_overrun(*limit);
+        }
         let steps_left = if outer.nested { self.machine.mode.steps_left } else { outer.steps_left };
         self.machine.mode = Mode { steps_left, ..outer };
         result.map_err(|stop| self.failure_of(stop))
@@ -214,43 +211,10 @@ impl Engine<'_> {
         self.definite(problem)
     }
 
-    /// Charges `steps` to the budget.
-    #[inline]
-    fn spend(&mut self, steps: u64) -> Reduced<()> {
-        let Some(left) = self.machine.mode.steps_left.checked_sub(steps) else {
-            return Err(Limit::Steps.into());
-        };
-        self.machine.mode.steps_left = left;
-        Ok(())
-    }
-
-    /// Goes one level deeper. The caller restores the depth.
-    #[inline]
-    fn descend(&mut self) -> Reduced<()> {
-        let Some(left) = self.machine.mode.depth_left.checked_sub(1) else { return Err(Limit::Depth.into()) };
-        self.machine.mode.depth_left = left;
-        Ok(())
-    }
-
-    /// Runs one level of a recursion whose depth the program decides.
-    #[inline]
-    fn deeper<T>(&mut self, work: impl FnOnce(&mut Self) -> Reduced<T>) -> Reduced<T> {
-        let depth_left = self.machine.mode.depth_left;
-        self.descend()?;
-        self.machine.nesting += 1;
-        let result = match self.machine.nesting.is_multiple_of(LEVELS_PER_STACK_CHECK) {
-            true => ast_import::with_stack(|| work(self)),
-            false => work(self),
-        };
-        self.machine.nesting -= 1;
-        self.machine.mode.depth_left = depth_left;
-        result
-    }
-
     /// Whether two types or values are equal after evaluation, in the current branch.
     pub fn equivalent(&mut self, left: TermId, right: TermId) -> Checked<bool> {
         self.reducing(|this| {
-            let (left, right) = (this.evaluate(left, &None)?, this.evaluate(right, &None)?);
+            let (left, right) = (this.evaluate_shared(left, &None)?, this.evaluate_shared(right, &None)?);
             this.equal(left, right)
         })
     }

@@ -2,6 +2,7 @@
 //!
 //! The ring laws also hold of machine integers, which wrap. Laws of order and of division do not.
 
+use super::arithmetic::quadratic_steps;
 use super::primitives::Operation;
 use super::value::Neutral;
 use super::{Limit, Reduced, Value, fault};
@@ -88,13 +89,6 @@ impl Polynomial {
         self.terms.values_mut().for_each(|coefficient| *coefficient *= &sign);
         Some((self.atoms[index as usize].clone(), self.into_value()))
     }
-
-    /// The greatest common divisor of the coefficients of the unknowns, and the constant term.
-    fn content(&self) -> (BigInt, BigInt) {
-        let unknown = self.terms.iter().filter(|(monomial, _)| !monomial.is_empty());
-        let divisor = unknown.fold(BigInt::zero(), |divisor, (_, coefficient)| divisor.gcd(coefficient));
-        (divisor, self.terms.get(&Vec::new()).cloned().unwrap_or_default())
-    }
 }
 
 impl Engine<'_> {
@@ -136,6 +130,7 @@ impl Engine<'_> {
             match operation {
                 Operation::Multiply => {
                     for (other, factor) in &left.terms {
+                        self.spend(quadratic_steps(operation, coefficient, factor))?;
                         add(self, [renumbered(monomial), other.clone()].concat(), coefficient * factor)?;
                     }
                 }
@@ -170,6 +165,21 @@ impl Engine<'_> {
         Ok(sum)
     }
 
+    /// The greatest common divisor of the coefficients of the unknowns. Dividing by it is paid for too.
+    fn content(&mut self, polynomial: &Polynomial) -> Reduced<BigInt> {
+        let mut divisor = BigInt::zero();
+        for (_, coefficient) in polynomial.terms.iter().filter(|(monomial, _)| !monomial.is_empty()) {
+            if !divisor.is_zero() {
+                self.spend(quadratic_steps(Operation::Gcd, coefficient, &divisor))?;
+            }
+            divisor = divisor.gcd(coefficient);
+        }
+        for coefficient in polynomial.terms.values() {
+            self.spend(quadratic_steps(Operation::Quotient, coefficient, &divisor))?;
+        }
+        Ok(divisor)
+    }
+
     /// `value = 0`, with common factors taken out.
     pub(super) fn test_zero(&mut self, value: Value, machine: bool) -> Reduced {
         if let Some(known) = value.to_big() {
@@ -177,8 +187,8 @@ impl Engine<'_> {
         }
         let Some(mut polynomial) = Polynomial::of(&value, machine) else { return Ok(Value::Unstable) };
         if !machine {
-            let (divisor, constant) = polynomial.content();
-            if !constant.is_multiple_of(&divisor) {
+            let divisor = self.content(&polynomial)?;
+            if polynomial.terms.get(&Vec::new()).is_some_and(|constant| !constant.is_multiple_of(&divisor)) {
                 return Ok(Value::Boolean(false));
             }
             polynomial.terms.values_mut().for_each(|coefficient| *coefficient /= &divisor);
@@ -193,7 +203,7 @@ impl Engine<'_> {
         }
         let Some(mut polynomial) = Polynomial::of(&value, false) else { return Ok(Value::Unstable) };
         // `d*p + c > 0` exactly when `p + ceiling(c/d) > 0`, and `d` divides the other coefficients.
-        let (divisor, _) = polynomial.content();
+        let divisor = self.content(&polynomial)?;
         polynomial.terms.values_mut().for_each(|coefficient| *coefficient = coefficient.div_ceil(&divisor));
         self.stuck(Neutral::Positive(polynomial.into_value()))
     }

@@ -26,9 +26,9 @@ impl Engine<'_> {
     pub fn shape(&mut self, ty: TermId) -> Checked<TermId> {
         let may_be_known =
             self.machine.mode.facts != FactsId::NONE && matches!(self.terms.get(ty), Term::Variable(_));
-        if self.constructed_by(ty).is_some()
+        if (self.is_rigid(ty) && !may_be_known)
+            || self.constructed_by(ty).is_some()
             || self.add_of_self(ty).is_some()
-            || (self.is_rigid(ty) && !may_be_known)
         {
             return Ok(ty);
         }
@@ -42,7 +42,7 @@ impl Engine<'_> {
         }
         let (gaps, fresh_budget) = (self.machine.gaps_met, !self.machine.mode.nested);
         let shape = self.reducing(|this| {
-            let value = this.evaluate(ty, &None)?;
+            let value = this.evaluate_shared(ty, &None)?;
             Ok(if matches!(value, Value::Unstable) { ty } else { this.read_back(&value) })
         });
         if gaps == self.machine.gaps_met && self.options.eval_cache && (shape.is_ok() || fresh_budget) {
@@ -62,10 +62,7 @@ impl Engine<'_> {
 
     /// The `add` or `with` that `term` is directly: a name for one, with all its arguments.
     pub fn constructed_by(&self, term: TermId) -> Option<BlockId> {
-        let (mut head, mut calls) = (term, 0);
-        while let Term::Apply { callee, .. } = self.terms.get(head) {
-            (head, calls) = (callee, calls + 1);
-        }
+        let (head, mut calls) = self.terms.without_arguments(term);
         let Term::Variable(id) = self.terms.get(head) else { return None };
         let definition = &self.program.definitions[id];
         let mut body = definition.value.filter(|_| definition.kind == DefKind::Constant)?;

@@ -86,6 +86,7 @@ impl Value {
         Value::Union(Fields::new(Values::from_elem(content, 1), ty, tag))
     }
 
+    #[inline(always)]
     pub fn thunk(term: TermId, env: Env) -> Value {
         Value::Thunk(Rc::new(Thunk { term, env, result: RefCell::default(), valid_under: Cell::new(None) }))
     }
@@ -197,6 +198,7 @@ pub struct Frame {
 }
 
 impl Frame {
+    #[inline(always)]
     pub fn new(block: BlockId, parent: Env, slots: Values) -> Rc<Frame> {
         Rc::new(Frame { block, parent, slots: RefCell::new(slots) })
     }
@@ -245,19 +247,28 @@ pub struct Thunk {
 
 impl Drop for Stuck {
     fn drop(&mut self) {
-        with_stack(|| drop(take(&mut self.0)));
+        // A thunk makes its own room.
+        if !matches!(&self.0, Neutral::Apply { head: Value::Fresh(_), arguments } if matches!(arguments[..], [Value::Thunk(_)]))
+        {
+            with_stack(|| drop(take(&mut self.0)));
+        }
     }
 }
 
 impl Drop for Frame {
     fn drop(&mut self) {
-        let is_flat =
-            |value: &Value| matches!(value, Value::Integer(_) | Value::Machine(_) | Value::Boolean(_));
-        if self.parent.is_some() || !self.slots.get_mut().iter().all(is_flat) {
-            with_stack(|| {
-                self.slots.get_mut().clear();
-                self.parent = None;
-            });
+        let (slots, is_last) = (self.slots.get_mut(), |frame: &Rc<Frame>| Rc::strong_count(frame) == 1);
+        while let Some(value) = slots.pop() {
+            match value {
+                Value::Integer(_) | Value::Machine(_) | Value::Boolean(_) | Value::Fresh(_) => {
+                    std::mem::forget(value)
+                }
+                Value::Thunk(thunk) if Rc::strong_count(&thunk) > 1 => drop(thunk),
+                value => with_stack(|| drop(value)),
+            }
+        }
+        if self.parent.as_ref().is_some_and(is_last) {
+            with_stack(|| self.parent = None);
         }
     }
 }
@@ -270,6 +281,8 @@ impl Drop for Fields {
 
 impl Drop for Thunk {
     fn drop(&mut self) {
-        with_stack(|| drop(take(self.result.get_mut())));
+        if !matches!(self.result.get_mut(), Value::Unset) {
+            with_stack(|| drop(take(self.result.get_mut())));
+        }
     }
 }

@@ -8,6 +8,7 @@ use crate::terms::{Term, TermId};
 use ast_import::{NodeId, with_stack};
 use pretend_export::Edit;
 use rustc_hash::FxHashSet;
+use std::collections::BTreeSet;
 use std::ops::Range;
 
 /// The definitions to move.
@@ -25,6 +26,8 @@ struct Ordering<'s> {
     /// Also order what only signatures mention.
     thorough: bool,
     placed: Vec<bool>,
+    /// Every statement before this expression is placed.
+    placed_until: u32,
     /// The definitions whose bodies have been followed.
     followed: FxHashSet<DefId>,
     followed_lazily: FxHashSet<DefId>,
@@ -39,17 +42,32 @@ impl Engine<'_> {
         .then_some(id)
     }
 
+    /// The blocks that have a definition which is used above its place, or with `axioms` an axiom that is used.
+    fn blocks_to_order(&self, axioms: bool) -> BTreeSet<BlockId> {
+        let mut blocks = BTreeSet::new();
+        for (site, meaning) in (0..).zip(&self.checker.bindings) {
+            if let Some(Term::Variable(id)) = meaning.map(|meaning| self.terms.get(meaning))
+                && let definition = &self.program.definitions[id]
+                && (site < definition.exprs.start || (axioms && definition.kind == DefKind::Axiom))
+                && self.referent(ExprId(site)).is_some()
+            {
+                blocks.insert(definition.block);
+            }
+        }
+        blocks
+    }
+
+    /// Doubts each use of a definition above its place, where the definition has effects and so cannot move.
+    pub fn check_order(&mut self) {
+        self.schedule_of(self.blocks_to_order(false), false);
+    }
+
+    /// Unless it is `thorough`, this makes the same check.
     pub(super) fn schedule(&mut self, thorough: bool) -> Schedule {
-        let mut blocks: Vec<BlockId> = (0..self.program.exprs.len())
-            .map(ExprId::at)
-            .filter_map(|site| {
-                let definition = &self.program.definitions[self.referent(site)?];
-                (site.0 < definition.exprs.start || definition.kind == DefKind::Axiom)
-                    .then_some(definition.block)
-            })
-            .collect();
-        blocks.sort_unstable();
-        blocks.dedup();
+        self.schedule_of(self.blocks_to_order(true), thorough)
+    }
+
+    fn schedule_of(&mut self, blocks: BTreeSet<BlockId>, thorough: bool) -> Schedule {
         let mut schedule = Schedule::default();
         for block in blocks {
             let placed = vec![false; self.program.blocks[block].statements.len()];
@@ -57,12 +75,14 @@ impl Engine<'_> {
                 block,
                 thorough,
                 placed,
+                placed_until: 0,
                 followed: FxHashSet::default(),
                 followed_lazily: FxHashSet::default(),
                 schedule: &mut schedule,
             };
             for index in 0..ordering.placed.len() {
                 self.place(index, &mut ordering);
+                ordering.placed_until = self.program.blocks[block].statements[index].exprs.end;
             }
         }
         schedule
@@ -170,6 +190,9 @@ impl Engine<'_> {
     /// Moves `id` up before `user`, if it comes later.
     fn require(&mut self, id: DefId, site: ExprId, at_run_time: bool, user: usize, ordering: &mut Ordering) {
         let (definition, block) = (&self.program.definitions[id], &self.program.blocks[ordering.block]);
+        if definition.exprs.start < ordering.placed_until {
+            return;
+        }
         let index =
             block.statements.partition_point(|statement| statement.exprs.end <= definition.exprs.start);
         if definition.block != ordering.block || ordering.placed.get(index) != Some(&false) {

@@ -3,17 +3,22 @@
 //! A term is a type or a value as it is written, which is how the stock compiler sees it. Terms are
 //! hash-consed, so most comparisons end at an index, and only the rest go on to evaluation.
 
+mod lists;
 mod substitute;
 mod typing;
 mod written;
+
+pub use lists::TermList;
 
 use crate::blocks::{BlockId, DefId};
 use crate::index::enumerator;
 use crate::names::Name;
 use crate::reduce::Value;
+use hashbrown::HashTable;
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use smallvec::{SmallVec, smallvec};
+use std::hash::BuildHasher;
 use std::rc::Rc;
 
 enumerator!(
@@ -32,10 +37,6 @@ impl TermId {
     /// The value `()`.
     pub const NOTHING: TermId = TermId(6);
 }
-
-/// An interned list of terms.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct TermList(u32);
 
 /// An interned [`Telescope`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -304,8 +305,11 @@ pub struct TermInfo {
 #[derive(Default)]
 pub struct Terms {
     pub info: Vec<TermInfo>,
-    ids: FxHashMap<Term, TermId>,
-    lists: IndexSet<SmallVec<[TermId; 4]>, FxBuildHasher>,
+    /// Every term but the variables, with its hash.
+    ids: HashTable<(u32, TermId)>,
+    /// The term for each definition that has been named.
+    variables: Vec<Option<TermId>>,
+    pub lists: lists::Lists,
     telescopes: IndexSet<Rc<Telescope>, FxBuildHasher>,
     bindings: IndexSet<Rc<[Binding]>, FxBuildHasher>,
     /// The results of substituting under binders, so that equal requests give the same term.
@@ -313,9 +317,19 @@ pub struct Terms {
     pub quoted: Vec<Value>,
 }
 
+fn digest(term: Term) -> u32 {
+    FxBuildHasher.hash_one(term) as u32
+}
+
+/// The table looks at both ends of a hash.
+fn widened(digest: u32) -> u64 {
+    u64::from(digest).wrapping_mul(0x9E37_79B9_0000_0001)
+}
+
 impl Terms {
-    pub fn new() -> Self {
-        let mut terms = Terms::default();
+    /// The arena for a program of this many expressions.
+    pub fn new(expressions: usize) -> Self {
+        let mut terms = Terms { info: Vec::with_capacity(expressions), ..Terms::default() };
         let no_fields = terms.intern_telescope(Telescope { binder: None, fields: SmallVec::new() });
         let no_values = terms.intern_list(&[]);
         for term in [
@@ -337,50 +351,75 @@ impl Terms {
         self.info[id].term
     }
 
+    #[inline]
+    fn find(&self, term: Term) -> Option<TermId> {
+        if let Term::Variable(id) = term {
+            return self.variables.get(id.index()).copied()?;
+        }
+        let hash = digest(term);
+        self.ids
+            .find(widened(hash), |known| known.0 == hash && self.get(known.1) == term)
+            .map(|known| known.1)
+    }
+
     /// Adds `term`, which is new, and itself refers to the blocks in `own_blocks`.
     fn intern(&mut self, term: Term, own_blocks: u64) -> TermId {
         let (mut blocks, mut size) = (own_blocks, 1u32);
         let mut yields = matches!(term, Term::Yield(_));
-        for child in self.children_of(term) {
+        self.each_child(term, |child| {
             yields |= self.info[child].yields && !matches!(term, Term::Generate { .. });
             blocks |= self.info[child].blocks;
             size = size.saturating_add(self.info[child].size);
-        }
+        });
         let id = TermId::at(self.info.len());
         self.info.push(TermInfo { term, blocks, size, is_type: false, yields, value: Value::Unset });
-        self.ids.insert(term, id);
+        if let Term::Variable(variable) = term {
+            self.variables.resize(self.variables.len().max(variable.index() + 1), None);
+            self.variables[variable.index()] = Some(id);
+        } else {
+            let hash = digest(term);
+            self.ids.insert_unique(widened(hash), (hash, id), |known| widened(known.0));
+        }
         id
     }
 
     /// Every subterm that `id` has directly.
     pub fn children(&self, id: TermId) -> TermVec {
-        self.children_of(self.get(id))
+        let mut children = TermVec::new();
+        self.each_child(self.get(id), |child| children.push(child));
+        children
     }
 
-    fn children_of(&self, mut term: Term) -> TermVec {
-        let mut children = TermVec::new();
+    #[inline]
+    fn each_child(&self, mut term: Term, mut visit: impl FnMut(TermId)) {
         match term {
-            Term::Variable(_) | Term::Literal(..) | Term::Type => return children,
+            Term::Variable(_) | Term::Literal(..) | Term::Type => return,
             Term::Apply { callee, arguments } => {
-                children.push(callee);
-                children.extend_from_slice(self.list(arguments));
-                return children;
+                visit(callee);
+                return self.list(arguments).iter().copied().for_each(visit);
             }
             Term::Map { parameters: fields, .. } | Term::Compound(_, fields) => {
                 for field in &self.telescopes[fields.0 as usize].fields {
-                    children.push(field.ty);
-                    children.extend(field.default);
+                    visit(field.ty);
+                    field.default.into_iter().for_each(&mut visit);
                 }
             }
-            Term::Instance { bindings, .. } => {
-                children.extend(self.bindings(bindings).iter().map(|pair| pair.1))
-            }
+            Term::Instance { bindings, .. } => self.bindings(bindings).iter().for_each(|pair| visit(pair.1)),
             _ => {}
         }
         let (parts, list) = term.parts();
-        children.extend(parts.into_iter().map(|part| *part));
-        children.extend_from_slice(list.map_or(&[], |list| self.list(*list)));
-        children
+        parts.iter().for_each(|part| visit(**part));
+        list.into_iter().for_each(|list| self.list(*list).iter().copied().for_each(&mut visit));
+    }
+
+    /// The `f` of `f(a)(b)`, and the number of calls.
+    #[inline]
+    pub fn without_arguments(&self, mut term: TermId) -> (TermId, usize) {
+        let mut calls = 0;
+        while let Term::Apply { callee, .. } = self.get(term) {
+            (term, calls) = (callee, calls + 1);
+        }
+        (term, calls)
     }
 
     /// Whether `test` holds of `id` or of any term inside it.
@@ -392,7 +431,7 @@ impl Terms {
                 if test(self.get(id)) {
                     return true;
                 }
-                pending.extend(self.children(id));
+                self.each_child(self.get(id), |child| pending.push(child));
             }
         }
         false
@@ -400,7 +439,7 @@ impl Terms {
 
     #[inline]
     pub fn list(&self, list: TermList) -> &[TermId] {
-        &self.lists[list.0 as usize]
+        self.lists.get(list)
     }
 
     pub fn list_vec(&self, list: TermList) -> TermVec {
@@ -408,8 +447,7 @@ impl Terms {
     }
 
     pub fn intern_list(&mut self, items: &[TermId]) -> TermList {
-        let known = self.lists.get_index_of(items);
-        TermList(known.unwrap_or_else(|| self.lists.insert_full(SmallVec::from_slice(items)).0) as u32)
+        self.lists.intern(items)
     }
 
     pub fn telescope(&self, id: TelescopeId) -> Rc<Telescope> {

@@ -3,7 +3,7 @@
 //! A binder that a substitution touches is replaced by a fresh one, so nothing is ever captured.
 
 use super::*;
-use crate::blocks::{BlockKind, DefKind};
+use crate::blocks::{BlockKind, DefKind, Definition};
 use crate::engine::Engine;
 use ast_import::with_stack;
 
@@ -22,11 +22,15 @@ struct Substitution<'a> {
 
 impl Engine<'_> {
     /// Interns a term.
-    pub fn term(&mut self, term: Term) -> TermId {
-        let term = self.library_constant(term).or_else(|| self.label_constant(term)).unwrap_or(term);
-        if let Some(&known) = self.terms.ids.get(&term) {
-            return known;
+    #[inline]
+    pub fn term(&mut self, mut term: Term) -> TermId {
+        if let Term::Export { .. } = term {
+            term = self.library_constant(term).or_else(|| self.label_constant(term)).unwrap_or(term);
         }
+        self.terms.find(term).unwrap_or_else(|| self.new_term(term))
+    }
+
+    fn new_term(&mut self, term: Term) -> TermId {
         let blocks = match (term, self.home_block(term)) {
             (_, Some(home)) => self.program.enclosing(home).fold(0, |bits, block| bits | bit(block)),
             (Term::Variable(id), None) => bit(self.program.definitions[id].block),
@@ -105,6 +109,11 @@ impl Engine<'_> {
     /// Whether `term` may change with the value of `parameter`.
     pub fn mentions(&self, term: TermId, parameter: DefId) -> bool {
         let block = self.program.definitions[parameter].block;
+        if let Term::Variable(id) = self.terms.get(term)
+            && self.home_block(Term::Variable(id)).is_none()
+        {
+            return id == parameter;
+        }
         self.terms.info[term].blocks & bit(block) != 0
             && self.terms.any(term, |term| {
                 term == Term::Variable(parameter)
@@ -116,6 +125,11 @@ impl Engine<'_> {
     pub fn substitute(&mut self, term: TermId, bindings: &[Binding]) -> TermId {
         if self.terms.info[term].blocks == 0 {
             return term;
+        }
+        if let Term::Variable(id) = self.terms.get(term)
+            && let Some(binding) = bindings.iter().find(|own| own.0 == id)
+        {
+            return binding.1;
         }
         let blocks = bindings.iter().fold(0, |bits, &(id, _)| bits | bit(self.program.definitions[id].block));
         self.substitute_with(term, &mut Substitution { bindings, blocks, done: FxHashMap::default() })
@@ -134,8 +148,14 @@ impl Engine<'_> {
 
     /// `term`, which lies under `binder`, at `arguments`.
     pub fn instantiate(&mut self, term: TermId, binder: Option<BlockId>, arguments: &[TermId]) -> TermId {
-        if binder.is_none() {
+        if binder.is_none() || self.terms.info[term].blocks == 0 {
             return term;
+        }
+        if let Term::Variable(id) = self.terms.get(term)
+            && let Definition { block, slot, .. } = self.program.definitions[id]
+            && let Some(&argument) = arguments.get(slot as usize).filter(|_| Some(block) == binder)
+        {
+            return argument;
         }
         let bindings = self.bind(binder, arguments);
         self.substitute(term, &bindings)
@@ -211,6 +231,14 @@ impl Engine<'_> {
                 self.local_constant(id, variable, substitution.bindings)
             }
             _ if self.home_block(term).is_some() => self.instance(id, substitution.bindings),
+            Term::Variable(_) => id,
+            Term::Apply { callee, arguments } => {
+                let (callee, mut items) = (self.substitute_with(callee, substitution), TermVec::new());
+                for place in arguments.places() {
+                    items.push(self.substitute_with(self.terms.lists.item(place), substitution));
+                }
+                self.apply_term(callee, &items)
+            }
             _ => match self.binder_of(term) {
                 Some(binder) => self.substitute_under(id, binder, substitution.bindings),
                 None => self.map_children(id, &mut |this, child| this.substitute_with(child, substitution)),

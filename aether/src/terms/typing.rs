@@ -71,7 +71,7 @@ impl Engine<'_> {
 
     /// The parameters and the result of a type that evaluates to a function type.
     pub fn map_shape(&mut self, ty: TermId) -> Checked<Option<(Rc<Telescope>, TermId, TermId)>> {
-        let shape = self.shape(ty)?;
+        let shape = if let Term::Map { .. } = self.terms.get(ty) { ty } else { self.shape(ty)? };
         Ok(match self.terms.get(shape) {
             Term::Map { parameters, result } => Some((self.terms.telescope(parameters), result, shape)),
             _ => None,

@@ -25,8 +25,8 @@ type Step<'a, T> = Result<(&'a [u8], T), Fault>;
 /// The newest version of each format that the readers understand.
 const NEWEST_VERSION: u32 = 1;
 
-/// How deeply a dump may nest. It is more than source may, since a flat chain of operators nests in a dump.
-const MAX_DEPTH: u32 = 1_000_000;
+/// How deeply a tree may nest. It is more than brackets may in source, since a flat chain of operators nests too.
+pub const MAX_DEPTH: u32 = 1_000_000;
 
 /// The depth inside the bracket at `input`, which stands at `depth`.
 fn deeper(depth: u32, input: &[u8]) -> Result<u32, Fault> {

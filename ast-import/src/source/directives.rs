@@ -1,9 +1,9 @@
 //! The `#` lines: includes, conditions, libraries and line numbers.
 
-use super::forest::Extent;
 use super::includes::{self, path_of};
 use super::text::{LineOf, Text};
 use super::{Outcome, SourceOptions, problem};
+use crate::places::Extent;
 use crate::{Tree, encoding};
 use nom::bytes::complete::{tag, take_till, take_till1};
 use nom::character::complete::{multispace0, u32 as number};

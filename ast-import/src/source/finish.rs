@@ -1,10 +1,12 @@
 //! The last step: shared syntax becomes a tree in which each node has one parent and an exact position.
 
-use super::forest::{Extent, Forest, Node, Syntax};
-use super::text::{Line, Text};
+use super::forest::{Forest, Node, Syntax};
+use super::text::Text;
 use super::{Outcome, problem};
-use crate::{FileId, NodeId, Position, Span, Tag, with_stack};
-use smallvec::SmallVec;
+use crate::dump::MAX_DEPTH;
+use crate::places::Extent;
+use crate::{FileId, NodeId, Position, Tag, Tree, with_stack};
+use std::ops::Range;
 
 /// How many nodes the tree may have, beyond `NODES_PER_BYTE` for each byte of text. A header is written twice.
 const MAX_NODES: usize = 10_000_000;
@@ -12,92 +14,109 @@ const NODES_PER_BYTE: usize = 4;
 
 /// Makes `root` the program of the forest's tree.
 pub fn copy_into_tree(forest: &mut Forest, root: Syntax, text: &Text) -> Outcome<()> {
-    let files = text.files.iter().map(|file| forest.tree.intern_file(&file.name)).collect();
-    let uses = vec![None; forest.uses.len()];
-    forest.tree.reserve(forest.node_count());
-    let run_on = std::mem::take(&mut forest.run_on);
-    let mut copier = Copier { forest, text, files, uses, last_line: 0 };
-    let root = copier.node(root, true)?;
-    forest.tree.run_on_lines = run_on.into_iter().filter_map(|at| copier.position(at)).collect();
-    forest.tree.set_root(root);
+    let mut tree = std::mem::take(&mut forest.tree);
+    let files: Vec<FileId> = text.files.iter().map(|file| tree.intern_file(&file.name)).collect();
+    tree.reserve(2 * forest.node_count());
+    tree.spans.uses = vec![None; forest.uses.len()];
+    let written = text.lines.iter().map(|line| (line.start, line.written));
+    tree.spans.lines =
+        written.map(|(start, own)| (start, Position::new(files[own.file], own.number))).collect();
+    let mut copier = Copier {
+        forest,
+        tree,
+        text,
+        files,
+        pending: Vec::new(),
+        last_line: None,
+        most_nodes: MAX_NODES + NODES_PER_BYTE * text.bytes.len(),
+    };
+    let root = copier.node(root, true, 0)?;
+    copier.tree.run_on_lines = forest.run_on.iter().filter_map(|&at| copier.position(at)).collect();
+    copier.tree.set_root(root);
+    forest.tree = copier.tree;
     Ok(())
 }
 
 struct Copier<'a> {
-    forest: &'a mut Forest,
+    forest: &'a Forest,
+    tree: Tree,
     text: &'a Text,
     files: Vec<FileId>,
-    /// The positions of the macro uses that have been met.
-    uses: Vec<Option<Position>>,
-    last_line: usize,
+    /// The copied children of the nodes that are being copied.
+    pending: Vec<NodeId>,
+    /// Most nodes stand on the line of the one before.
+    last_line: Option<(Range<u32>, Position)>,
+    most_nodes: usize,
 }
 
 impl Copier<'_> {
     /// Copies a node. Only a statement keeps its comment.
-    fn node(&mut self, node: Syntax, is_statement: bool) -> Outcome<NodeId> {
-        let Node { tag, style, text, comment, at, .. } = self.forest.node(node);
-        if tag == Tag::Nothing {
-            return Ok(self.forest.tree.add(tag, &[], None));
+    #[inline(always)]
+    fn node(&mut self, node: Syntax, is_statement: bool, depth: u32) -> Outcome<NodeId> {
+        let own = self.forest.node(node);
+        match own.tag {
+            Tag::Nothing => Ok(self.tree.add(Tag::Nothing, &[], None)),
+            Tag::Id if own.comment.is_none() => {
+                let position = self.position(own.at);
+                Ok(self.tree.push(Tag::Id, own.text, &[], position))
+            }
+            _ => with_stack(|| self.with_children(node, is_statement, depth)),
         }
+    }
+
+    fn with_children(&mut self, node: Syntax, is_statement: bool, depth: u32) -> Outcome<NodeId> {
+        let Node { tag, style, text, comment, at, .. } = self.forest.node(node);
         if tag == Tag::MLambda {
             return problem(at, "expected arguments for this macro");
         }
-        if self.forest.tree.node_count() > MAX_NODES + NODES_PER_BYTE * self.text.bytes.len() {
+        if self.tree.node_count() > self.most_nodes {
             return problem(at, format!("the program expands to more than the limit of {MAX_NODES} nodes"));
         }
-        let mut children: SmallVec<[NodeId; 6]> = SmallVec::new();
-        for (index, child) in self.forest.children(node).into_iter().enumerate() {
+        if depth >= MAX_DEPTH {
+            return problem(at, format!("the program's tree nests deeper than the limit of {MAX_DEPTH}"));
+        }
+        let first = self.pending.len();
+        for (index, &child) in self.forest.parts(node).iter().enumerate() {
             let is_statement =
                 matches!((tag, index), (Tag::Sequence | Tag::Default, _) | (Tag::With | Tag::Add, 1));
-            let is_leaf = self.forest.parts(child).is_empty();
-            children.push(if is_leaf {
-                self.node(child, is_statement)
-            } else {
-                with_stack(|| self.node(child, is_statement))
-            }?);
+            let child = self.node(child, is_statement, depth + 1)?;
+            self.pending.push(child);
         }
         let position = self.position(at);
-        let tree = &mut self.forest.tree;
-        let copy = tree.push(tag, text, &children, position);
-        tree.set_style(copy, style);
+        let copy = self.tree.push(tag, text, &self.pending[first..], position);
+        self.pending.truncate(first);
+        self.tree.set_style(copy, style);
         Ok(match comment.filter(|_| is_statement) {
             Some(_) => {
-                let comment = tree.push(Tag::DocText, comment, &[], position);
-                tree.add(Tag::Documented, &[copy, comment], position)
+                let comment = self.tree.push(Tag::DocText, comment, &[], position);
+                self.tree.add(Tag::Documented, &[copy, comment], position)
             }
             None => copy,
         })
     }
 
-    /// Most nodes stand on the line of the one before.
-    fn line_at(&mut self, offset: u32) -> Option<Line> {
-        if let Some([line, next]) = self.text.lines.get(self.last_line..self.last_line + 2)
-            && (line.start..next.start).contains(&offset)
-        {
-            return Some(*line);
-        }
-        self.last_line = self.text.line_index(offset)?;
-        self.text.lines.get(self.last_line).copied()
+    #[inline(always)]
+    fn position(&mut self, at: Extent) -> Option<Position> {
+        let line = match &self.last_line {
+            Some((offsets, line)) if at.expansion.is_none() && offsets.contains(&at.start) => *line,
+            _ => self.line_of(at)?,
+        };
+        Some(self.tree.spans.add(line, at))
     }
 
-    fn position(&mut self, at: Extent) -> Option<Position> {
-        let (first, last) = (self.line_at(at.start)?, self.line_at(at.end)?);
-        let expansion = at.expansion.and_then(|index| {
-            let (name, used) = self.forest.uses[index as usize];
-            if self.uses[index as usize].is_none() {
-                self.uses[index as usize] = with_stack(|| self.position(used));
+    /// The line that messages name: the extent's own, or that of the macro's use which brought it.
+    fn line_of(&mut self, at: Extent) -> Option<Position> {
+        if let Some(index) = at.expansion.map(|place| place.index()) {
+            if self.tree.spans.uses[index].is_none() {
+                let (name, used) = self.forest.uses[index];
+                self.tree.spans.uses[index] = Some((name, with_stack(|| self.position(used))?));
             }
-            Some((name, self.uses[index as usize]?))
-        });
-        let span = Span {
-            file: self.files[first.written.file],
-            line: first.written.number,
-            start: at.start - first.start,
-            end: (first.start == last.start).then(|| at.end - last.start),
-            expansion,
-        };
-        let (file, line) = expansion
-            .map_or((self.files[first.named.file], first.named.number), |(_, used)| (used.file, used.line));
-        Some(self.forest.tree.add_span(file, line, span))
+            return self.tree.spans.uses[index].map(|own| own.1);
+        }
+        let index = self.text.line_index(at.start)?;
+        let (line, next) = (self.text.lines[index], self.text.lines.get(index + 1));
+        let position = Position::new(self.files[line.named.file], line.named.number);
+        self.last_line = Some((line.start..next.map_or(u32::MAX, |next| next.start), position));
+        Some(position)
     }
 }

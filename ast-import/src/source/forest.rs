@@ -1,23 +1,10 @@
 //! The syntax between parsing and the finished tree. Nodes never change, so rewriting shares them freely.
 
 use super::Outcome;
+use super::normal;
+use crate::places::Extent;
 use crate::{Style, Symbol, Tag, Tree, with_stack};
 use smallvec::SmallVec;
-
-/// A part of the text, and the use of a macro that brought it, if any.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Extent {
-    pub start: u32,
-    pub end: u32,
-    /// An index into [`Forest::uses`].
-    pub expansion: Option<u32>,
-}
-
-impl Extent {
-    pub fn new(start: usize, end: usize) -> Self {
-        Extent { start: start as u32, end: end as u32, expansion: None }
-    }
-}
 
 /// A node of a [`Forest`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -31,8 +18,25 @@ pub struct Node {
     /// Its `++` comments, which no rewriting should have to look through.
     pub comment: Option<Symbol>,
     pub at: Extent,
+    /// Normalisation is sure to leave it, and all in it, as it is.
+    pub is_normal: bool,
     first_child: u32,
     child_count: u32,
+}
+
+impl Node {
+    fn leaf(tag: Tag, text: Option<Symbol>, at: Extent) -> Node {
+        Node {
+            tag,
+            style: Style::Plain,
+            text,
+            comment: None,
+            at,
+            is_normal: true,
+            first_child: 0,
+            child_count: 0,
+        }
+    }
 }
 
 pub type Children = SmallVec<[Syntax; 6]>;
@@ -48,6 +52,8 @@ pub struct Forest {
     pub run_on: Vec<Extent>,
     /// How many nodes the rewritings have visited.
     pub visits: usize,
+    /// The name `Enumeration`.
+    pub enumeration: Symbol,
     nodes: Vec<Node>,
     children: Vec<Syntax>,
 }
@@ -57,8 +63,10 @@ impl Forest {
     pub const NOTHING: Syntax = Syntax(0);
 
     pub fn new() -> Self {
+        let mut tree = Tree::new();
         let mut forest = Forest {
-            tree: Tree::new(),
+            enumeration: tree.intern(b"Enumeration"),
+            tree,
             uses: Vec::new(),
             exported_macros: Vec::new(),
             run_on: Vec::new(),
@@ -74,6 +82,7 @@ impl Forest {
         self.nodes.len()
     }
 
+    #[inline]
     pub fn node(&self, node: Syntax) -> Node {
         self.nodes[node.0 as usize]
     }
@@ -121,14 +130,20 @@ impl Forest {
             .then(|| Children::from_slice(arguments))
     }
 
-    pub fn add(&mut self, tag: Tag, children: &[Syntax], at: Extent) -> Syntax {
-        let node =
-            Node { tag, style: Style::Plain, text: None, comment: None, at, first_child: 0, child_count: 0 };
-        self.add_like(node, children)
+    /// Makes room for the syntax of this many tokens, and for what rewriting usually adds.
+    pub fn reserve(&mut self, tokens: usize) {
+        self.nodes.reserve(2 * tokens);
+        self.children.reserve(2 * tokens);
     }
 
+    #[inline]
+    pub fn add(&mut self, tag: Tag, children: &[Syntax], at: Extent) -> Syntax {
+        self.add_like(Node::leaf(tag, None, at), children)
+    }
+
+    #[inline]
     pub fn leaf(&mut self, tag: Tag, text: Option<Symbol>, at: Extent) -> Syntax {
-        self.push(Node { tag, style: Style::Plain, text, comment: None, at, first_child: 0, child_count: 0 })
+        self.push(Node::leaf(tag, text, at))
     }
 
     pub fn name(&mut self, name: &str, at: Extent) -> Syntax {
@@ -137,10 +152,12 @@ impl Forest {
     }
 
     /// Adds a node like `model`, with other children.
-    pub fn add_like(&mut self, model: Node, children: &[Syntax]) -> Syntax {
+    #[inline]
+    fn add_like(&mut self, model: Node, children: &[Syntax]) -> Syntax {
         let first_child = self.children.len() as u32;
-        self.children.extend_from_slice(children);
-        self.push(Node { first_child, child_count: children.len() as u32, ..model })
+        children.iter().for_each(|&child| self.children.push(child));
+        let is_normal = normal::is_normal(self, model.tag, children);
+        self.push(Node { is_normal, first_child, child_count: children.len() as u32, ..model })
     }
 
     /// A copy of `node` with the same children, and whatever `change` does to the rest.
@@ -157,7 +174,7 @@ impl Forest {
 
     /// `node` with these children, which is `node` itself if they are its own.
     pub fn with_children(&mut self, node: Syntax, children: &[Syntax]) -> Syntax {
-        if self.parts(node) == children { node } else { self.add_like(self.node(node), children) }
+        if self.parts(node).iter().eq(children) { node } else { self.add_like(self.node(node), children) }
     }
 
     /// `node` with each child rewritten.
@@ -167,14 +184,23 @@ impl Forest {
         mut rewrite: impl FnMut(&mut Forest, Syntax) -> Outcome<Syntax>,
     ) -> Outcome<Syntax> {
         self.visits += 1;
-        if self.parts(node).is_empty() {
+        let Node { first_child, child_count, .. } = self.node(node);
+        let (start, end) = (first_child as usize, (first_child + child_count) as usize);
+        if start == end {
             return Ok(node);
         }
-        let mut children = self.children(node);
         with_stack(|| {
-            children.iter_mut().try_for_each(|child| rewrite(self, *child).map(|new| *child = new))
-        })?;
-        Ok(self.with_children(node, &children))
+            // Most nodes stay as they are, so the children are copied only once one has changed.
+            let mut changed: Option<Children> = None;
+            for place in start..end {
+                let old = self.children[place];
+                let new = rewrite(self, old)?;
+                if new != old {
+                    changed.get_or_insert_with(|| self.children(node))[place - start] = new;
+                }
+            }
+            Ok(changed.as_ref().map_or(node, |children| self.add_like(self.node(node), children)))
+        })
     }
 
     /// `new`, with the comment of the node that it replaces.
@@ -200,7 +226,7 @@ impl Forest {
     /// The place in the program's own text that `at` came from.
     pub fn outermost(&self, mut at: Extent) -> Extent {
         while let Some(index) = at.expansion {
-            at = self.uses[index as usize].1;
+            at = self.uses[index.index()].1;
         }
         at
     }

@@ -3,9 +3,10 @@
 //! A macro holds from its definition to the end of the function, `add`, `with` or `where` around it. Its body is
 //! expanded where it is defined, and again where it is used.
 
-use super::forest::{Extent, Forest, Syntax};
+use super::forest::{Forest, Node, Syntax};
 use super::normal::{Stage, arguments, normalise};
 use super::{Outcome, problem};
+use crate::places::{Extent, Ordinal};
 use crate::{Symbol, Tag, with_stack};
 use rustc_hash::FxHashMap;
 
@@ -69,7 +70,19 @@ impl Expander {
     }
 
     fn parts(&mut self, forest: &mut Forest, node: Syntax) -> Outcome<Syntax> {
-        forest.map(node, |forest, child| self.expand(forest, child))
+        forest.map(node, |forest, child| {
+            if self.is_plain_name(forest, child) {
+                forest.visits += 1;
+                return Ok(child);
+            }
+            self.expand(forest, child)
+        })
+    }
+
+    #[inline]
+    fn is_plain_name(&self, forest: &Forest, node: Syntax) -> bool {
+        let Node { tag, text, .. } = forest.node(node);
+        tag == Tag::Id && text.is_some_and(|name| !self.visible.contains_key(&name))
     }
 
     fn scope(&mut self, expand: impl FnOnce(&mut Self) -> Outcome<Syntax>) -> Outcome<Syntax> {
@@ -82,6 +95,7 @@ impl Expander {
     fn expand(&mut self, forest: &mut Forest, node: Syntax) -> Outcome<Syntax> {
         match (forest.tag(node), forest.parts(node)) {
             (Tag::Id, _) => self.name(forest, node, forest.extent(node)),
+            (Tag::Apply, &[operator, ..]) if self.is_plain_name(forest, operator) => self.parts(forest, node),
             (Tag::Apply, _) => with_stack(|| self.application(forest, node)),
             (Tag::Add | Tag::With | Tag::Define | Tag::Lambda | Tag::PLambda, _) => {
                 self.scope(|inner| inner.parts(forest, node))
@@ -161,7 +175,7 @@ impl Expander {
         // An argument is the user's own text, so it keeps its place.
         if !name.is_fresh() {
             forest.uses.push((name, used));
-            let own_use = forest.uses.len() as u32 - 1;
+            let own_use = Ordinal::at(forest.uses.len() - 1);
             body = Stamp { own_use, inner_uses: FxHashMap::default() }.node(forest, body)?;
         }
         self.active.push(index);
@@ -244,9 +258,9 @@ fn rename(forest: &mut Forest, node: Syntax, renamed: &FxHashMap<Symbol, Symbol>
 
 /// Marks a macro's body as brought by one use.
 struct Stamp {
-    own_use: u32,
+    own_use: Ordinal,
     /// For each use inside the body, its copy that lies inside `own_use`.
-    inner_uses: FxHashMap<u32, u32>,
+    inner_uses: FxHashMap<Ordinal, Ordinal>,
 }
 
 impl Stamp {
@@ -262,11 +276,11 @@ impl Stamp {
     fn extent(&mut self, forest: &mut Forest, at: Extent) -> Extent {
         let expansion = at.expansion.map_or(self.own_use, |inner| {
             self.inner_uses.get(&inner).copied().unwrap_or_else(|| {
-                let (name, used) = forest.uses[inner as usize];
+                let (name, used) = forest.uses[inner.index()];
                 let used = with_stack(|| self.extent(forest, used));
                 forest.visits += 1;
                 forest.uses.push((name, used));
-                *self.inner_uses.entry(inner).or_insert(forest.uses.len() as u32 - 1)
+                *self.inner_uses.entry(inner).or_insert(Ordinal::at(forest.uses.len() - 1))
             })
         });
         Extent { expansion: Some(expansion), ..at }

@@ -15,9 +15,10 @@ mod scanner;
 mod text;
 mod token;
 
+use crate::places::Extent;
 use crate::{ReadError, Tag, Tree};
 use directives::Includer;
-use forest::{Extent, Forest};
+use forest::Forest;
 pub(crate) use includes::path_of;
 use std::path::{Path, PathBuf};
 
@@ -86,6 +87,7 @@ fn expanded(
 
 fn parsed(text: &[u8], start: usize, forest: &mut Forest) -> Outcome<forest::Syntax> {
     let tokens = scanner::scan(text, start, &mut forest.tree)?;
-    let tokens = piles::linearise(text, &tokens)?;
+    let tokens = piles::linearise(text, tokens)?;
+    forest.reserve(tokens.len());
     parser::parse(text, &tokens, forest)
 }

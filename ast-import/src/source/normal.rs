@@ -5,7 +5,7 @@ mod definitions;
 mod transfers;
 
 use super::Outcome;
-use super::forest::{Children, Forest, Syntax};
+use super::forest::{Children, Forest, Node, Syntax};
 use crate::Tag;
 
 /// Before macros, a name may still stand for anything.
@@ -15,7 +15,30 @@ pub enum Stage {
     AfterMacros,
 }
 
+/// Whether both stages are sure to leave a node with these parts as it is. Most of a program is such.
+#[inline]
+pub fn is_normal(forest: &Forest, tag: Tag, parts: &[Syntax]) -> bool {
+    let is_plain = match (tag, parts) {
+        (Tag::Apply, &[_, only]) if forest.tag(only) == Tag::Comma => false,
+        (Tag::Apply, &[operator, ..]) => forest.node(operator).text != Some(forest.enumeration),
+        (Tag::Macro | Tag::Paren | Tag::DDefine | Tag::Qualify | Tag::Where | Tag::Define | Tag::With, _) => {
+            false
+        }
+        (Tag::Lambda | Tag::PLambda | Tag::MDefine | Tag::MLambda, _) => false,
+        (Tag::Import | Tag::Inline | Tag::Export, _) => false,
+        _ => true,
+    };
+    let stays = |part: Node| part.is_normal && (tag == Tag::Sequence || part.tag != Tag::Exit);
+    is_plain && parts.iter().all(|&part| stays(forest.node(part)))
+}
+
+#[inline]
 pub fn normalise(forest: &mut Forest, node: Syntax, stage: Stage) -> Outcome<Syntax> {
+    if forest.node(node).is_normal { Ok(node) } else { rewritten(forest, node, stage) }
+}
+
+/// A form that gets a rule here must be excepted in [`is_normal`].
+fn rewritten(forest: &mut Forest, node: Syntax, stage: Stage) -> Outcome<Syntax> {
     if let Some([body]) = forest.unpack(node, Tag::Macro) {
         let definitions = definitions::macro_definitions(forest, body)?;
         return normalise(forest, definitions, stage);

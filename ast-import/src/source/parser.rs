@@ -4,9 +4,10 @@ mod declarations;
 mod expressions;
 mod statements;
 
-use super::forest::{Children, Extent, Forest, Syntax};
+use super::forest::{Children, Forest, Syntax};
 use super::token::{Kind, Token};
 use super::{MAX_NESTING, Outcome, problem};
+use crate::places::Extent;
 use crate::{Style, Tag, with_stack};
 
 type Parsed = Outcome<Syntax>;

@@ -8,12 +8,14 @@ use std::iter::Peekable;
 const TAB_STOP: usize = 8;
 
 /// The tokens with their layout made explicit, and no line ends.
-pub fn linearise(text: &[u8], tokens: &[Token]) -> Outcome<Vec<Token>> {
-    let mut layout = Layout { text, rest: tokens, depth: 0 };
+pub fn linearise(text: &[u8], mut tokens: Vec<Token>) -> Outcome<Vec<Token>> {
+    let mut layout = Layout { text, rest: &tokens, depth: 0 };
     let mut flat = Vec::with_capacity(tokens.len());
     layout.unpiled(&mut flat, None)?;
     flat.extend(tokens.last());
-    Ok(with_needed_separators(&flat))
+    tokens.clear();
+    add_with_needed_separators(&flat, &mut tokens);
+    Ok(tokens)
 }
 
 /// A line of a pile, together with the lines indented under it once they have been joined to it.
@@ -167,9 +169,12 @@ fn are_separate(upper: &[Token], lower: &[Token]) -> bool {
 }
 
 /// Puts a `;` after each `}`, and takes away each `;` that stands before a token which cannot start a statement.
-fn with_needed_separators(tokens: &[Token]) -> Vec<Token> {
-    let mut out = Vec::with_capacity(tokens.len() + tokens.len() / 8);
+fn add_with_needed_separators(tokens: &[Token], out: &mut Vec<Token>) {
     for (index, &token) in tokens.iter().enumerate() {
+        if !matches!(token.kind, Kind::Semicolon | Kind::CloseBrace) {
+            out.push(token);
+            continue;
+        }
         let next = tokens.get(index + 1).map_or(Kind::End, |next| next.kind);
         let ends_statement = !next.continues();
         if token.kind != Kind::Semicolon
@@ -182,5 +187,4 @@ fn with_needed_separators(tokens: &[Token]) -> Vec<Token> {
             out.push(token.implied(Kind::Semicolon));
         }
     }
-    out
 }

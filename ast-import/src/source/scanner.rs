@@ -2,10 +2,10 @@
 //!
 //! `_` escapes the next character. Before white space it removes that space, even inside a token.
 
-use super::forest::Extent;
 use super::token::{Kind, Token};
 use super::{Outcome, problem};
 use crate::Tree;
+use crate::places::Extent;
 use nom::branch::alt;
 use nom::bytes::complete::{tag, take, take_till, take_while, take_while1};
 use nom::character::complete::one_of;
@@ -21,7 +21,7 @@ const LONGEST_SIGN: usize = 4;
 
 /// The tokens of `text` from `start` on, without `--` comments and blank lines. The last is [`Kind::End`].
 pub fn scan(text: &[u8], start: usize, tree: &mut Tree) -> Outcome<Vec<Token>> {
-    let mut tokens: Vec<Token> = Vec::with_capacity((text.len() - start) / 4);
+    let mut tokens: Vec<Token> = Vec::with_capacity(text.len() - start);
     let mut rest = skip_space(&text[start..]);
     while !rest.is_empty() {
         let offset = text.len() - rest.len();
@@ -57,6 +57,8 @@ fn next_token(input: &[u8], previous: Kind, at_margin: bool) -> Result<Found<'_>
             let (rest, directive) = rest_of_line(input);
             Ok((rest, if directive == b"#pile" { Kind::StartPile } else { Kind::EndPile }, None))
         }
+        [b',', rest @ ..] => Ok((rest, Kind::Comma, None)),
+        [b')', rest @ ..] => Ok((rest, Kind::CloseParen, None)),
         [b'a'..=b'z' | b'A'..=b'Z' | b'%' | b'_', ..] => word(input),
         [b'0'..=b'9', ..] => number(input, previous != Kind::Dot),
         // After an operand, `.5` selects.

@@ -1,7 +1,7 @@
 //! The lines that the directives let through, as one text, and the way back from an offset to a file.
 
-use super::forest::Extent;
 use crate::ReadError;
+use crate::places::Extent;
 
 /// A file, or a name that `#line` gives.
 pub struct File {

@@ -1,7 +1,7 @@
 //! The tokens of Aldor source.
 
-use super::forest::Extent;
 use crate::Symbol;
+use crate::places::Extent;
 
 /// The precedence levels of the operators that programs can define, loosest first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]

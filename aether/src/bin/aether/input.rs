@@ -75,6 +75,7 @@ impl Contents {
 
     /// The tree. `options` matter only for source.
     pub fn parse(&self, options: &SourceOptions) -> Result<Input, Failure> {
+        crate::memory::expect_input(self.bytes.len());
         let tree = if self.format == Format::As {
             ast_import::read_source(&self.bytes, &self.path, options)
                 .map_err(|error| self.syntax_error(error))?

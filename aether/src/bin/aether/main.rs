@@ -11,6 +11,7 @@ mod findings;
 mod input;
 mod json;
 mod manual;
+mod memory;
 mod messages;
 mod output;
 mod progress;
@@ -23,10 +24,8 @@ use std::io;
 use std::process::ExitCode;
 use tracing_subscriber::fmt::{format::FmtSpan, time::Uptime};
 
-#[global_allocator]
-static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
-
 fn main() -> ExitCode {
+    memory::start_small();
     let (command, settings) = arguments::parse();
     if settings.debug {
         trace_to_standard_error();

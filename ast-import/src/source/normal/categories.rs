@@ -1,7 +1,8 @@
 //! `with`: one flat body without repeats, its categories joined in the base, and its defaults in one block.
 
 use super::Stage;
-use crate::source::forest::{Children, Extent, Forest, Syntax};
+use crate::places::Extent;
+use crate::source::forest::{Children, Forest, Syntax};
 use crate::{Symbol, Tag, with_stack};
 use rustc_hash::FxHashMap;
 

@@ -1,7 +1,8 @@
 //! Headers become lambdas: `f(x: A): B == e` is `f: (x: A) -> B == (x: A): B +-> e`, and likewise for macros.
 
 use super::arguments;
-use crate::source::forest::{Children, Extent, Forest, Syntax};
+use crate::places::Extent;
+use crate::source::forest::{Children, Forest, Syntax};
 use crate::source::{Outcome, problem};
 use crate::{Tag, with_stack};
 

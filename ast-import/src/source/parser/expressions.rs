@@ -1,7 +1,8 @@
 //! Operators, applications and atoms, from the loosest binding to the tightest.
 
 use super::{Parsed, Parser};
-use crate::source::forest::{Forest, Syntax};
+use crate::source::Outcome;
+use crate::source::forest::{Children, Forest, Syntax};
 use crate::source::token::{Kind, Level};
 use crate::{Style, Tag};
 
@@ -230,8 +231,17 @@ impl Parser<'_> {
         };
         while self.kind() == Kind::Dot || self.starts_enclosure() || self.starts_block() {
             let style = if self.accept(Kind::Dot) { Style::Dot } else { Style::Plain };
-            let argument = self.block_or_molecule()?;
-            let application = self.node(Tag::Apply, &[left, argument], start);
+            let mut parts = Children::from_slice(&[left]);
+            if self.kind() == Kind::OpenParen {
+                // Normalisation would open the list anyway, and make every node around it anew.
+                let inside = self.enclosed(Kind::CloseParen, "`,` or `)`")?;
+                inside
+                    .into_iter()
+                    .for_each(|list| parts.extend_from_slice(&self.forest.items(list, Tag::Comma)));
+            } else {
+                parts.push(self.block_or_molecule()?);
+            }
+            let application = self.node(Tag::Apply, &parts, start);
             left = self.styled(application, style);
         }
         Ok(left)
@@ -241,13 +251,8 @@ impl Parser<'_> {
         if self.starts_block() { self.block() } else { self.molecule() }
     }
 
-    fn molecule(&mut self) -> Parsed {
-        let (closer, what, operator) = match self.kind() {
-            Kind::OpenParen => (Kind::CloseParen, "`,` or `)`", None),
-            Kind::OpenBracket => (Kind::CloseBracket, "`,` or `]`", Some("bracket")),
-            Kind::Quote => (Kind::Quote, "`,` or `'`", Some("Enumeration")),
-            _ => return self.atom(),
-        };
+    /// What stands between the next token and `closer`, if anything.
+    fn enclosed(&mut self, closer: Kind, what: &str) -> Outcome<Option<Syntax>> {
         let opener = self.advance();
         let inside = match self.kind() {
             next if next == closer || next == Kind::End => None,
@@ -255,6 +260,18 @@ impl Parser<'_> {
             _ => Some(self.sequence()?),
         };
         self.close(opener, closer, what)?;
+        Ok(inside)
+    }
+
+    fn molecule(&mut self) -> Parsed {
+        let (closer, what, operator) = match self.kind() {
+            Kind::OpenParen => (Kind::CloseParen, "`,` or `)`", None),
+            Kind::OpenBracket => (Kind::CloseBracket, "`,` or `]`", Some("bracket")),
+            Kind::Quote => (Kind::Quote, "`,` or `'`", Some("Enumeration")),
+            _ => return self.atom(),
+        };
+        let opener = self.peek();
+        let inside = self.enclosed(closer, what)?;
         let at = self.since(opener.at.start);
         let inside = match inside {
             Some(list) if self.forest.tag(list) == Tag::Comma => {

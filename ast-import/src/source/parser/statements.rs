@@ -43,6 +43,12 @@ impl Parser<'_> {
     }
 
     pub(super) fn comma_item(&mut self) -> Parsed {
+        // The commonest item need not pass through every level of precedence.
+        if self.kind() == Kind::Name
+            && matches!(self.tokens[self.next + 1].kind, Kind::Comma | Kind::CloseParen)
+        {
+            return self.atom();
+        }
         let start = self.here();
         let body = self.binding()?;
         if !self.accept(Kind::Where) {

@@ -65,6 +65,7 @@ impl Compiler {
     }
 
     fn command(&self, line: &CommandLine) -> Command {
+        crate::memory::restore();
         let mut command = Command::new(&self.program);
         command.args(line.words()).env(STARTED, &self.started);
         // Their words are in `line` already.
