@@ -86,7 +86,7 @@ impl Engine<'_> {
                     }
                 }
             }
-            Ok(reading)
+            Ok(this.with_test_named(site, conditional, reading))
         })?;
         Ok(self.tidy(site, readings))
     }

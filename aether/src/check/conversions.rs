@@ -300,7 +300,10 @@ impl Engine<'_> {
     pub(super) fn pretending(&mut self, site: ExprId, reading: Reading, to: TermId) -> Reading {
         let restrict =
             reading.trail.plural || self.unknown_in_scope(self.program.exprs[site].block).is_some();
-        let pretended = self.needing(reading, site, Need::Pretend { from: reading.ty, to, restrict });
+        let mut pretended = self.needing(reading, site, Need::Pretend { from: reading.ty, to, restrict });
+        if self.changes_format(reading, to) {
+            pretended = self.needing(pretended, site, Need::Relay(to));
+        }
         Reading { ty: to, trail: Trail { plural: false, ..pretended.trail }, ..pretended }
     }
 

@@ -1,11 +1,14 @@
-//! The stock compiler miscompiles the constants of a `where` inside an expression: it reads them, or the domains
-//! that they import, before they exist. In a changed program they are the locals of a function instead.
+//! The expressions that a changed program computes in a function of their own.
+//!
+//! The stock compiler miscompiles the constants of a `where` inside an expression: it reads them, or the domains that
+//! they import, before they exist. And it types the test of an `if` along with any type in the branches, which may be
+//! before the types that the test needs.
 
-use super::readings::Readings;
+use super::readings::{Reading, Readings};
 use super::{Checked, Need};
-use crate::blocks::{BlockId, BlockKind, DefKind, ExprId, ExprKind};
+use crate::blocks::{BlockId, BlockKind, Conditional, DefKind, Definition, ExprId, ExprKind, ImportSource};
 use crate::engine::Engine;
-use crate::terms::{Term, TermId};
+use crate::terms::{Compound, Term, TermId, TermVec};
 
 impl Engine<'_> {
     /// `body where block`.
@@ -38,9 +41,18 @@ impl Engine<'_> {
     /// Whether the `where` has constants, and nothing in it would mean something else in a function of its own.
     fn can_be_function(&self, site: ExprId, block: BlockId, body: ExprId) -> bool {
         let (program, own) = (&self.program, &self.program.blocks[block]);
+        let first = own.statements.first().map_or(site.0, |statement| statement.exprs.start);
+        self.is_self_contained(first, site)
+            && !own.slots.is_empty()
+            && own.slots.iter().all(|&id| program.definitions[id].kind == DefKind::Constant)
+            && !matches!(program.exprs[body].kind, ExprKind::Define(_) | ExprKind::Several { .. })
+    }
+
+    /// Whether the value at `site`, whose parts start at `first`, has no jump, loop or assignment of its function's.
+    fn is_self_contained(&self, first: u32, site: ExprId) -> bool {
+        let program = &self.program;
         let function =
             |block| program.enclosing(block).find(|&own| program.blocks[own].kind == BlockKind::Body);
-        let first = own.statements.first().map_or(site.0, |statement| statement.exprs.start);
         let reaches_out = (first..site.0).map(|index| program.exprs[ExprId(index)]).any(|expr| {
             matches!(
                 expr.kind,
@@ -52,12 +64,93 @@ impl Engine<'_> {
                     | ExprKind::Goto
                     | ExprKind::Break
                     | ExprKind::Iterate
-            ) && function(expr.block) == function(block)
+            ) && function(expr.block) == function(program.exprs[site].block)
         });
-        !reaches_out
-            && !program.exprs[site].in_type
-            && !own.slots.is_empty()
-            && own.slots.iter().all(|&id| program.definitions[id].kind == DefKind::Constant)
-            && !matches!(program.exprs[body].kind, ExprKind::Define(_) | ExprKind::Several { .. })
+        !reaches_out && !program.exprs[site].in_type
+    }
+
+    /// `reading` of an `if`, whose test gets a name if the stock compiler might fail to type it early.
+    pub(super) fn with_test_named(
+        &mut self,
+        site: ExprId,
+        conditional: Conditional,
+        reading: Reading,
+    ) -> Reading {
+        let (Some(_), false, Term::If { condition, .. }) =
+            (&self.checker.plan, conditional.exit, self.terms.get(reading.term))
+        else {
+            return reading;
+        };
+        let Definition { value: Some(test), ref exprs, .. } = self.program.definitions[conditional.condition]
+        else {
+            return reading;
+        };
+        let (first, boolean) = (exprs.start, self.boolean_type());
+        let is_named = self.needs_other_types(condition)
+            && !self.tests_category(condition)
+            && reading.ty != TermId::EXIT
+            && !self.yields_types(reading.ty)
+            && self.is_self_contained(first, site)
+            && !self.adds_to_block(first, site)
+            && self.check(test, boolean).is_ok();
+        if is_named { self.needing(reading, site, Need::NameTest(reading.ty)) } else { reading }
+    }
+
+    /// Whether a name for a record is read at a type that shows a function in another set of fields. The optimiser
+    /// warns of that, among the program's own output.
+    pub(super) fn changes_format(&mut self, reading: Reading, to: TermId) -> bool {
+        if self.checker.plan.is_none() || !matches!(self.terms.get(reading.term), Term::Variable(_)) {
+            return false;
+        }
+        let [ours, theirs] = [reading.ty, to].map(|ty| {
+            let ty = self.unabbreviated(ty);
+            let Term::Compound(Compound::Record, fields) = self.terms.get(ty) else { return None };
+            let types: TermVec = self.terms.telescope(fields).fields.iter().map(|field| field.ty).collect();
+            let is_function = |ty| {
+                let ty = self.unabbreviated(ty);
+                matches!(self.terms.get(ty), Term::Map { .. })
+            };
+            Some(types.into_iter().map(is_function).collect::<Vec<bool>>())
+        });
+        let is_value = self.checker.attempt.site.is_some_and(|site| !self.program.exprs[site].in_type);
+        is_value && ours.zip(theirs).is_some_and(|(ours, theirs)| ours != theirs)
+    }
+
+    /// Whether a test has definitions of its own, passes a type, or reads a value whose type passes an abbreviation.
+    fn needs_other_types(&self, test: TermId) -> bool {
+        let is_abbreviation = |&argument: &TermId| {
+            matches!(self.terms.get(argument), Term::Variable(id)
+                if self.program.definitions[id].kind == DefKind::Constant
+                    && self.program.definitions[id].block == BlockId::TOP
+                    && !self.program.definitions[id].declared)
+        };
+        let is_involved = |part| match part {
+            Term::Apply { arguments, .. } => self.terms.list(arguments).iter().any(is_abbreviation),
+            Term::Map { parameters, result } if result != TermId::TYPE => self
+                .terms
+                .telescope(parameters)
+                .fields
+                .iter()
+                .any(|own| own.depended_upon && own.ty == TermId::TYPE),
+            _ => false,
+        };
+        self.terms.any(test, |term| match term {
+            Term::Lambda { .. } | Term::Scope { .. } => true,
+            Term::Variable(id) if self.program.definitions[id].block != BlockId::LIBRARY => {
+                self.known_type(id).is_some_and(|ty| self.terms.any(ty, is_involved))
+            }
+            _ => false,
+        })
+    }
+
+    /// Whether the expressions from `first` to `site` declare or import anything for the block around them.
+    fn adds_to_block(&self, first: u32, site: ExprId) -> bool {
+        let block = &self.program.blocks[self.program.exprs[site].block];
+        let imported = block.imports.iter().filter_map(|import| match import.from {
+            ImportSource::ValueOf(id) => Some(id),
+            _ => None,
+        });
+        let mut added = block.slots.iter().copied().chain(imported);
+        added.any(|id| (first + 1..site.0).contains(&self.program.definitions[id].exprs.start))
     }
 }

@@ -87,6 +87,10 @@ pub enum Need {
     Delay(TermId),
     /// Make a `where`, of this type, the body of a function of its own.
     Enclose(TermId),
+    /// Make an `if`, of this type, the body of a function in which its test is a constant.
+    NameTest(TermId),
+    /// Give a record, at this type, from a function of its own.
+    Relay(TermId),
     /// `and false` on a `has` test that the compiled program would get wrong.
     Refute,
     /// Declare the exports of an `add` whose type is `Type`.

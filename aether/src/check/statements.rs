@@ -89,8 +89,9 @@ impl Engine<'_> {
     ) -> Checked<Readings> {
         let statements: Vec<ExprId> =
             self.program.blocks[block].statements.iter().map(|statement| statement.expr).collect();
+        let has_locals = !self.program.blocks[block].slots.is_empty();
         let mut readings = self.after_statements(&statements, body, target)?;
-        for reading in &mut readings {
+        for reading in readings.iter_mut().filter(|_| has_locals) {
             reading.term = self.term(Term::Scope { block, body: reading.term });
         }
         Ok(readings)

@@ -3,7 +3,7 @@
 //! Most of a long evaluation is spent here. Values are built where they are to stay, since one that is written in
 //! parts and then copied whole stalls the processor.
 
-use super::value::{Env, Frame, Neutral, Stuck, Values};
+use super::value::{Env, Frame, Neutral, Stuck, Thunk, Values};
 use super::{Reduced, Value, fault};
 use crate::engine::Engine;
 use crate::terms::{Term, TermId, TermList};
@@ -81,19 +81,27 @@ impl Engine<'_> {
     #[inline(always)]
     fn pass_on(&self, term: TermId, env: &Env, values: &mut Values) -> Option<()> {
         match self.terms.get(term) {
-            Term::Variable(id) => self.with_local(id, env, |value| {
-                match value {
-                    Value::Thunk(thunk) => push_with(values, || Value::Thunk(Rc::clone(thunk))),
-                    Value::Fresh(number) => push_with(values, || Value::Fresh(*number)),
-                    _ => return None,
-                }
-                Some(())
-            }),
+            Term::Variable(id) => self.with_local(
+                id,
+                env,
+                #[inline(always)]
+                |value| {
+                    match value {
+                        Value::Thunk(thunk) => push_with(values, || Value::Thunk(Rc::clone(thunk))),
+                        Value::Fresh(number) => push_with(values, || Value::Fresh(*number)),
+                        _ => return None,
+                    }
+                    Some(())
+                },
+            ),
             Term::Apply { .. } | Term::Lambda { .. } => {
                 match self.small_arithmetic(term, env) {
                     Some(number) => values.push(number),
                     None if self.machine.mode.running => return None,
-                    None => push_with(values, || Value::thunk(term, env.clone())),
+                    None => {
+                        let thunk = Thunk::new(term, env.clone());
+                        push_with(values, || Value::Thunk(thunk))
+                    }
                 }
                 Some(())
             }

@@ -88,7 +88,7 @@ impl Value {
 
     #[inline(always)]
     pub fn thunk(term: TermId, env: Env) -> Value {
-        Value::Thunk(Rc::new(Thunk { term, env, result: RefCell::default(), valid_under: Cell::new(None) }))
+        Value::Thunk(Thunk::new(term, env))
     }
 
     /// A clone. The commonest kinds take no call.
@@ -241,6 +241,13 @@ pub struct Thunk {
     pub result: RefCell<Value>,
     /// The branch in which `result` was computed, if it met anything unknown.
     pub valid_under: Cell<Option<FactsId>>,
+}
+
+impl Thunk {
+    #[inline(always)]
+    pub fn new(term: TermId, env: Env) -> Rc<Thunk> {
+        Rc::new(Thunk { term, env, result: RefCell::default(), valid_under: Cell::new(None) })
+    }
 }
 
 // A chain of values may be millions long, so each link makes room on the stack before it lets go.

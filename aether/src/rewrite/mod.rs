@@ -6,8 +6,10 @@
 mod annotations;
 mod axioms;
 mod declarations;
+mod enclosure;
 mod exports;
 mod express;
+mod imports;
 mod names;
 mod needs;
 mod order;

@@ -1,10 +1,10 @@
 //! The edit for each rewriting that the checker asked for, and its reason.
 
 use super::Rewriter;
-use crate::blocks::{BlockId, BlockKind, DefId, Definition, ExprId, ExprKind};
+use crate::blocks::{BlockId, DefId, Definition, ExprId, ExprKind};
 use crate::check::Need;
 use crate::names::Name;
-use crate::terms::{Compound, Term, TermId};
+use crate::terms::{Term, TermId};
 use ast_import::{NodeId, Tag};
 use indexmap::IndexMap;
 use pretend_export::Edit;
@@ -60,7 +60,7 @@ impl Rewriter<'_, '_> {
         }
     }
 
-    fn edit_at(&mut self, site: ExprId, edit: Edit, change: String, reason: impl Into<String>) {
+    pub(super) fn edit_at(&mut self, site: ExprId, edit: Edit, change: String, reason: impl Into<String>) {
         let expr = self.engine.program.exprs[site];
         self.edits.push((expr.node, edit));
         self.summarize(expr.position, change, reason);
@@ -101,24 +101,7 @@ impl Rewriter<'_, '_> {
                 self.edit_at(site, Edit::Restrict(target), format!("@ {ty}"), reason);
             }
             Need::Qualify { name, domain, assume } => self.qualify(site, name, domain, assume),
-            Need::Import(union)
-                if self.meets_other_union(site, union) || self.is_tested_early(site, union) =>
-            {
-                let children = [self.absent(), self.for_stock(union, site)];
-                let (import, change) = (
-                    self.node(Tag::Import, &children),
-                    format!("where import from {}", self.engine.show(union)),
-                );
-                self.edit_at(
-                    site,
-                    Edit::Where(import),
-                    change,
-                    "the stock compiler does not find this union's fields by an import further out",
-                );
-            }
-            Need::Import(domain) => {
-                self.import(site, domain);
-            }
+            Need::Import(domain) => self.import_for(site, domain),
             Need::Inherited { with, name } => self.inherit(site, with, name),
             Need::Replace(ty) => {
                 let (written, ty) = (self.for_stock(ty, site), self.engine.show(ty));
@@ -175,14 +158,14 @@ impl Rewriter<'_, '_> {
                 let reason = "the stock compiler crashes on a type that depends on a field";
                 self.edit_at(site, Edit::Replace(pointer), "write Pointer".into(), reason);
             }
-            Need::Delay(ty) => {
-                let (ty, reason) = (
-                    self.for_stock(ty, site),
-                    "the optimiser fails on a domain's constant that calls an outer function",
-                );
-                self.edit_at(site, Edit::Delay(ty), "compute it in a function".into(), reason);
-            }
+            Need::Delay(ty) => self.delay(
+                site,
+                ty,
+                "the optimiser fails on a domain's constant that calls an outer function",
+            ),
+            Need::Relay(ty) => self.delay(site, ty, "the optimiser warns of a record that has two formats"),
             Need::Enclose(ty) => self.enclose(site, ty),
+            Need::NameTest(ty) => self.name_test(site, ty),
             Need::Refute => {
                 let operands = self.tree.children(node).to_vec();
                 let operands = [self.node(Tag::Has, &operands), self.identifier(Name::FALSE)]
@@ -194,47 +177,6 @@ impl Rewriter<'_, '_> {
             Need::Synthesize(add) => self.declare_exports(site, add),
             Need::Bridge { .. } | Need::Stub { .. } | Need::Implied { .. } | Need::Rewrite => {}
         }
-    }
-
-    /// `((): T +-> { context; body })()` for `body where context`.
-    fn enclose(&mut self, site: ExprId, ty: TermId) {
-        let expr = self.engine.program.exprs[site];
-        let (Tag::Where, &[context, body]) = (self.tree.tag(expr.node), self.tree.children(expr.node)) else {
-            return;
-        };
-        // The context of `x == e where ...` is the definition's.
-        if self.tree.tag(body) == Tag::Define {
-            return;
-        }
-        let mut statements = match self.tree.tag(context) {
-            Tag::Sequence => self.tree.children(context).to_vec(),
-            _ => vec![context],
-        };
-        statements.push(body);
-        if let ExprKind::Where { block, .. } = expr.kind {
-            for id in self.engine.program.blocks[block].slots.clone() {
-                if !self
-                    .engine
-                    .program
-                    .targets(self.engine.program.definitions[id].name, site)
-                    .definitions
-                    .is_empty()
-                {
-                    self.rename(
-                        id,
-                        "the stock compiler would take it for the outer one in the function's type",
-                    );
-                }
-            }
-        }
-        let parts =
-            [self.node(Tag::Comma, &[]), self.for_stock(ty, site), self.node(Tag::Sequence, &statements)];
-        let function = self.node(Tag::Lambda, &parts);
-        let call = self.call(function, []);
-        // It goes first, so that it lies inside any other edit of the same expression.
-        self.edits.insert(0, (expr.node, Edit::Replace(call)));
-        let reason = "the stock compiler miscompiles the constants of a `where` in an expression";
-        self.summarize(expr.position, "compute it in a function".into(), reason);
     }
 
     /// The stock compiler takes `x := e pretend T` to declare `x` again, so `T` must be spelt as it was.
@@ -256,32 +198,6 @@ impl Rewriter<'_, '_> {
         (self.engine.known_type(id) == Some(ty)).then_some(program.exprs[written].node)
     }
 
-    /// Whether `ty` is a union, and another with one of its labels is imported at `site`.
-    fn meets_other_union(&mut self, site: ExprId, ty: TermId) -> bool {
-        let block = self.engine.program.exprs[site].block;
-        let mut others = self.engine.imported_compounds(block);
-        others.extend(
-            self.imported.iter().filter(|own| self.engine.program.encloses(own.0, block)).map(|own| own.1),
-        );
-        let labels = |ty| match self.engine.terms.get(ty) {
-            Term::Compound(Compound::Union, fields) => {
-                self.engine.terms.telescope(fields).fields.iter().map(|field| field.name).collect()
-            }
-            _ => Vec::new(),
-        };
-        !others.contains(&ty) && others.into_iter().flat_map(labels).any(|label| labels(ty).contains(&label))
-    }
-
-    /// Whether `site` is a `case`, or a read of a field in a test, that the stock compiler may type before the imports of its block.
-    fn is_tested_early(&self, site: ExprId, union: TermId) -> bool {
-        let program = &self.engine.program;
-        let is_case = |callee: ExprId| matches!(program.exprs[callee].kind, ExprKind::Name(Name::CASE));
-        let is_read_in_test =
-            || matches!(self.engine.terms.get(union), Term::Compound(..)) && program.is_in_test(site);
-        matches!(program.exprs[site].kind, ExprKind::Apply { callee, .. } if is_case(callee) || is_read_in_test())
-            && !self.wraps_body(program.exprs[site].block, union)
-    }
-
     fn qualify(&mut self, site: ExprId, name: Name, domain: TermId, assume: Option<TermId>) {
         let mut origin = self.for_stock(domain, site);
         let mut reason = "the stock compiler does not see which domain this is from";
@@ -297,87 +213,6 @@ impl Rewriter<'_, '_> {
         let domain = self.engine.show(domain);
         let change = format!("write {}${domain}", self.engine.program.names.text(name));
         self.edit_at(site, Edit::Replace(qualified), change, reason);
-    }
-
-    /// Makes the exports of `domain` visible at `site`. Says whether they were already.
-    pub(super) fn import(&mut self, site: ExprId, domain: TermId) -> bool {
-        let own_block = self.engine.program.exprs[site].block;
-        if self.engine.stock_imports(domain, own_block) {
-            return true;
-        }
-        let program = &self.engine.program;
-        if self.imported.iter().any(|&(block, known)| known == domain && program.encloses(block, own_block)) {
-            return false;
-        }
-        let place = program.enclosing(own_block).find_map(|block| {
-            let statements = &program.blocks[block].statements;
-            let later = statements.partition_point(|statement| statement.exprs.end <= site.0);
-            match (statements.get(later), statements.last(), program.blocks[block].kind) {
-                (Some(statement), ..) if statement.exprs.contains(&site.0) => {
-                    Some((block, statement.node, true))
-                }
-                (_, Some(last), BlockKind::Where) => Some((block, last.node, false)),
-                (_, _, BlockKind::Body) => Some((block, program.blocks[block].node, true)),
-                _ => None,
-            }
-        });
-        let Some((block, statement, before)) = place else { return false };
-        self.imported.push((block, domain));
-        let children = [self.absent(), self.for_stock(domain, site)];
-        let import = self.node(Tag::Import, &children);
-        self.edits.push(match self.wraps_body(block, domain) {
-            true => (self.engine.program.blocks[block].node, Edit::Where(import)),
-            false => (statement, if before { Edit::InsertBefore(import) } else { Edit::InsertAfter(import) }),
-        });
-        let change = format!("import from {}", self.engine.show(domain));
-        self.summarize(
-            self.engine.program.exprs[site].position,
-            change,
-            "its operations are used, and the program names it only indirectly",
-        );
-        false
-    }
-
-    /// The stock compiler may type a function's tests before its imports, so a union is imported around the
-    /// body, unless that would take the body's own names out of reach.
-    fn wraps_body(&self, block: BlockId, domain: TermId) -> bool {
-        let (program, terms) = (&self.engine.program, &self.engine.terms);
-        let mut own = program.enclosing(block).take(2).flat_map(|block| &program.blocks[block].slots);
-        program.blocks[block].kind == BlockKind::Body
-            && matches!(terms.get(domain), Term::Compound(Compound::Union, _))
-            && !own.any(|&id| program.definitions[id].assigned)
-            && !terms.any(
-                domain,
-                |term| matches!(term, Term::Variable(id) if program.definitions[id].block == block),
-            )
-    }
-
-    /// A signature that uses a parent's export needs `import from %`.
-    fn inherit(&mut self, site: ExprId, with: BlockId, name: Name) {
-        if matches!(self.engine.program.exprs[site].kind, ExprKind::Qualify { .. }) {
-            let (bare, text) = (self.identifier(name), self.engine.program.names.text(name).into_owned());
-            self.edit_at(
-                site,
-                Edit::Replace(bare),
-                format!("write {text}"),
-                "a category cannot qualify a name",
-            );
-        }
-        let own = self.engine.term(Term::Variable(self.engine.program.blocks[with].slots[0]));
-        let Some(&body) = self.tree.children(self.engine.program.blocks[with].node).get(1) else { return };
-        if !self.imported.contains(&(with, own)) {
-            self.imported.push((with, own));
-            let first =
-                self.tree.children(body).first().copied().filter(|_| self.tree.tag(body) == Tag::Sequence);
-            let children = [self.absent(), self.identifier(Name::SELF)];
-            let import = self.node(Tag::Import, &children);
-            self.edits.push((first.unwrap_or(body), Edit::InsertBefore(import)));
-            self.summarize(
-                self.engine.program.exprs[site].position,
-                "import from %".into(),
-                "a signature uses an export of a parent category",
-            );
-        }
     }
 
     /// Writes the `with` of an `add` whose declared type is only `Type`.

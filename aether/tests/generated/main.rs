@@ -16,17 +16,17 @@ use std::ops::Range;
 use std::process::ExitCode;
 use std::sync::Arc;
 
-/// Their tests read a field or a tag that the stock compiler finds only by an import on the spot.
-const MENDED_SEEDS: [u64; 4] = [658, 769, 1111, 2192];
+/// Each needs a precaution that the first seeds do not, most often for a test that the stock compiler types early.
+const MENDED_SEEDS: &[u64] = &[377, 658, 769, 946, 1111, 1688, 1823, 2192, 4071, 4250, 4714, 4881];
 
 fn main() -> ExitCode {
     let bench = Arc::new(Bench::new());
     let trial = |group: &str, seed: u64, uses_compiler: bool| {
         let bench = Arc::clone(&bench);
-        Trial::ignorable_test(format!("{group}::seed_{seed}"), move || Ok(bench.judge(seed, uses_compiler)?))
+        Trial::test(format!("{group}::seed_{seed}"), move || Ok(bench.judge(seed, uses_compiler)?))
     };
     let alone = seeds(60).map(|seed| trial("alone", seed, false));
-    let kept = MENDED_SEEDS.into_iter().filter(|_| env::var_os("AETHER_GENERATED").is_none());
+    let kept = MENDED_SEEDS.iter().copied().filter(|_| env::var_os("AETHER_GENERATED").is_none());
     let compiled = seeds(10)
         .chain(kept)
         .map(|seed| trial("compiled", seed, true).with_ignored_flag(!bench.has_compiler()));

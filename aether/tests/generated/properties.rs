@@ -3,7 +3,6 @@
 use crate::program::Twins;
 use aether::{Export, Libraries, Options, Report};
 use ast_import::{Format, SourceOptions, Tree};
-use libtest_mimic::Completion;
 use pretend_export::WriteOptions;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
@@ -14,6 +13,7 @@ use tempfile::TempDir;
 const SCRATCH: &str = env!("CARGO_TARGET_TMPDIR");
 /// With a limit on processor time, so that a compiler that loops fails one test.
 const INTERPRET: &str = "ulimit -t 20; exec aldor -Mno-warnings -Ginterp -laldor exported.as";
+const RUN_NATIVELY: &str = "ulimit -t 20; aldor -Mno-warnings -Fx -laldor exported.as && exec ./exported";
 /// What the interpreter says of `x := f(1).key` when `x` is never read, in plain Aldor too.
 const UNUSED_FIELD_FAULT: &str = "Bug: fintStmt: RElt";
 
@@ -39,7 +39,7 @@ impl Bench {
     }
 
     /// Tests one seed. If it fails, its program and the twin are saved.
-    pub fn judge(&self, seed: u64, uses_compiler: bool) -> Result<Completion, String> {
+    pub fn judge(&self, seed: u64, uses_compiler: bool) -> Result<(), String> {
         let twins = Twins::new(seed);
         self.properties(&twins, uses_compiler).map_err(|fault| {
             let folder = Path::new(SCRATCH).join("generated");
@@ -51,7 +51,7 @@ impl Bench {
         })
     }
 
-    fn properties(&self, twins: &Twins, uses_compiler: bool) -> Result<Completion, String> {
+    fn properties(&self, twins: &Twins, uses_compiler: bool) -> Result<(), String> {
         let (tree, mut printed) = (self.read(twins.right.as_bytes())?, Vec::new());
         accepted("the program", &aether::run(&tree, &self.strict, &mut printed).unwrap())?;
         if aether::check(&self.read(twins.wrong.as_bytes())?, &self.strict).rejected == 0 {
@@ -62,7 +62,7 @@ impl Bench {
         if let Some(edit) = self.export("the export", &self.read(&text)?)?.edits.first() {
             return Err(format!("the export is edited again: {}: {}", edit.change, edit.reason));
         }
-        if uses_compiler { interpreted_as(&text, &printed) } else { Ok(Completion::Completed) }
+        if uses_compiler { interpreted_as(&text, &printed) } else { Ok(()) }
     }
 
     fn read(&self, text: &[u8]) -> Result<Tree, String> {
@@ -91,20 +91,23 @@ fn accepted(subject: &str, report: &Report) -> Result<(), String> {
     })
 }
 
-fn interpreted_as(text: &[u8], expected: &[u8]) -> Result<Completion, String> {
+fn interpreted_as(text: &[u8], expected: &[u8]) -> Result<(), String> {
     let folder = TempDir::new().unwrap();
     fs::write(folder.path().join("exported.as"), text).unwrap();
-    let mut command = Command::new("sh");
-    let output = command.args(["-c", INTERPRET]).current_dir(&folder).stdin(Stdio::null()).output().unwrap();
+    let run = |line| {
+        Command::new("sh").args(["-c", line]).current_dir(&folder).stdin(Stdio::null()).output().unwrap()
+    };
+    let mut output = run(INTERPRET);
+    if [&output.stdout, &output.stderr]
+        .iter()
+        .any(|text| String::from_utf8_lossy(text).contains(UNUSED_FIELD_FAULT))
+    {
+        output = run(RUN_NATIVELY);
+    }
     if output.status.success() && output.stdout == expected {
-        return Ok(Completion::Completed);
+        return Ok(());
     }
     let [printed, errors, expected] = [&output.stdout, &output.stderr, expected].map(String::from_utf8_lossy);
-    if printed.contains(UNUSED_FIELD_FAULT) || errors.contains(UNUSED_FIELD_FAULT) {
-        return Ok(Completion::ignored_with(
-            "Aldor's interpreter aborts on a field that is read and not used",
-        ));
-    }
     Err(format!(
         "the compiler differs ({}):\n{printed}{errors}\n`aether run` prints:\n{expected}",
         output.status

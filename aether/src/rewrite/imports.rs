@@ -1,0 +1,130 @@
+//! Places the imports that the stock compiler needs.
+
+use super::Rewriter;
+use crate::blocks::{BlockId, BlockKind, ExprId, ExprKind};
+use crate::names::Name;
+use crate::terms::{Compound, Term, TermId};
+use ast_import::Tag;
+use pretend_export::Edit;
+
+impl Rewriter<'_, '_> {
+    /// Lets `site` use the operations of `domain`, by an import on the spot if one further out would not do.
+    pub(super) fn import_for(&mut self, site: ExprId, domain: TermId) {
+        if !(self.meets_other_union(site, domain) || self.is_tested_early(site, domain)) {
+            self.import(site, domain);
+            return;
+        }
+        let children = [self.absent(), self.for_stock(domain, site)];
+        let import = self.node(Tag::Import, &children);
+        let change = format!("where import from {}", self.engine.show(domain));
+        let reason = "the stock compiler does not find this union's fields by an import further out";
+        self.edit_at(site, Edit::Where(import), change, reason);
+    }
+
+    /// Whether `ty` is a union, and another with one of its labels is imported at `site`.
+    fn meets_other_union(&mut self, site: ExprId, ty: TermId) -> bool {
+        let block = self.engine.program.exprs[site].block;
+        let mut others = self.engine.imported_compounds(block);
+        others.extend(
+            self.imported.iter().filter(|own| self.engine.program.encloses(own.0, block)).map(|own| own.1),
+        );
+        let labels = |ty| match self.engine.terms.get(ty) {
+            Term::Compound(Compound::Union, fields) => {
+                self.engine.terms.telescope(fields).fields.iter().map(|field| field.name).collect()
+            }
+            _ => Vec::new(),
+        };
+        !others.contains(&ty) && others.into_iter().flat_map(labels).any(|label| labels(ty).contains(&label))
+    }
+
+    /// Whether `site` is a `case`, or a read of a field in a test, that the stock compiler may type before the imports of its block.
+    fn is_tested_early(&self, site: ExprId, union: TermId) -> bool {
+        let program = &self.engine.program;
+        let is_case = |callee: ExprId| matches!(program.exprs[callee].kind, ExprKind::Name(Name::CASE));
+        let is_read_in_test =
+            || matches!(self.engine.terms.get(union), Term::Compound(..)) && program.is_in_test(site);
+        matches!(program.exprs[site].kind, ExprKind::Apply { callee, .. } if is_case(callee) || is_read_in_test())
+            && !self.wraps_body(program.exprs[site].block, union)
+    }
+
+    /// Makes the exports of `domain` visible at `site`. Says whether they were already.
+    pub(super) fn import(&mut self, site: ExprId, domain: TermId) -> bool {
+        let own_block = self.engine.program.exprs[site].block;
+        if self.engine.stock_imports(domain, own_block) {
+            return true;
+        }
+        let program = &self.engine.program;
+        if self.imported.iter().any(|&(block, known)| known == domain && program.encloses(block, own_block)) {
+            return false;
+        }
+        let place = program.enclosing(own_block).find_map(|block| {
+            let statements = &program.blocks[block].statements;
+            let later = statements.partition_point(|statement| statement.exprs.end <= site.0);
+            match (statements.get(later), statements.last(), program.blocks[block].kind) {
+                (Some(statement), ..) if statement.exprs.contains(&site.0) => {
+                    Some((block, statement.node, true))
+                }
+                (_, Some(last), BlockKind::Where) => Some((block, last.node, false)),
+                (_, _, BlockKind::Body) => Some((block, program.blocks[block].node, true)),
+                _ => None,
+            }
+        });
+        let Some((block, statement, before)) = place else { return false };
+        self.imported.push((block, domain));
+        let children = [self.absent(), self.for_stock(domain, site)];
+        let import = self.node(Tag::Import, &children);
+        self.edits.push(match self.wraps_body(block, domain) {
+            true => (self.engine.program.blocks[block].node, Edit::Where(import)),
+            false => (statement, if before { Edit::InsertBefore(import) } else { Edit::InsertAfter(import) }),
+        });
+        let change = format!("import from {}", self.engine.show(domain));
+        self.summarize(
+            self.engine.program.exprs[site].position,
+            change,
+            "its operations are used, and the program names it only indirectly",
+        );
+        false
+    }
+
+    /// The stock compiler may type a function's tests before its imports, so a union is imported around the
+    /// body, unless that would take the body's own names out of reach.
+    fn wraps_body(&self, block: BlockId, domain: TermId) -> bool {
+        let (program, terms) = (&self.engine.program, &self.engine.terms);
+        let mut own = program.enclosing(block).take(2).flat_map(|block| &program.blocks[block].slots);
+        program.blocks[block].kind == BlockKind::Body
+            && matches!(terms.get(domain), Term::Compound(Compound::Union, _))
+            && !own.any(|&id| program.definitions[id].assigned)
+            && !terms.any(
+                domain,
+                |term| matches!(term, Term::Variable(id) if program.definitions[id].block == block),
+            )
+    }
+
+    /// A signature that uses a parent's export needs `import from %`.
+    pub(super) fn inherit(&mut self, site: ExprId, with: BlockId, name: Name) {
+        if matches!(self.engine.program.exprs[site].kind, ExprKind::Qualify { .. }) {
+            let (bare, text) = (self.identifier(name), self.engine.program.names.text(name).into_owned());
+            self.edit_at(
+                site,
+                Edit::Replace(bare),
+                format!("write {text}"),
+                "a category cannot qualify a name",
+            );
+        }
+        let own = self.engine.term(Term::Variable(self.engine.program.blocks[with].slots[0]));
+        let Some(&body) = self.tree.children(self.engine.program.blocks[with].node).get(1) else { return };
+        if !self.imported.contains(&(with, own)) {
+            self.imported.push((with, own));
+            let first =
+                self.tree.children(body).first().copied().filter(|_| self.tree.tag(body) == Tag::Sequence);
+            let children = [self.absent(), self.identifier(Name::SELF)];
+            let import = self.node(Tag::Import, &children);
+            self.edits.push((first.unwrap_or(body), Edit::InsertBefore(import)));
+            self.summarize(
+                self.engine.program.exprs[site].position,
+                "import from %".into(),
+                "a signature uses an export of a parent category",
+            );
+        }
+    }
+}
