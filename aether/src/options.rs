@@ -22,7 +22,7 @@ pub struct Options {
     pub max_eval_depth: u32,
     /// How deeply comparisons of recursive types may nest.
     pub max_ade_depth: u32,
-    /// How many steps the evaluation of one unit's types may take.
+    /// How many steps one comparison or unfolding of types may take.
     pub max_eval_steps: u64,
     /// The compiled libraries. The default knows of none, which leaves only a built-in part of libaldor.
     pub libraries: Arc<Libraries>,

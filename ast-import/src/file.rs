@@ -1,8 +1,8 @@
-//! Loading a file without letting it fill the memory.
+//! Naming a file, and loading it without letting it fill the memory.
 
 use std::fs::File;
 use std::io::{self, Read};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 const MAX_FILE_BYTES: u64 = 256 << 20;
 
@@ -27,4 +27,16 @@ fn load(stream: impl Read, expected_length: u64) -> io::Result<Vec<u8>> {
     }
     let message = format!("the file is longer than the limit of {} MiB", MAX_FILE_BYTES >> 20);
     Err(io::Error::new(io::ErrorKind::FileTooLarge, message))
+}
+
+/// The path that a name in a tree stands for, such as [`Tree::file_name`](crate::Tree::file_name).
+#[cfg(unix)]
+pub fn path_of(bytes: &[u8]) -> PathBuf {
+    <std::ffi::OsStr as std::os::unix::ffi::OsStrExt>::from_bytes(bytes).into()
+}
+
+/// The path that a name in a tree stands for, such as [`Tree::file_name`](crate::Tree::file_name).
+#[cfg(not(unix))]
+pub fn path_of(bytes: &[u8]) -> PathBuf {
+    String::from_utf8_lossy(bytes).into_owned().into()
 }

@@ -1,6 +1,6 @@
 //! The file formats that hold a tree, and the entry points that read them.
 
-use crate::{ReadError, SourceOptions, Tree, dump, encoding, read_source, source};
+use crate::{ReadError, SourceOptions, Tree, dump, encoding, path_of, read_source};
 use std::path::Path;
 
 /// A file format that holds a tree.
@@ -52,7 +52,7 @@ pub fn read_named(
     match format {
         Format::Ap => dump::ap::read(&text, name).map_err(|fault| fault.locate(&text)),
         Format::Hs => dump::hs::read(&text, name).map_err(|fault| fault.locate(&text)),
-        Format::As => read_source(bytes, &source::path_of(name), &SourceOptions::default()),
+        Format::As => read_source(bytes, &path_of(name), &SourceOptions::default()),
     }
 }
 

@@ -13,7 +13,7 @@ mod tree;
 
 pub use encoding::decode;
 pub use error::ReadError;
-pub use file::{load_file, load_stream};
+pub use file::{load_file, load_stream, path_of};
 pub use format::{Format, read, read_annotated, read_named};
 pub use places::{FileId, Position, Span};
 pub use source::{SourceOptions, read_source};

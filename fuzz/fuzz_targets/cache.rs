@@ -10,13 +10,6 @@ use std::path::Path;
 use std::sync::{Arc, LazyLock};
 use tempfile::TempDir;
 
-const PROGRAM: &[u8] = br#"#include "aldor"
-#library Rows "rows"
-import from Rows, Integer;
-wide(r: Row(width 3)): Row(7) == r;
-tally + next();
-"#;
-
 /// The name and the frame of the file in which aether caches an empty library.
 static CACHED: LazyLock<(OsString, Seal)> = LazyLock::new(|| {
     let root = installation();
@@ -37,7 +30,7 @@ fn installation() -> TempDir {
 fn check(root: &Path) {
     let mut options = aether_fuzz::low_limits();
     options.libraries = Arc::new(Libraries::new(Some(root.into()), Some(root.into())));
-    aether_fuzz::check_and_export(&aether_fuzz::parsed(PROGRAM).expect("a program"), &options);
+    aether_fuzz::check_and_export(&aether_fuzz::user_of("rows"), &options);
 }
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {

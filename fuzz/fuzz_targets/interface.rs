@@ -6,13 +6,6 @@ use aether_fuzz::Seal;
 use std::fs;
 use std::sync::LazyLock;
 
-const PROGRAM: &[u8] = br#"#include "aldor"
-#library Rows "rows.ao"
-import from Rows, Integer;
-wide(r: Row(width 3)): Row(7) == r;
-tally + next();
-"#;
-
 static SEAL: LazyLock<Seal> =
     LazyLock::new(|| Seal::of(include_bytes!("../../fixtures/interfaces/rows.aei")));
 
@@ -23,5 +16,5 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     fs::write(folder.path().join("rows.aei"), SEAL.mend(bytes)).expect("room");
     let mut options = aether_fuzz::low_limits();
     options.library_folders.push(folder.path().into());
-    aether_fuzz::check_and_export(&aether_fuzz::parsed(PROGRAM).expect("a program"), &options);
+    aether_fuzz::check_and_export(&aether_fuzz::user_of("rows.ao"), &options);
 });

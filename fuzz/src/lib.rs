@@ -18,6 +18,12 @@ pub fn parsed(source: &[u8]) -> Option<Tree> {
     ast_import::read_source(source, Path::new("unit.as"), &SourceOptions::default()).ok()
 }
 
+/// A program that uses the fixture `rows`, which is compiled in `library`.
+pub fn user_of(library: &str) -> Tree {
+    let uses = "import from Rows, Integer;\nwide(r: Row(width 3)): Row(7) == r;\ntally + next();";
+    parsed(format!("#include \"aldor\"\n#library Rows \"{library}\"\n{uses}\n").as_bytes()).expect("a program")
+}
+
 /// Writes `tree` in each format. A writer may refuse a tree, but a dump that it writes must be readable.
 pub fn write_all(tree: &Tree) {
     for format in [Format::Ap, Format::Hs, Format::As] {

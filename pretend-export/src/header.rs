@@ -3,8 +3,8 @@
 
 use ast_import::{NodeId, Tag, Tree};
 
-fn items(tree: &Tree, node: &NodeId) -> Vec<NodeId> {
-    if tree.tag(*node) == Tag::Comma { tree.children(*node).to_vec() } else { vec![*node] }
+fn items<'a>(tree: &'a Tree, node: &'a NodeId) -> &'a [NodeId] {
+    if tree.tag(*node) == Tag::Comma { tree.children(*node) } else { std::slice::from_ref(node) }
 }
 
 /// Whether the type `ty` only restates the parameters and the result type of the function `value`.
@@ -17,7 +17,7 @@ pub fn restates_header(tree: &Tree, ty: NodeId, value: NodeId) -> bool {
     let (stated, own) = (items(tree, from), items(tree, parameters));
     tree.node_text(*arrow) == b"->"
         && stated.len() == own.len()
-        && stated.iter().zip(&own).all(|(&a, &b)| tree.same_syntax(a, tree, b))
+        && stated.iter().zip(own).all(|(&a, &b)| tree.same_syntax(a, tree, b))
         && tree.same_syntax(*to, tree, *result)
 }
 

@@ -132,11 +132,6 @@ impl Program {
                 .any(|&other| around_site(other))
     }
 
-    /// Whether `site` is part of the test of a branch.
-    pub fn is_in_test(&self, site: ExprId) -> bool {
-        self.guards.iter().skip(1).any(|guard| self.definitions[guard.condition].exprs.contains(&site.0))
-    }
-
     /// Whether two constants stand in the braces of two different definitions.
     pub fn in_separate_braces(&self, one: DefId, other: DefId) -> bool {
         matches!((self.definitions[one].enclosure, self.definitions[other].enclosure), (Some(a), Some(b)) if a != b)

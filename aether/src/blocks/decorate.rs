@@ -69,7 +69,10 @@ pub(super) struct Place {
     pub jumps: bool,
     /// The cases of the innermost `select`, and the value that they are tried on.
     pub selected: Option<(NodeId, ExprId)>,
+    /// How many expressions are around it.
+    pub depth: u32,
     pub in_type: bool,
+    pub in_test: bool,
     pub in_signature: bool,
 }
 
@@ -117,7 +120,9 @@ impl<'a> Decorator<'a> {
             in_generator: false,
             jumps: false,
             selected: None,
+            depth: 0,
             in_type: false,
+            in_test: false,
             in_signature: false,
         };
         Decorator {
@@ -278,8 +283,18 @@ impl<'a> Decorator<'a> {
 
     #[inline]
     pub fn add(&mut self, kind: ExprKind, node: NodeId) -> ExprId {
-        let Place { block, guard, unit, position, in_type, in_signature, .. } = self.place;
-        self.program.exprs.push(Expr { kind, node, block, guard, unit, position, in_type, in_signature });
+        let Place { block, guard, unit, position, in_type, in_test, in_signature, .. } = self.place;
+        self.program.exprs.push(Expr {
+            kind,
+            node,
+            block,
+            guard,
+            unit,
+            position,
+            in_type,
+            in_test,
+            in_signature,
+        });
         ExprId(self.next_expr() - 1)
     }
 

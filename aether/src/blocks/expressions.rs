@@ -4,21 +4,16 @@ use super::decorate::{Decorator, Place};
 use super::*;
 use ast_import::Tag;
 
-impl LiteralKind {
-    /// The export by which a domain reads such a literal.
-    pub fn reader(self) -> Name {
-        match self {
-            LiteralKind::Integer => Name::INTEGER_LITERAL,
-            LiteralKind::Float => Name::FLOAT_LITERAL,
-            LiteralKind::String => Name::STRING_LITERAL,
-        }
-    }
-}
-
 impl Decorator<'_> {
     pub fn expression(&mut self, node: NodeId) -> ExprId {
-        self.at(self.place_of(node), |this| {
+        let place = Place { depth: self.place.depth + 1, ..self.place_of(node) };
+        self.at(place, |this| {
             let tree = this.tree;
+            if place.depth > EXPRESSION_DEPTH {
+                // What it may define or assign still matters to the code around it.
+                this.unmodelled(node, "an expression that nests too deeply");
+                return this.add(ExprKind::TooDeep, node);
+            }
             match (tree.tag(node), tree.children(node)) {
                 (Tag::Test | Tag::Hide | Tag::Paren | Tag::Comma | Tag::And | Tag::Or, &[inner])
                 | (Tag::Label, &[_, inner])
@@ -71,7 +66,13 @@ impl Decorator<'_> {
         self.at(self.operand_place(), |this| this.expression(node))
     }
 
+    /// The test of a branch.
     pub fn condition(&mut self, test: NodeId) -> DefId {
+        self.at(Place { in_test: true, ..self.place }, |this| this.plain_test(test))
+    }
+
+    /// The test of a loop or of an assertion.
+    pub fn plain_test(&mut self, test: NodeId) -> DefId {
         self.anonymous(DefKind::Condition, test, |this| this.expression(test))
     }
 

@@ -49,14 +49,6 @@ impl Decorator<'_> {
 }
 
 impl Program {
-    /// The function literals that a definition's value starts with, outermost first.
-    pub fn headers(&self, id: DefId) -> impl Iterator<Item = Lambda> + '_ {
-        let lambda = |expr: ExprId| {
-            if let ExprKind::Lambda(lambda) = self.exprs[expr].kind { Some(lambda) } else { None }
-        };
-        std::iter::successors(self.definitions[id].value.and_then(lambda), move |outer| lambda(outer.body))
-    }
-
     fn header_sizes(&self, id: DefId) -> Vec<usize> {
         self.headers(id).map(|lambda| self.blocks[lambda.parameters].slots.len()).collect()
     }

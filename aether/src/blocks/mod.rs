@@ -9,9 +9,11 @@ mod bind;
 mod compiled;
 mod declarations;
 mod decorate;
+mod definition;
 mod domains;
 mod expressions;
 mod extensions;
+mod forms;
 mod functions;
 mod jumps;
 mod libraries;
@@ -20,6 +22,8 @@ mod opaque;
 mod table;
 
 pub use decorate::decorate;
+pub use definition::{DefKind, Definition, Extends};
+pub use forms::{Conditional, EXPRESSION_DEPTH, Expr, ExprKind, Lambda, LiteralKind};
 pub use libraries::Base;
 
 use crate::index::enumerator;
@@ -122,6 +126,25 @@ impl Program {
     /// Whether `inner` is `outer` or lies inside it.
     pub fn encloses(&self, outer: BlockId, inner: BlockId) -> bool {
         self.enclosing(inner).any(|block| block == outer)
+    }
+
+    /// The parameters of the function around `block`, or else the domain or the top level around it.
+    pub fn function_around(&self, block: BlockId) -> Option<BlockId> {
+        self.enclosing(block)
+            .find(|&own| !matches!(self.blocks[own].kind, BlockKind::Body | BlockKind::Where))
+    }
+
+    /// The function literals that a definition's value starts with, outermost first.
+    pub fn headers(&self, id: DefId) -> impl Iterator<Item = Lambda> + '_ {
+        let lambda = |expr: ExprId| {
+            if let ExprKind::Lambda(lambda) = self.exprs[expr].kind { Some(lambda) } else { None }
+        };
+        std::iter::successors(self.definitions[id].value.and_then(lambda), move |outer| lambda(outer.body))
+    }
+
+    /// A definition's value, past the function literals that it starts with.
+    pub fn innermost_body(&self, id: DefId) -> Option<ExprId> {
+        self.headers(id).last().map(|lambda| lambda.body).or(self.definitions[id].value)
     }
 
     /// `guard`, then the guards around it, outwards.
@@ -287,104 +310,6 @@ pub enum ImportSource {
     SelfDomain,
 }
 
-/// What a definition table entry is.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum DefKind {
-    Parameter,
-    Variable,
-    Constant,
-    /// A declaration with no body.
-    Axiom,
-    /// A name that another language defines.
-    Foreign,
-    /// The `%` of an `add` or a `with`.
-    SelfDomain,
-    /// An export that a `with` declares.
-    Signature,
-    /// `Type`, `Category` or `Exit`.
-    Sort,
-    /// A name whose meaning aether does not know.
-    Unmodelled,
-    /// An expression whose value is discarded.
-    Statement,
-    /// The test of a branch.
-    Condition,
-    /// A result type, an imported domain or a parent.
-    TypeExpression,
-}
-
-/// A definition table entry.
-#[derive(Clone, Debug)]
-pub struct Definition {
-    pub name: Name,
-    pub kind: DefKind,
-    pub block: BlockId,
-    pub slot: u32,
-    pub guard: GuardId,
-    pub unit: UnitId,
-    /// The identifier, or for a definition without a name its expression.
-    pub node: NodeId,
-    /// The whole declaration or definition.
-    pub statement: NodeId,
-    pub position: Option<Position>,
-    pub ty: Option<ExprId>,
-    /// The body; for a parameter its default; for a variable its first value.
-    pub value: Option<ExprId>,
-    /// For a result type, the body that chooses among its readings.
-    pub fitted_by: Option<ExprId>,
-    /// The expressions inside it.
-    pub exprs: Range<u32>,
-    /// The definition of the same block in whose braces it stands. Braces open no block in Aldor.
-    pub enclosure: Option<DefId>,
-    /// Written with a type. The stock compiler sees through a constant that has none.
-    pub declared: bool,
-    /// Marked `local`, so not exported.
-    pub local: bool,
-    pub assigned: bool,
-    /// Stands in a loop, outside which the stock compiler does not see what it imports.
-    pub in_loop: bool,
-    /// For a loop's variable or a caught exception, the expressions that see it.
-    pub reach: Option<Range<u32>>,
-    pub extends: Extends,
-}
-
-/// What a definition extends.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Extends {
-    Nothing,
-    Domain(DefId),
-    /// It is an extension, but no definition fits.
-    Unknown,
-}
-
-impl Definition {
-    /// A definition with no type and no value yet.
-    pub fn new(name: Name, kind: DefKind, block: BlockId, node: NodeId) -> Definition {
-        Definition {
-            name,
-            kind,
-            block,
-            slot: 0,
-            guard: GuardId::NONE,
-            unit: UnitId::FRESH,
-            node,
-            statement: node,
-            position: None,
-            ty: None,
-            value: None,
-            fitted_by: None,
-            exprs: 0..0,
-            enclosure: None,
-            declared: false,
-            local: false,
-            assigned: false,
-            in_loop: false,
-            reach: None,
-            extends: Extends::Nothing,
-        }
-    }
-}
-
 /// A test that is known to have come out one way.
 #[derive(Clone, Copy, Debug)]
 pub struct Guard {
@@ -401,194 +326,4 @@ pub struct Unit {
     /// Every definition in it, at any depth, except those of inner units.
     pub definitions: Vec<DefId>,
     pub adds: Vec<BlockId>,
-}
-
-/// An expression and its place.
-#[derive(Clone, Copy, Debug)]
-pub struct Expr {
-    pub kind: ExprKind,
-    pub node: NodeId,
-    pub block: BlockId,
-    pub guard: GuardId,
-    pub unit: UnitId,
-    pub position: Option<Position>,
-    pub in_type: bool,
-    /// Part of an export's signature or of a representation, which the compiled program hashes.
-    pub in_signature: bool,
-}
-
-/// The three kinds of literal.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum LiteralKind {
-    Integer,
-    Float,
-    String,
-}
-
-/// A function literal.
-#[derive(Clone, Copy, Debug)]
-pub struct Lambda {
-    pub parameters: BlockId,
-    /// Absent when it is left out, or when it only restates the header of the function in `body`.
-    pub result: Option<DefId>,
-    pub curried: bool,
-    pub locals: BlockId,
-    pub body: ExprId,
-    /// Has variables, loops or early returns.
-    pub imperative: bool,
-}
-
-/// A two-way branch.
-#[derive(Clone, Copy, Debug)]
-pub struct Conditional {
-    pub condition: DefId,
-    pub then: ExprId,
-    pub otherwise: Option<ExprId>,
-    /// Written `c => e; rest`.
-    pub exit: bool,
-}
-
-/// The forms of expression.
-#[derive(Clone, Copy, Debug)]
-pub enum ExprKind {
-    Name(Name),
-    Qualify {
-        name: Name,
-        domain: ExprId,
-    },
-    Literal(LiteralKind, Name),
-    Apply {
-        callee: ExprId,
-        arguments: List,
-    },
-    /// `name == value` among arguments.
-    Keyword {
-        name: Name,
-        value: ExprId,
-    },
-    /// Any number of values but one.
-    Values(List),
-    /// Statements, then the value.
-    Sequence {
-        statements: List,
-        value: ExprId,
-    },
-    If(Conditional),
-    Junction {
-        conjunction: bool,
-        left: DefId,
-        right: ExprId,
-    },
-    Not(ExprId),
-    Lambda(Lambda),
-    Map {
-        parameters: BlockId,
-        result: DefId,
-    },
-    Record(BlockId),
-    Union(BlockId),
-    Enumeration(BlockId),
-    Cross(BlockId),
-    /// The type of several values.
-    Multiple(BlockId),
-    With(BlockId),
-    Add(BlockId),
-    Where {
-        block: BlockId,
-        body: ExprId,
-    },
-    Has {
-        domain: ExprId,
-        category: ExprId,
-    },
-    Pretend {
-        value: ExprId,
-        ty: ExprId,
-    },
-    Restrict {
-        value: ExprId,
-        ty: ExprId,
-    },
-    Coerce {
-        value: ExprId,
-        ty: ExprId,
-    },
-    /// The place where a constant is defined.
-    Define(DefId),
-    /// A statement, which is a definition without a name.
-    Statement(DefId),
-    /// Values that are taken apart. `receivers` are the assignments or the definitions that take them.
-    Several {
-        values: ExprId,
-        receivers: List,
-    },
-    /// One of the `count` values of a definition.
-    Component {
-        source: DefId,
-        index: u32,
-        count: u32,
-    },
-    Assign {
-        target: ExprId,
-        value: ExprId,
-    },
-    /// `(a, b) := e`. `values` holds them all while `stores`, which are assignments, are carried out.
-    AssignSeveral {
-        values: DefId,
-        stores: List,
-    },
-    /// `steps` are the iterators: each is an `Advance` or a `Proceed`.
-    Loop {
-        steps: List,
-        body: ExprId,
-    },
-    /// A `for`. The assignment `store` takes the next value of `generator`.
-    Advance {
-        generator: DefId,
-        store: ExprId,
-    },
-    /// A `while`, or the filter of a `for`.
-    Proceed {
-        condition: DefId,
-        is_filter: bool,
-    },
-    /// The generator of `values`. `item` is the loop's variable, if that has a type already.
-    Source {
-        values: ExprId,
-        item: Option<ExprId>,
-    },
-    /// The value that a generator has just given.
-    Element(DefId),
-    /// Gives a variable that has no name its value.
-    Hold(DefId),
-    /// Reads such a variable.
-    Held(DefId),
-    Generate {
-        body: ExprId,
-        yields: List,
-    },
-    Yield(ExprId),
-    /// It has no result type until that is inferred.
-    Return {
-        value: ExprId,
-        result: Option<DefId>,
-    },
-    Try {
-        body: ExprId,
-        /// The name of the exception, and the handler.
-        caught: Option<(DefId, ExprId)>,
-        cleanup: ExprId,
-    },
-    Throw(ExprId),
-    Goto,
-    /// A statement that is typed, but that only a compiled program can carry out.
-    Compiled,
-    /// A statement that cannot stand here, with the reason.
-    Misplaced(&'static str),
-    Break,
-    Iterate,
-    Assert(DefId),
-    Never,
-    /// A construct that aether does not model, by its description.
-    Unmodelled(&'static str),
 }

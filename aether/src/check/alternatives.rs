@@ -16,7 +16,7 @@ impl Engine<'_> {
         else {
             return false;
         };
-        let own = self.term(Term::Variable(self.program.blocks[with].slots[0]));
+        let own = self.own_domain(with);
         let (Ok(ty), Ok(members)) = (self.type_of_definition(id), self.members_in_scope(with, own)) else {
             return true;
         };
@@ -50,9 +50,7 @@ impl Engine<'_> {
         let mut cases: Vec<Vec<(TermId, bool)>> = Vec::new();
         for reading in alike {
             let Term::Variable(id) = self.terms.get(reading.term) else { return Ok(None) };
-            let mut undecided = self.conditions_of(id)?;
-            undecided.retain(|&condition| !matches!(self.all_hold(&[condition]), Ok(Some(true))));
-            cases.push(undecided);
+            cases.push(self.undecided_conditions(id)?);
         }
         let is_fixed = cases.iter().flatten().all(|&(test, _)| self.is_stable(test));
         let Some((last, earlier)) = alike.split_last().filter(|_| is_fixed && covers(&cases)) else {

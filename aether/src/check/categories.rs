@@ -217,18 +217,14 @@ impl Engine<'_> {
     /// What a name for a category stands for, at its arguments as they are written. Gives nothing for a
     /// category that takes any other computation, which the stock compiler cannot do.
     fn named_category(&mut self, category: TermId) -> Option<TermId> {
-        let (mut head, mut calls) = (category, Vec::new());
-        while let Term::Apply { callee, arguments } = self.terms.get(head) {
-            calls.push(arguments);
-            head = callee;
-        }
+        let (head, calls) = self.terms.spine(category);
         let Term::Variable(id) = self.terms.get(head) else { return None };
         let mut body =
             (self.program.definitions[id].kind == DefKind::Constant).then(|| self.body(id).ok())??;
         let mut bindings = Vec::new();
-        while let Some(arguments) = calls.pop() {
+        for arguments in calls {
             let Term::Lambda { binder, body: inner, .. } = self.terms.get(body) else { return None };
-            bindings.extend(self.bind(Some(binder), self.terms.list(arguments)));
+            bindings.extend(self.bind(Some(binder), &arguments));
             body = inner;
         }
         matches!(self.terms.get(body), Term::With(_) | Term::Variable(_) | Term::Apply { .. })

@@ -93,11 +93,7 @@ impl Engine<'_> {
 
     /// The stock compiler cannot compare two `if`s between types, so a changed program has the branch that is taken.
     fn branch_to_write(&mut self, site: ExprId, condition: TermId) -> Option<bool> {
-        let block = self.program.exprs[site].block;
-        let is_rewritten = match self.program.is_own(block) {
-            true => self.checker.plan.is_some(),
-            false => self.program.rewriting_around(block).is_some(),
-        };
+        let is_rewritten = self.is_rewritten(self.program.exprs[site].block);
         (is_rewritten && self.is_stable(condition)).then(|| self.decide(condition).ok())??
     }
 

@@ -2,18 +2,15 @@
 
 use super::failure::{Lack, most_telling};
 use super::identifiers::Use;
-use super::readings::{Reading, Readings, Step, Trail, WrittenPretend};
+use super::readings::{Reading, Readings, Trail};
 use super::satisfaction::{Agreement, Satisfaction};
 use super::units::Deferred;
 use super::{Checked, Need, Problem};
-use crate::blocks::{DefKind, ExprId, ExprKind};
+use crate::blocks::{ExprId, ExprKind};
 use crate::engine::Engine;
 use crate::names::Name;
 use crate::terms::{Compound, Telescope, Term, TermId};
 use ast_import::with_stack;
-
-/// How many layers of representation are looked through. `Rep` may be the domain itself.
-const REPRESENTATIONS: usize = 1000;
 
 impl Engine<'_> {
     pub fn same_type(&mut self, left: TermId, right: TermId) -> Checked<bool> {
@@ -374,60 +371,6 @@ impl Engine<'_> {
 
     fn type_site(&self, site: ExprId) -> ExprId {
         if let ExprKind::Coerce { ty, .. } = self.program.exprs[site].kind { ty } else { site }
-    }
-
-    /// `e pretend T`. In Aldor-- the two types must have one ultimate representation.
-    pub(super) fn pretend(&mut self, operand: ExprId, ty: ExprId) -> Checked<Reading> {
-        let (value, ty) = (self.only_reading(operand)?, self.type_reading(ty)?);
-        let (from, to) = (value.ty, ty.term);
-        if self.options.is_strict()
-            && self.agreement(Some(value.term), from, to)?.is_none_or(|how| how == Agreement::Unstable)
-        {
-            self.same_representation(from, to)?;
-        }
-        let term = self.term(Term::Pretend { value: value.term, ty: to });
-        let trail = self.join(value.trail, ty.trail);
-        let written = WrittenPretend { operand, value: value.term, from, to };
-        Ok(Reading { term, ty: to, trail: self.step(trail, Step::Pretend(written)) })
-    }
-
-    pub(super) fn same_representation(&mut self, from: TermId, to: TermId) -> Checked<()> {
-        let ultimate = [self.ultimate_representation(from)?, self.ultimate_representation(to)?];
-        if self.same_type(ultimate[0], ultimate[1])? {
-            return Ok(());
-        }
-        let certain = self.checker.attempt.blind.is_none();
-        Err(self
-            .rejected(Problem::Representations { from, to, ultimate })
-            .changed(|details| details.definite = certain))
-    }
-
-    /// What is left of a type when every `Rep` at its head is opened.
-    fn ultimate_representation(&mut self, mut ty: TermId) -> Checked<TermId> {
-        for _ in 0..REPRESENTATIONS {
-            let Some((add, bindings)) = self.domain_behind(ty)? else { break };
-            let mut own = None;
-            for id in self.program.table(add, Name::REP).to_vec() {
-                let conditions: Vec<_> = self
-                    .conditions_of(id)?
-                    .into_iter()
-                    .map(|(test, outcome)| (self.substitute(test, &bindings), outcome))
-                    .collect();
-                if self.program.definitions[id].kind == DefKind::Constant
-                    && self.all_hold(&conditions)? == Some(true)
-                {
-                    own = own.or(Some(id));
-                }
-            }
-            if own.is_none() && !self.program.table(add, Name::REP).is_empty() {
-                break;
-            }
-            let block = &self.program.blocks[add];
-            let Some(inner) = own.or(block.representation).or(block.parents.first().copied()) else { break };
-            let inner = self.body(inner)?;
-            ty = self.substitute(inner, &bindings);
-        }
-        Ok(ty)
     }
 
     /// Checks an argument that reduction has met, for `--strong-eval-tc`.

@@ -29,7 +29,8 @@ impl Engine<'_> {
         self.members(category, own)
     }
 
-    fn own_domain(&mut self, block: BlockId) -> TermId {
+    /// The `%` of an `add` or a `with`.
+    pub fn own_domain(&mut self, block: BlockId) -> TermId {
         self.term(Term::Variable(self.program.blocks[block].slots[0]))
     }
 
@@ -186,9 +187,7 @@ impl Engine<'_> {
                 needs.push(bridge);
             }
             self.note_implied_tests(definition, member, needs)?;
-            let mut undecided = self.conditions_of(definition)?;
-            undecided.retain(|&condition| !matches!(self.all_hold(&[condition]), Ok(Some(true))));
-            partial.push(undecided);
+            partial.push(self.undecided_conditions(definition)?);
         }
         Ok(covers(&partial))
     }

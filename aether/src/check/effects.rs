@@ -200,10 +200,7 @@ impl Engine<'_> {
     fn search_definition(&mut self, id: DefId, function: Option<BlockId>, search: &mut Search) -> bool {
         let definition = &self.program.definitions[id];
         if definition.assigned {
-            let own = |block: &BlockId| {
-                !matches!(self.program.blocks[*block].kind, BlockKind::Body | BlockKind::Where)
-            };
-            return function.is_none() || self.program.enclosing(definition.block).find(own) != function;
+            return function.is_none() || self.program.function_around(definition.block) != function;
         }
         if definition.kind == DefKind::Parameter {
             let site = self.checker.attempt.site.map(|site| self.program.exprs[site].block);
@@ -287,13 +284,9 @@ impl Engine<'_> {
 
     /// Whether `ty` mentions such an export. The stock compiler reads types before it reads extensions.
     pub(super) fn uses_extension(&mut self, ty: TermId) -> bool {
-        let mut names = Vec::new();
-        self.terms.any(ty, |term| {
-            if let Term::Export { name, .. } = term {
-                names.push(name);
-            }
-            false
-        });
+        let names = self
+            .terms
+            .gather(ty, |term| if let Term::Export { name, .. } = term { Some(name) } else { None });
         names.into_iter().any(|name| self.is_extension_export(name))
     }
 

@@ -6,7 +6,7 @@
 
 use super::readings::{Reading, Readings};
 use super::{Checked, Need};
-use crate::blocks::{BlockId, BlockKind, Conditional, DefKind, Definition, ExprId, ExprKind, ImportSource};
+use crate::blocks::{BlockId, Conditional, DefKind, Definition, ExprId, ExprKind, ImportSource};
 use crate::engine::Engine;
 use crate::terms::{Compound, Term, TermId, TermVec};
 
@@ -51,8 +51,7 @@ impl Engine<'_> {
     /// Whether the value at `site`, whose parts start at `first`, has no jump, loop or assignment of its function's.
     fn is_self_contained(&self, first: u32, site: ExprId) -> bool {
         let program = &self.program;
-        let function =
-            |block| program.enclosing(block).find(|&own| program.blocks[own].kind == BlockKind::Body);
+        let function = |block| program.function_around(block);
         let reaches_out = (first..site.0).map(|index| program.exprs[ExprId(index)]).any(|expr| {
             matches!(
                 expr.kind,

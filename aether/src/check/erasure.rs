@@ -3,7 +3,7 @@
 //! word, so only the compiler's own check is lost, and this checker has made that already.
 
 use super::Need;
-use super::calls::Arguments;
+use super::arguments::Arguments;
 use super::readings::Reading;
 use crate::blocks::{BlockKind, ExprId};
 use crate::engine::Engine;
@@ -15,13 +15,10 @@ impl Engine<'_> {
         if self.checker.plan.is_none() {
             return false;
         }
-        let mut wholes = Vec::new();
-        let tests = self.terms.any(ty, |term| {
-            if let Term::Select { from, .. } = term {
-                wholes.push(from);
-            }
-            matches!(term, Term::Case { .. })
-        });
+        let tests = self.terms.any(ty, |term| matches!(term, Term::Case { .. }));
+        let wholes = self
+            .terms
+            .gather(ty, |term| if let Term::Select { from, .. } = term { Some(from) } else { None });
         tests
             || wholes.into_iter().any(|whole| {
                 matches!(
@@ -41,12 +38,8 @@ impl Engine<'_> {
     /// Whether the export writes `Pointer` for the type of this field of a record.
     pub fn is_erased_field(&self, fields: &Telescope, field: &Field) -> bool {
         let labels = fields.binder.map(|binder| self.parameters_of(binder)).unwrap_or_default();
-        // Another unit's record is as that unit's own export left it.
-        let is_rewritten = |binder| match self.program.is_own(binder) {
-            true => self.checker.plan.is_some(),
-            false => self.program.rewriting_around(binder).is_some(),
-        };
-        fields.binder.is_some_and(is_rewritten) && labels.iter().any(|&label| self.mentions(field.ty, label))
+        fields.binder.is_some_and(|binder| self.is_rewritten(binder))
+            && labels.iter().any(|&label| self.mentions(field.ty, label))
     }
 
     /// Whether the type written at `site` is one that the export erases.

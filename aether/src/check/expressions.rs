@@ -2,7 +2,7 @@
 
 use super::readings::{Reading, Readings, Step};
 use super::{Checked, Failure, Need, Problem};
-use crate::blocks::{BlockId, ExprId, ExprKind};
+use crate::blocks::{BlockId, EXPRESSION_DEPTH, ExprId, ExprKind};
 use crate::engine::Engine;
 use crate::terms::{Compound, Term, TermId};
 use ast_import::with_stack;
@@ -174,6 +174,10 @@ impl Engine<'_> {
                 Reading::new(self.term(Term::Variable(variable)), self.type_of_definition(variable)?)
             }
             ExprKind::Misplaced(message) => return Err(self.definite(Problem::text("misplaced", message))),
+            ExprKind::TooDeep => {
+                let message = format!("this expression nests deeper than the limit of {EXPRESSION_DEPTH}");
+                return Err(self.definite(Problem::text("limit", message)));
+            }
             ExprKind::Pretend { value, ty } => self.pretend(value, ty)?,
             ExprKind::Has { domain, category } => self.has(expr, domain, category)?,
             ExprKind::Lambda(lambda) => self.function(lambda)?,

@@ -84,11 +84,9 @@ impl Engine<'_> {
     /// An extension needs a domain of its name, with as many parameters, whose value is an `add`.
     pub(super) fn check_extension(&mut self, id: DefId) -> Checked<()> {
         let name = self.program.definitions[id].name;
-        let innermost = |id| {
-            self.program.headers(id).last().map(|lambda| lambda.body).or(self.program.definitions[id].value)
-        };
         let is_add = |id| {
-            innermost(id)
+            self.program
+                .innermost_body(id)
                 .is_some_and(|body| matches!(self.program.exprs[body].kind, crate::blocks::ExprKind::Add(_)))
         };
         match self.program.definitions[id].extends {

@@ -1,6 +1,6 @@
 //! Rules Ident and Literal, and qualified names.
 
-use super::imports::Meaning;
+use super::meanings::Meaning;
 use super::readings::{Reading, Readings, Step, Trail};
 use super::records::is_constructor;
 use super::{Checked, Failure, Need, Problem, Verdict};
@@ -188,7 +188,7 @@ impl Engine<'_> {
             let own_export = self.add_of_self(meaning.domain) == Some(block);
             // A type that the domain exports may have more than its category says.
             let is_own_type = self.holds_types(ty) && self.holds_types(meaning.ty) && {
-                let own = self.term(Term::Variable(self.program.blocks[block].slots[0]));
+                let own = self.own_domain(block);
                 self.same_written(own, meaning.domain)
             };
             if is_own_type
@@ -283,19 +283,17 @@ impl Engine<'_> {
     /// `name$D`: the exports of one domain, whether it is imported or not.
     pub(super) fn qualified(&mut self, site: ExprId, name: Name, domain: ExprId) -> Checked<Readings> {
         let origin = self.only_fit(domain, TermId::TYPE)?;
-        let (meanings, own) = if self.is_category(origin.term) {
-            (self.inherited_meanings(site, name, origin.term)?, &[][..])
-        } else {
-            let own =
-                self.add_of_self(origin.term).map_or(&[][..], |add| self.program.table(add, name)).to_vec();
-            (self.exported_meanings(origin.term, name)?, &own.clone()[..])
+        let own = self.add_of_self(origin.term).map_or(&[][..], |add| self.program.table(add, name)).to_vec();
+        let meanings = match self.is_category(origin.term) {
+            true => self.inherited_meanings(site, name, origin.term)?,
+            false => self.exported_meanings(origin.term, name)?,
         };
         let mut readings = Readings::new();
-        for &id in own {
+        for &id in &own {
             readings.extend(self.definition_reading(site, id)?);
         }
         for meaning in meanings {
-            if !self.is_overridden(&meaning, own)? {
+            if !self.is_overridden(&meaning, &own)? {
                 readings.push(self.imported_reading(site, name, meaning, Use::Written));
             }
         }
@@ -326,7 +324,7 @@ impl Engine<'_> {
         let Some(with) = self.program.enclosing(self.program.exprs[site].block).find(is_with) else {
             return Ok(Vec::new());
         };
-        let own = self.term(Term::Variable(self.program.blocks[with].slots[0]));
+        let own = self.own_domain(with);
         if self.has_category(own, None, parent)? != Some(true) {
             return Ok(Vec::new());
         }

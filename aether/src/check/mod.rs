@@ -6,12 +6,14 @@
 //! reading's bindings and rewritings recorded.
 
 mod alternatives;
+mod arguments;
 mod assignment;
 mod calls;
 mod categories;
 mod compiled_types;
 mod conditionals;
 mod conversions;
+mod cycles;
 mod definitions;
 mod domains;
 mod effects;
@@ -25,15 +27,18 @@ mod identifiers;
 mod imports;
 mod inference;
 mod loops;
+mod meanings;
 mod messages;
 mod pretends;
 mod readings;
 mod records;
+mod representation;
 mod satisfaction;
 mod several;
 mod statements;
 mod totality;
 mod units;
+mod written_types;
 
 pub use categories::Members;
 pub use definitions::{AxiomRole, Progress};
@@ -55,7 +60,7 @@ use std::rc::Rc;
 /// The checker's state.
 pub struct Checker {
     progress: Vec<Progress>,
-    pub cycles: definitions::Cycles,
+    pub cycles: cycles::Cycles,
     pub attempt: Attempt,
     /// Empty tables for the attempts to come.
     spare_tables: Vec<FxHashMap<ExprId, Checked<Readings>>>,
@@ -111,7 +116,7 @@ impl Checker {
     pub fn new(program: &Program) -> Self {
         Checker {
             progress: vec![Progress::default(); program.definitions.len()],
-            cycles: definitions::Cycles::default(),
+            cycles: cycles::Cycles::default(),
             attempt: Attempt::default(),
             spare_tables: Vec::new(),
             trails: Trails::default(),
@@ -133,6 +138,14 @@ impl Checker {
 }
 
 impl Engine<'_> {
+    /// Whether the text of `block` is changed for the stock compiler: by this pass, or by another unit's own export.
+    fn is_rewritten(&self, block: BlockId) -> bool {
+        match self.program.is_own(block) {
+            true => self.checker.plan.is_some(),
+            false => self.program.rewriting_around(block).is_some(),
+        }
+    }
+
     /// Brings in the libraries' definitions of `name`, if they are not here yet.
     #[inline]
     pub fn consult_libraries(&mut self, name: Name) {

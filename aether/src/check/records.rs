@@ -137,7 +137,7 @@ impl Engine<'_> {
             _ => return Err(self.rejected(Problem::Arity { callee: ty, given: arguments.len() })),
         };
         let ways = self.check_fields(fields, &arranged)?;
-        let build = |way: super::calls::Arguments| {
+        let build = |way: super::arguments::Arguments| {
             let values = self.terms.intern_list(&way.terms);
             let mut reading =
                 Reading { term: self.term(Term::Construct { ty, fields: values }), ty, trail: way.trail };
@@ -232,7 +232,7 @@ impl Engine<'_> {
         let is_early = self.checker.plan.is_some()
             && !expr.in_type
             && matches!(expr.kind, ExprKind::Apply { .. })
-            && (name == Name::CASE || self.program.is_in_test(operator));
+            && (name == Name::CASE || expr.in_test);
         if !is_early && self.stock_imports(ty, expr.block) {
             return reading;
         }
@@ -363,13 +363,8 @@ impl Engine<'_> {
         if self.terms.info[ty].size == 1 {
             return;
         }
-        let labels = &mut self.checker.observed.labels_in_types;
-        self.terms.any(ty, |term| {
-            if let Term::Select { label, .. } = term {
-                labels.insert(label);
-            }
-            false
-        });
+        let label = |term| if let Term::Select { label, .. } = term { Some(label) } else { None };
+        self.checker.observed.labels_in_types.extend(self.terms.gather(ty, label));
     }
 
     /// `u case label`. Gives nothing if `u` is no union.

@@ -55,6 +55,13 @@ impl Engine<'_> {
         Ok(all)
     }
 
+    /// The conditions of a definition that are not known to hold here.
+    pub(super) fn undecided_conditions(&mut self, id: DefId) -> Checked<Vec<(TermId, bool)>> {
+        let mut conditions = self.conditions_of(id)?;
+        conditions.retain(|&condition| !matches!(self.all_hold(&[condition]), Ok(Some(true))));
+        Ok(conditions)
+    }
+
     /// How the conditions hold here, if they do.
     pub(super) fn conditions_agree(&mut self, conditions: &[(TermId, bool)]) -> Checked<Option<Agreement>> {
         if self.all_hold(conditions)? != Some(true) {

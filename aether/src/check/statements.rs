@@ -55,7 +55,7 @@ impl Engine<'_> {
         let (mut terms, mut trail) = (TermVec::new(), Trail::default());
         let outcome = self.statement_terms(statements, &mut terms, &mut trail);
         let readings = self.value_of_block(value, target);
-        // A statement that never ends leaves no value to check, as in `{ never; }`.
+        // What an unchecked statement declares might have mended the value.
         let mut readings = match (readings, outcome) {
             (Err(own), Err(earlier)) if earlier.verdict == super::Verdict::Unchecked && !own.definite => {
                 return Err(earlier);

@@ -1,15 +1,14 @@
 //! Learns a library from the annotated trees that an installation keeps for its members.
 
-use super::{Interface, outline};
+use super::{Interface, objects, outline};
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use rustc_hash::FxHashMap;
-use std::fs::{self, File};
-use std::io::BufReader;
+use std::fs;
 use std::path::{Path, PathBuf};
 
 /// Gives nothing unless every member can be read: a missing one might extend the others.
 pub fn learn(name: &str, archive: &Path, trees: &Path) -> Option<Interface> {
-    let (members, files) = (members(archive)?, annotated_trees(trees));
+    let (members, files) = (objects::unit_names(archive)?, annotated_trees(trees));
     let style = ProgressStyle::with_template("learning lib{msg} {bar:30} {pos}/{len}").ok()?;
     let progress = ProgressBar::new(members.len() as u64)
         .with_style(style)
@@ -27,16 +26,6 @@ pub fn learn(name: &str, archive: &Path, trees: &Path) -> Option<Interface> {
         outline::add_member(&mut interface, &member, &tree);
     }
     Some(interface)
-}
-
-/// The names of the compilation units in an archive, in order.
-pub fn members(archive: &Path) -> Option<Vec<String>> {
-    let (mut archive, mut names) = (ar::Archive::new(BufReader::new(File::open(archive).ok()?)), Vec::new());
-    while let Some(entry) = archive.next_entry() {
-        let file = String::from_utf8_lossy(entry.ok()?.header().identifier()).into_owned();
-        names.extend(file.strip_suffix(".ao").map(str::to_owned));
-    }
-    Some(names)
 }
 
 /// Each `.abn` file under `folder`, by the name of its unit.

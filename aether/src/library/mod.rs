@@ -4,6 +4,7 @@
 mod cache;
 mod installed;
 mod interface;
+mod objects;
 mod outline;
 mod search;
 mod storage;
@@ -20,7 +21,7 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
 type Slot = Arc<OnceLock<Option<Arc<Interface>>>>;
-type Objects = Arc<[search::Object]>;
+type Objects = Arc<[objects::Object]>;
 
 /// The libraries that checks may use. One value serves any number of checks and threads, and loads each once.
 #[derive(Default)]
@@ -149,7 +150,7 @@ impl Libraries {
     fn objects_in(&self, file: &Path) -> Objects {
         let stamp = file.metadata().map(|metadata| cache::stamp(&metadata)).unwrap_or_default();
         let mut known = locked(&self.objects);
-        Arc::clone(known.entry((file.into(), stamp)).or_insert_with(|| search::read_objects(file).into()))
+        Arc::clone(known.entry((file.into(), stamp)).or_insert_with(|| objects::read_objects(file).into()))
     }
 
     fn known_unit(&self, home: &Path, object: u128) -> Option<Arc<Compiled>> {

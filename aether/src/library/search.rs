@@ -1,22 +1,12 @@
 //! Finds the file that a `#library` line names, and the interfaces of the user's objects in it.
 
+use super::objects::Object;
 use super::units::{self, Compiled, Stored, StoredImport};
 use super::{Contents, Distrust, Imported, Libraries};
 use crate::Options;
 use ast_import::Tree;
-use std::fs;
-use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
-use xxhash_rust::xxh3::xxh3_128;
-
-/// A compiled unit, in a file of its own or in an archive.
-pub struct Object {
-    name: String,
-    hash: u128,
-    /// The interface, if the archive has it too.
-    enclosed: Option<Vec<u8>>,
-}
 
 /// One search, on behalf of one program.
 pub struct Search<'a> {
@@ -72,7 +62,7 @@ impl<'a> Search<'a> {
 
     /// The folders to search, where `in_force` has those of the `#libraryDir` lines.
     fn folders(&self, in_force: &[Vec<u8>], also: Option<&Path>) -> Vec<PathBuf> {
-        let written = in_force.iter().rev().map(|folder| PathBuf::from(&*String::from_utf8_lossy(folder)));
+        let written = in_force.iter().rev().map(|folder| ast_import::path_of(folder));
         let given = written.chain(self.options.library_folders.iter().cloned());
         given.chain([PathBuf::new()]).chain(also.map(Path::to_path_buf)).collect()
     }
@@ -148,31 +138,4 @@ impl<'a> Search<'a> {
         }
         Ok(now)
     }
-}
-
-/// The objects in an `.ao` file or an archive. One that cannot be read counts as an object with no interface.
-pub fn read_objects(file: &Path) -> Vec<Object> {
-    let bytes = fs::read(file).unwrap_or_default();
-    let members = bytes.starts_with(b"!<arch>").then(|| archive_members(&bytes)).flatten();
-    let Some(members) = members else {
-        let name = file.file_stem().unwrap_or_default().to_string_lossy().into_owned();
-        return vec![Object { name, hash: xxh3_128(&bytes), enclosed: None }];
-    };
-    let object = |(file, bytes): &(String, Vec<u8>)| {
-        let name = file.strip_suffix(".ao")?.to_owned();
-        let interface = format!("{name}.{}", units::EXTENSION);
-        let enclosed = members.iter().find(|member| member.0 == interface).map(|member| member.1.clone());
-        Some(Object { name, hash: xxh3_128(bytes), enclosed })
-    };
-    members.iter().filter_map(object).collect()
-}
-
-fn archive_members(bytes: &[u8]) -> Option<Vec<(String, Vec<u8>)>> {
-    let (mut archive, mut members) = (ar::Archive::new(bytes), Vec::new());
-    while let Some(entry) = archive.next_entry() {
-        let (mut entry, mut contents) = (entry.ok()?, Vec::new());
-        entry.read_to_end(&mut contents).ok()?;
-        members.push((String::from_utf8_lossy(entry.header().identifier()).into_owned(), contents));
-    }
-    Some(members)
 }

@@ -2,7 +2,7 @@
 
 use super::Rewriter;
 use super::express::Writing;
-use crate::blocks::{DefId, DefKind, ExprId, ExprKind};
+use crate::blocks::{DefId, DefKind, ExprId};
 use crate::check::AxiomRole;
 use crate::engine::Engine;
 use crate::names::Name;
@@ -80,15 +80,12 @@ impl Rewriter<'_, '_> {
             self.engine.checker.observed.called_in_signatures.iter().copied().collect();
         functions.sort_unstable();
         for function in functions {
-            let (program, mut innermost) = (&self.engine.program, None);
+            let program = &self.engine.program;
             let definition = &program.definitions[function];
-            let mut value = definition.value.filter(|_| {
+            let innermost = program.headers(function).last().filter(|_| {
                 program.is_own(definition.block)
                     && self.engine.checker.findings[definition.unit].is_verified()
             });
-            while let Some(ExprKind::Lambda(lambda)) = value.map(|value| program.exprs[value].kind) {
-                (innermost, value) = (Some(lambda), Some(lambda.body));
-            }
             let gives_type = |result: Option<DefId>| {
                 result.and_then(|result| self.engine.known_body(result)) == Some(TermId::TYPE)
             };

@@ -42,7 +42,7 @@ impl Rewriter<'_, '_> {
         let program = &self.engine.program;
         let is_case = |callee: ExprId| matches!(program.exprs[callee].kind, ExprKind::Name(Name::CASE));
         let is_read_in_test =
-            || matches!(self.engine.terms.get(union), Term::Compound(..)) && program.is_in_test(site);
+            || matches!(self.engine.terms.get(union), Term::Compound(..)) && program.exprs[site].in_test;
         matches!(program.exprs[site].kind, ExprKind::Apply { callee, .. } if is_case(callee) || is_read_in_test())
             && !self.wraps_body(program.exprs[site].block, union)
     }
@@ -111,7 +111,7 @@ impl Rewriter<'_, '_> {
                 "a category cannot qualify a name",
             );
         }
-        let own = self.engine.term(Term::Variable(self.engine.program.blocks[with].slots[0]));
+        let own = self.engine.own_domain(with);
         let Some(&body) = self.tree.children(self.engine.program.blocks[with].node).get(1) else { return };
         if !self.imported.contains(&(with, own)) {
             self.imported.push((with, own));

@@ -412,6 +412,26 @@ impl Terms {
         list.into_iter().for_each(|list| self.list(*list).iter().copied().for_each(&mut visit));
     }
 
+    /// What `term` calls, and the arguments of each application in turn.
+    pub fn spine(&self, mut term: TermId) -> (TermId, Vec<TermVec>) {
+        let mut applications = Vec::new();
+        while let Term::Apply { callee, arguments } = self.get(term) {
+            applications.insert(0, self.list_vec(arguments));
+            term = callee;
+        }
+        (term, applications)
+    }
+
+    /// What `pick` finds in `id` and in the terms inside it.
+    pub fn gather<T>(&self, id: TermId, mut pick: impl FnMut(Term) -> Option<T>) -> Vec<T> {
+        let mut found = Vec::new();
+        self.any(id, |term| {
+            found.extend(pick(term));
+            false
+        });
+        found
+    }
+
     /// The `f` of `f(a)(b)`, and the number of calls.
     #[inline]
     pub fn without_arguments(&self, mut term: TermId) -> (TermId, usize) {

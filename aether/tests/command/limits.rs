@@ -77,6 +77,7 @@ fn arithmetic_in_a_type_is_limited() {
         ("square(2^3000000)".to_owned(), "more than 4194304 bits"),
         ("gcd(2^2000000 - 3, 2^1900000 - 5)".to_owned(), "--max-eval-steps"),
         ("lcm(2^2000000 - 3, 2^1900000 - 5)".to_owned(), "--max-eval-steps"),
+        ("if (2^2000000 - 3) * u0 = (2^1900000 - 5) * u1 then 1 else 2".to_owned(), "--max-eval-steps"),
         ("9".repeat(2_000_000), "limit of 1048576 digits"),
         (format!("square({sum})"), "more than 10000 terms"),
     ] {
@@ -86,9 +87,47 @@ fn arithmetic_in_a_type_is_limited() {
 }
 
 #[test]
+fn an_expression_that_nests_too_deeply_is_refused() {
+    for (terms, limit) in [(250_002, "limit of 250000"), (1_000_002, "limit of 1000000")] {
+        let program = format!("n: Integer == 1;\nsum: Integer == n{};", " + n".repeat(terms));
+        assert_contains(&outcome("check", &program).exits(1).stderr, limit);
+    }
+}
+
+#[test]
+fn types_that_never_end_leave_less_to_those_after_them() {
+    let uses = chain(100, |own, _| format!("f{own}(r: Row(wide({own} + 100))): Row(0) == r"));
+    let program = format!(
+        "wide(n: Integer): Integer == if n = 0 then 0 else wide(n - 1) + wide(n - 1);
+        {uses}small(r: Row(wide 3)): Row(0) == r;"
+    );
+    let report = outcome("check", &program).exits(1).stderr;
+    assert_eq!(report.matches("takes more than --max-eval-steps=10000000").count(), 1);
+    assert_eq!(report.matches("more than other types have left").count(), 99);
+    assert_contains(&report, "100 rejected");
+}
+
+#[test]
+fn a_costly_call_is_made_once() {
+    let program = "wide(n: Integer): Integer == if n = 0 then 0 else wide(n - 1) + wide(n - 1);
+        once(r: Row(wide 14)): Row(0) == r;
+        twice(r: Row(wide 14, wide 14)): Row(0, 0) == r;
+        Row(m: Integer, n: Integer): with == add;";
+    outcome("check --max-eval-steps=40000", program).exits(0);
+    assert_contains(
+        &outcome("check --max-eval-steps=40000 --no-eval-cache", program).exits(1).stderr,
+        "1 rejected",
+    );
+}
+
+#[test]
 fn a_run_that_recurses_without_end_is_stopped() {
-    let program = "f(n: Integer): Integer == 1 + f(n + 1);\nf 0;";
-    assert_contains(&outcome("run", program).exits(1).stderr, "nest more than 1200000 deep");
+    for program in [
+        "f(n: Integer): Integer == 1 + f(n + 1);\nf 0;",
+        "g(): Generator Integer == generate for x in g() repeat yield x;\nfor y in g() repeat y;",
+    ] {
+        assert_contains(&outcome("run", program).exits(1).stderr, "nest more than 1200000 deep");
+    }
 }
 
 #[test]

@@ -1,10 +1,10 @@
 //! The `#` lines: includes, conditions, libraries and line numbers.
 
-use super::includes::{self, path_of};
+use super::includes;
 use super::text::{LineOf, Text};
 use super::{Outcome, SourceOptions, problem};
 use crate::places::Extent;
-use crate::{Tree, encoding};
+use crate::{Tree, encoding, path_of};
 use nom::bytes::complete::{tag, take_till, take_till1};
 use nom::character::complete::{multispace0, u32 as number};
 use nom::sequence::preceded;

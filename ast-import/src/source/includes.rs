@@ -70,15 +70,3 @@ pub fn find(name: &Path, own_folder: &Path, folders: &[PathBuf]) -> Option<Found
         BUILT_IN.iter().find(|(own, _)| is_named(own)).map(|&(name, text)| Found::BuiltIn { name, text })
     })
 }
-
-/// The path whose name is `bytes`.
-#[cfg(unix)]
-pub fn path_of(bytes: &[u8]) -> PathBuf {
-    <std::ffi::OsStr as std::os::unix::ffi::OsStrExt>::from_bytes(bytes).into()
-}
-
-/// The path whose name is `bytes`.
-#[cfg(not(unix))]
-pub fn path_of(bytes: &[u8]) -> PathBuf {
-    String::from_utf8_lossy(bytes).into_owned().into()
-}

@@ -19,7 +19,6 @@ use crate::places::Extent;
 use crate::{ReadError, Tag, Tree};
 use directives::Includer;
 use forest::Forest;
-pub(crate) use includes::path_of;
 use std::path::{Path, PathBuf};
 
 /// How deeply brackets, blocks and right-nested operators may nest.

@@ -2,7 +2,7 @@
 
 use crate::arguments::{Settings, is_standard_stream};
 use crate::failure::Failure;
-use crate::sources::{self, Place};
+use crate::sources::Place;
 use aether::Options;
 use ast_import::{Format, ReadError, SourceOptions, Tree};
 use std::path::{Path, PathBuf};
@@ -100,7 +100,7 @@ impl Contents {
     fn syntax_error(&self, error: ReadError) -> Failure {
         let file = error
             .file
-            .map_or_else(|| self.name.clone(), |file| sources::path_of(&file).display().to_string());
+            .map_or_else(|| self.name.clone(), |file| ast_import::path_of(&file).display().to_string());
         let start = error.column - 1;
         let place = Place::line_of(file, error.line.try_into().ok())
             .quoting(&error.text, Some(start..start + error.length));

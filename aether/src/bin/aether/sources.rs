@@ -1,10 +1,10 @@
 //! Turning a position in a tree into a file's name, a line, and that line's text where the source is at hand.
 
 use crate::input::Input;
-use ast_import::{FileId, Position};
+use ast_import::{FileId, Position, path_of};
 use std::collections::HashMap;
 use std::ops::Range;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::{fmt, fs};
 
 /// A dump can name any file, so one far larger than a source is not loaded.
@@ -170,15 +170,4 @@ fn read_lines(path: &Path) -> Option<Vec<Vec<u8>>> {
     // Reading a pipe or a device could wait for ever.
     fs::metadata(path).ok().filter(|found| found.is_file() && found.len() <= MAX_SOURCE_BYTES)?;
     Some(lines(&fs::read(path).ok()?))
-}
-
-#[cfg(unix)]
-pub fn path_of(name: &[u8]) -> PathBuf {
-    use std::os::unix::ffi::OsStrExt;
-    std::ffi::OsStr::from_bytes(name).into()
-}
-
-#[cfg(not(unix))]
-pub fn path_of(name: &[u8]) -> PathBuf {
-    String::from_utf8_lossy(name).into_owned().into()
 }

@@ -3,10 +3,11 @@
 use super::overloads::{Goal, Overloaded};
 use super::{Inference, Requirement};
 use crate::blocks::{BlockId, BlockKind, DefId, DefKind, ExprId, ExprKind};
-use crate::check::imports::Meaning;
+use crate::check::meanings::Meaning;
 use crate::check::records::is_constructor;
 use crate::names::Name;
 use crate::terms::{Binding, Compound, Field, Telescope, Term, TermId, TermVec};
+use indexmap::IndexSet;
 use std::rc::Rc;
 
 /// One meaning of a name.
@@ -329,15 +330,8 @@ impl Inference<'_, '_> {
             let types: TermVec = parameters.fields.iter().map(|field| field.ty).collect();
             ty = self.engine.function_type(&types, result);
         }
-        let mut free: Vec<DefId> = Vec::new();
-        self.engine.terms.any(ty, |term| {
-            free.extend(if let Term::Variable(id) = term {
-                Some(id).filter(|id| !free.contains(id))
-            } else {
-                None
-            });
-            false
-        });
+        let variable = |term| if let Term::Variable(id) = term { Some(id) } else { None };
+        let free: IndexSet<DefId> = self.engine.terms.gather(ty, variable).into_iter().collect();
         let mut bindings: Vec<Binding> = Vec::new();
         for id in free {
             match self.engine.program.definitions[id].kind {

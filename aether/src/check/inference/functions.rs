@@ -155,7 +155,7 @@ impl Inference<'_, '_> {
             _ => None,
         };
         let Some(domain) = domain.filter(|_| self.engine.is_exported(id)) else { return };
-        let own = self.engine.term(Term::Variable(self.engine.program.blocks[domain].slots[0]));
+        let own = self.engine.own_domain(domain);
         let mut declared = self.exports(site, own, name).unwrap_or_default();
         declared.retain(|export| self.trying(false, |this| this.unify(ty, export.ty)));
         if let [only] = &declared[..] {

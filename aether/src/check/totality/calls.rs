@@ -217,23 +217,13 @@ impl Engine<'_> {
         own.copied().collect()
     }
 
-    /// What `term` calls, and the arguments of each application in turn.
-    pub(super) fn spine(&self, mut term: TermId) -> (TermId, Vec<TermVec>) {
-        let mut applications = Vec::new();
-        while let Term::Apply { callee, arguments } = self.terms.get(term) {
-            applications.insert(0, self.terms.list_vec(arguments));
-            term = callee;
-        }
-        (term, applications)
-    }
-
     fn header_bindings(&self, id: DefId, applications: &[TermVec]) -> Vec<Binding> {
         let headers = self.program.headers(id).zip(applications);
         headers.flat_map(|(lambda, arguments)| self.bind(Some(lambda.parameters), arguments)).collect()
     }
 
     fn walk_call(&mut self, graph: &mut Graph, term: TermId, place: Place) {
-        let ((head, applications), serves) = (self.spine(term), graph.nodes[place.node].serves);
+        let ((head, applications), serves) = (self.terms.spine(term), graph.nodes[place.node].serves);
         self.walk_all(graph, applications.iter().flatten().copied(), place.operand());
         let callees = match self.terms.get(head) {
             Term::Variable(id) => match self.program.definitions[id].kind {
@@ -302,7 +292,7 @@ impl Engine<'_> {
     /// Compiled code may call the exports of any domain that it is given, or that its own domain was made from.
     fn call_back(&mut self, graph: &mut Graph, given: Vec<TermId>, term: TermId, place: Place) {
         let (mut pending, mut seen) = (given, FxHashSet::default());
-        let exporter = match self.terms.get(self.spine(term).0) {
+        let exporter = match self.terms.get(self.terms.spine(term).0) {
             Term::Export { domain, .. } => Some(domain),
             _ => None,
         };
@@ -350,7 +340,7 @@ impl Engine<'_> {
         }
         let mut bindings =
             Vec::from_iter(self.parameters_around(node.definition).first().map(|&own| (own, domain)));
-        let (head, applications) = self.spine(domain);
+        let (head, applications) = self.terms.spine(domain);
         // An inherited definition is that of the parent, whose arguments are others.
         let is_its_own =
             self.constructed_by(domain) == Some(block) && self.program.blocks[block].parents.is_empty();

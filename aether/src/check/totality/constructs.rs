@@ -1,6 +1,6 @@
 //! The constructs that proof mode refuses outright, since each could give a value of any type or hide a loop.
 
-use crate::blocks::{BlockId, BlockKind, DefId, DefKind, ExprId, ExprKind, List, UnitId};
+use crate::blocks::{DefId, DefKind, ExprId, ExprKind, List, UnitId};
 use crate::check::Attempt;
 use crate::engine::Engine;
 use crate::names::Name;
@@ -76,8 +76,8 @@ impl Engine<'_> {
         let (is_compiled, ty) = match self.terms.get(meaning) {
             Term::Export { domain, ty, .. } => (self.has_compiled_export(domain, name), ty),
             Term::Variable(id) if self.program.definitions[id].assigned => {
-                let is_captured = self.function_around(self.program.definitions[id].block)
-                    != self.function_around(self.program.exprs[site].block);
+                let is_captured = self.program.function_around(self.program.definitions[id].block)
+                    != self.program.function_around(self.program.exprs[site].block);
                 let is_plain = self.program.definitions[id].reach.is_some()
                     || self.known_type(id).is_none_or(|ty| self.is_plain_data(ty));
                 return (is_captured && !is_plain).then(|| {
@@ -126,12 +126,6 @@ impl Engine<'_> {
     fn has_compiled_export(&mut self, domain: TermId, name: Name) -> bool {
         let meanings = self.exported_meanings(domain, name).unwrap_or_default();
         meanings.iter().any(|own| self.program.is_library(own.identity.1))
-    }
-
-    fn function_around(&self, block: BlockId) -> Option<BlockId> {
-        self.program
-            .enclosing(block)
-            .find(|&own| !matches!(self.program.blocks[own].kind, BlockKind::Body | BlockKind::Where))
     }
 
     /// Whether no value of `ty` holds a function or another value.

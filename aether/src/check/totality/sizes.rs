@@ -74,16 +74,10 @@ impl Engine<'_> {
 
     /// The pairs of integers that `test` orders.
     fn compared_in(&self, test: TermId, integer: TermId) -> Vec<(TermId, TermId)> {
-        let mut pairs = Vec::new();
-        self.terms.any(test, |term| {
-            pairs.extend(
-                self.as_operation(term, integer)
-                    .filter(|own| matches!(own.0, b"<" | b"<=" | b">" | b">="))
-                    .map(|own| (own.1, own.2)),
-            );
-            false
-        });
-        pairs
+        self.terms.gather(test, |term| {
+            let (relation, left, right) = self.as_operation(term, integer)?;
+            matches!(relation, b"<" | b"<=" | b">" | b">=").then_some((left, right))
+        })
     }
 
     fn as_operation(&self, term: Term, integer: TermId) -> Option<(&[u8], TermId, TermId)> {

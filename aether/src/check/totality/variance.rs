@@ -175,7 +175,7 @@ impl Engine<'_> {
 
     /// How the operator `callee` uses its argument at `index`.
     fn variance_of_operator(&mut self, callee: TermId, index: usize, variances: &mut Variances) -> Variance {
-        let (callee, earlier) = self.spine(callee);
+        let (callee, earlier) = self.terms.spine(callee);
         let Term::Variable(id) = self.terms.get(callee) else { return Variance::Both };
         if self.program.is_library(id) {
             let holds = CONTAINERS.contains(&self.program.names.bytes(self.program.definitions[id].name));

@@ -168,7 +168,7 @@ impl Build<'_> {
         let object = self.line.output("ao", unit.path);
         let names_it = |file: &[u8]| {
             let file = file.rsplit(|&byte| byte == b'=').next().unwrap_or(file);
-            crate::sources::path_of(file).file_name() == object.file_name()
+            ast_import::path_of(file).file_name() == object.file_name()
         };
         let is_needed = later.iter().filter_map(|unit| unit.input.as_ref()).any(|input| {
             input.tree.libraries().iter().any(|library| names_it(&library.file))

@@ -2,7 +2,7 @@
 
 use super::response;
 use crate::failure::Failure;
-use crate::sources::path_of;
+use ast_import::path_of;
 use std::collections::VecDeque;
 use std::ffi::{OsStr, OsString};
 use std::io;

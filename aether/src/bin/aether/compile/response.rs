@@ -1,6 +1,6 @@
 //! The words of a response file, or of `ALDORARGS`.
 
-use crate::sources::path_of;
+use ast_import::path_of;
 use std::env;
 use std::ffi::OsString;
 

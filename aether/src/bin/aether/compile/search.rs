@@ -3,8 +3,8 @@
 use super::command_line::CommandLine;
 use crate::arguments::Settings;
 use crate::input::Input;
-use crate::sources::path_of;
 use aether::Options;
+use ast_import::path_of;
 use ast_import::{SourceOptions, Tree};
 use std::env;
 use std::path::{Path, PathBuf};

@@ -1,0 +1,171 @@
+//! Rule DepVec: arguments or fields, each against a type that may depend on the others.
+
+use super::readings::{READINGS_PER_TYPE, Reading, Readings, Trail};
+use super::{Checked, Problem};
+use crate::blocks::{DefId, ExprId, ExprKind};
+use crate::engine::Engine;
+use crate::terms::{Binding, Telescope, Term, TermId, TermVec};
+use smallvec::{SmallVec, smallvec};
+
+/// One way to type a list of arguments or fields.
+#[derive(Clone)]
+pub struct Arguments {
+    pub terms: TermVec,
+    pub trail: Trail,
+}
+
+/// The argument for each parameter, or nothing where its default is taken.
+pub type Arranged = SmallVec<[Option<ExprId>; 8]>;
+
+impl Engine<'_> {
+    /// Matches arguments to parameters, by place and then by keyword.
+    pub(super) fn arrange(&self, parameters: &Telescope, arguments: &[ExprId]) -> Option<Arranged> {
+        if arguments.len() > parameters.fields.len() {
+            return None;
+        }
+        let mut arranged: Arranged = smallvec![None; parameters.fields.len()];
+        for (place, &argument) in arguments.iter().enumerate() {
+            let (index, value) = match self.program.exprs[argument].kind {
+                ExprKind::Keyword { name, value } => {
+                    (parameters.fields.iter().position(|field| field.name == name)?, value)
+                }
+                _ => (place, argument),
+            };
+            if arranged.get_mut(index)?.replace(value).is_some() {
+                return None;
+            }
+        }
+        let complete = arranged
+            .iter()
+            .zip(&parameters.fields)
+            .all(|(given, field)| given.is_some() || field.default.is_some());
+        complete.then_some(arranged)
+    }
+
+    /// Checks each argument against its parameter's type at the other arguments.
+    pub(super) fn check_fields(
+        &mut self,
+        fields: &Telescope,
+        arranged: &[Option<ExprId>],
+    ) -> Checked<SmallVec<[Arguments; 1]>> {
+        let ahead = self.arguments_wanted_early(fields, arranged)?;
+        let mut ways: SmallVec<[Arguments; 1]> =
+            smallvec![Arguments { terms: TermVec::new(), trail: Trail::default() }];
+        for (index, &argument) in arranged.iter().enumerate() {
+            // Nearly every argument has one reading, which extends the one way where it is.
+            let (mut place, mut failure) = (0, None);
+            while place < ways.len() {
+                let fitting = self.check_field(fields, index, argument, &ways[place].terms, &ahead);
+                let readings = match &fitting {
+                    Ok(readings) => &readings[..],
+                    Err(own) if own.definite => return Err(own.clone()),
+                    Err(own) => {
+                        failure = Some(own.clone());
+                        &[]
+                    }
+                };
+                if let [only] = readings {
+                    self.extend_way(&mut ways[place], only);
+                } else {
+                    let way = ways.remove(place);
+                    for (offset, reading) in readings.iter().enumerate() {
+                        ways.insert(place + offset, way.clone());
+                        self.extend_way(&mut ways[place + offset], reading);
+                    }
+                }
+                place += readings.len();
+            }
+            if ways.is_empty() {
+                let message = "an argument that a type depends on has two meanings";
+                return Err(failure.unwrap_or_else(|| self.rejected(Problem::text("bad-argument", message))));
+            }
+            if ways.len() > READINGS_PER_TYPE {
+                ways.truncate(READINGS_PER_TYPE);
+                ways.iter_mut().for_each(|way| way.trail.crowded = true);
+            }
+        }
+        Ok(ways)
+    }
+
+    #[inline]
+    fn extend_way(&mut self, way: &mut Arguments, reading: &Reading) {
+        way.terms.push(reading.term);
+        way.trail = self.join(way.trail, reading.trail);
+    }
+
+    /// The readings of one argument, or of its default, after the `earlier` ones.
+    #[inline]
+    fn check_field(
+        &mut self,
+        fields: &Telescope,
+        index: usize,
+        argument: Option<ExprId>,
+        earlier: &[TermId],
+        ahead: &[(usize, Binding)],
+    ) -> Checked<Readings> {
+        let field = &fields.fields[index];
+        let written = if argument.is_some() { field.ty } else { field.default.unwrap_or(TermId::NOTHING) };
+        let instance = if ahead.is_empty() {
+            self.instantiate(written, fields.binder, earlier)
+        } else {
+            let mut bindings = self.bind(fields.binder, earlier);
+            bindings.extend(ahead.iter().filter(|early| early.0 >= index).map(|early| early.1));
+            self.substitute(written, &bindings)
+        };
+        let mut readings = match argument {
+            Some(argument) => self.check_argument(argument, instance)?,
+            None => smallvec![Reading::new(instance, field.ty)],
+        };
+        if let Some(&(_, (_, promised))) = ahead.iter().find(|early| early.0 == index) {
+            readings.retain(|reading| reading.term == promised);
+        }
+        if field.depended_upon {
+            readings.iter().for_each(|reading| self.note_labels_in_type(reading.term));
+        }
+        Ok(readings)
+    }
+
+    /// An argument is a value, so unlike a statement it is not discarded where `()` is wanted.
+    pub(super) fn check_argument(&mut self, argument: ExprId, target: TermId) -> Checked<Readings> {
+        if target != TermId::NO_VALUE {
+            return self.check(argument, target);
+        }
+        let readings = self.infer(argument)?;
+        let empty: Readings = readings.iter().copied().filter(|reading| reading.ty == target).collect();
+        let found = readings.iter().map(|reading| reading.ty).collect();
+        if empty.is_empty() {
+            Err(self.rejected(Problem::Mismatch { found, expected: target }))
+        } else {
+            Ok(empty)
+        }
+    }
+
+    /// The arguments that the type of an earlier parameter depends on, read without a target.
+    fn arguments_wanted_early(
+        &mut self,
+        fields: &Telescope,
+        arranged: &[Option<ExprId>],
+    ) -> Checked<Vec<(usize, Binding)>> {
+        let mut early = Vec::new();
+        let Some(binder) = fields.binder else { return Ok(early) };
+        for (index, argument) in arranged.iter().enumerate().skip(1) {
+            let parameter = self.program.blocks[binder].slots[index];
+            if let (Some(argument), true) = (argument, fields.fields[index].depended_upon)
+                && fields.fields[..index].iter().any(|earlier| self.names_directly(earlier.ty, parameter))
+            {
+                early.push((index, (parameter, self.only_reading(*argument)?.term)));
+            }
+        }
+        Ok(early)
+    }
+
+    /// Like `mentions`, but a `with` or an `add` counts only if a name inside it may be the parameter.
+    pub(super) fn names_directly(&self, ty: TermId, parameter: DefId) -> bool {
+        let name = self.program.definitions[parameter].name;
+        self.mentions(ty, parameter)
+            && self.terms.any(ty, |term| match term {
+                Term::With(block) | Term::Add(block) => self.program.block_mentions(block, name),
+                _ => term == Term::Variable(parameter),
+            })
+    }
+}

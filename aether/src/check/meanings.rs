@@ -1,0 +1,251 @@
+//! The exports that a name may mean: those of the imported domains, or of one domain.
+
+use super::Checked;
+use super::categories::{Member, Members};
+use super::imports::Imported;
+use super::satisfaction::Agreement;
+use crate::blocks::{BlockId, BlockKind, DefId, DefKind, ExprId, ExprKind, ImportSource};
+use crate::engine::Engine;
+use crate::names::Name;
+use crate::terms::{Term, TermId};
+use rustc_hash::FxHashSet;
+use std::rc::Rc;
+
+/// Up to this many instances of one domain constructor are compared pair by pair.
+const PAIRWISE: usize = 8;
+
+/// One export in scope.
+#[derive(Clone, Copy)]
+pub struct Meaning {
+    pub term: TermId,
+    pub ty: TermId,
+    pub domain: TermId,
+    /// The same for every spelling of one export of one domain.
+    pub identity: (TermId, DefId),
+    /// The stock compiler does not see the domain here.
+    pub unseen: bool,
+    /// Nor did the program ask for it.
+    pub hidden: bool,
+    /// Its condition holds only by evaluation.
+    pub assumed: bool,
+    /// Its condition is not known to hold. The stock compiler often lets that pass.
+    pub unsure: bool,
+    pub spelt_twice: bool,
+    pub inferred_from: Option<BlockId>,
+    /// The `with` whose signatures use it although a parent declares it.
+    pub inherited_by: Option<BlockId>,
+}
+
+impl Engine<'_> {
+    /// The exports called `name` that are in scope at `site`, from blocks inside `hidden_from`.
+    pub(super) fn imported_meanings(
+        &mut self,
+        site: ExprId,
+        name: Name,
+        hidden_from: Option<BlockId>,
+    ) -> Vec<Meaning> {
+        let tested = !self.known_categories().is_empty() || !self.refuted_categories().is_empty();
+        let mut sources: Vec<(BlockId, Rc<Imported>)> = Vec::new();
+        let own_block = self.program.exprs[site].block;
+        for block in self.importing_blocks(own_block, hidden_from) {
+            let domains = self.settled_imports(block).into_iter().flat_map(|imports| &imports.domains);
+            let offering = domains.filter(|imported| tested || imported.members.declares(name));
+            sources.extend(offering.map(|imported| (block, Rc::clone(imported))));
+        }
+        sources.sort_by_key(|(_, imported)| (imported.route.unseen, !imported.route.explicit));
+        let mut meanings: Vec<Meaning> = Vec::new();
+        let mut done = FxHashSet::default();
+        for (block, imported) in sources {
+            if !done.insert((imported.domain, Rc::as_ptr(&imported.members))) {
+                continue;
+            }
+            let first = meanings.len();
+            self.collect_with_tests(imported.domain, &imported.members, name, &mut meanings);
+            let in_signatures = self.program.blocks[block].kind == BlockKind::With
+                && self.program.blocks[block]
+                    .defaults
+                    .is_none_or(|defaults| !self.program.encloses(defaults, own_block))
+                && imported.domain == self.own_domain(block)
+                && !self.imports_self(block);
+            for meaning in &mut meanings[first..] {
+                meaning.unseen |= imported.route.unseen;
+                meaning.hidden = imported.route.unseen && !imported.route.explicit;
+                meaning.inferred_from = imported.inferred_from;
+                let inherited = self.program.definitions[meaning.identity.1].block != block;
+                meaning.inherited_by = (in_signatures && inherited).then_some(block);
+            }
+        }
+        self.hide_outer_views(&mut meanings);
+        self.identify_spellings(&mut meanings);
+        meanings
+    }
+
+    /// Inside a `with`, a type that it declares is its own, although a domain of that category is imported.
+    fn hide_outer_views(&mut self, meanings: &mut Vec<Meaning>) {
+        let is_own = |this: &Self, meaning: &Meaning| {
+            this.head(meaning.domain).is_some_and(|id| this.program.definitions[id].name == Name::SELF)
+        };
+        let own: Vec<Meaning> = meanings.iter().copied().filter(|meaning| is_own(self, meaning)).collect();
+        for inner in own {
+            if meanings.len() > 1 && self.yields_types(inner.ty) {
+                meanings.retain(|other| other.identity.1 != inner.identity.1 || is_own(self, other));
+            }
+        }
+    }
+
+    /// Whether a `with` says `import from %`.
+    fn imports_self(&self, with: BlockId) -> bool {
+        self.program.blocks[with].imports.iter().any(|import| match import.from {
+            ImportSource::ValueOf(id) => self.program.definitions[id]
+                .value
+                .is_some_and(|domain| matches!(self.program.exprs[domain].kind, ExprKind::Name(Name::SELF))),
+            _ => false,
+        })
+    }
+
+    /// The exports called `name` of one domain.
+    pub(super) fn exported_meanings(&mut self, domain: TermId, name: Name) -> Checked<Vec<Meaning>> {
+        let view = self.exports_of(domain)?;
+        if let Some(failure) = &view.members.unknown {
+            self.note_gap(failure.clone());
+        }
+        let mut meanings = Vec::new();
+        self.collect_with_tests(view.domain, &view.members, name, &mut meanings);
+        for meaning in &mut meanings {
+            meaning.unseen |= view.evaluated;
+            meaning.inferred_from = view.inferred_from;
+        }
+        Ok(meanings)
+    }
+
+    /// Also collects what the `has` tests around have shown of the domain.
+    fn collect_with_tests(
+        &mut self,
+        domain: TermId,
+        members: &Members,
+        name: Name,
+        meanings: &mut Vec<Meaning>,
+    ) {
+        self.collect_meanings(domain, members, name, meanings);
+        for tested in self.tested_members(domain) {
+            self.collect_meanings(domain, &tested, name, meanings);
+        }
+        // The stock compiler also shows the `else` of a test what the test asked for.
+        let sure = meanings.len();
+        for (subject, category) in self.refuted_categories() {
+            if !self.options.is_strict()
+                && self.same_written(subject, domain)
+                && let Ok(refuted) = self.members(category, domain)
+            {
+                self.collect_meanings(domain, &refuted, name, meanings);
+            }
+        }
+        meanings[sure..].iter_mut().for_each(|meaning| meaning.unsure = true);
+    }
+
+    pub(super) fn collect_meanings(
+        &mut self,
+        domain: TermId,
+        members: &Members,
+        name: Name,
+        meanings: &mut Vec<Meaning>,
+    ) {
+        for member in members.named(name) {
+            let found =
+                self.member_type(member).and_then(|ty| Ok((ty, self.conditions_agree(&member.conditions)?)));
+            let (ty, assumed, unsure) = match found {
+                Ok((ty, Some(agreement))) => (ty, agreement != Agreement::Written, false),
+                Ok((ty, None))
+                    if member.conditions.iter().all(|&(test, _)| self.tests_category(test))
+                        && self.stock_may_overlook(&member.conditions) =>
+                {
+                    (ty, false, true)
+                }
+                Ok((ty, None)) if self.stock_skips_condition(member) => (ty, false, true),
+                Ok((_, None)) => continue,
+                Err(failure) => {
+                    self.note_gap(failure);
+                    continue;
+                }
+            };
+            // A category may reach one export by several ways, and a block may import a domain twice.
+            let near = meanings.len().saturating_sub(4 * PAIRWISE);
+            if let Some(same) = meanings[near..].iter().position(|known| self.same_export(known, domain, ty))
+            {
+                let known = &mut meanings[near + same];
+                if known.unsure && !unsure {
+                    (known.unsure, known.assumed) = (false, assumed || members.computed);
+                }
+                continue;
+            }
+            let is_open = self.library_head(domain).is_none();
+            let twin = meanings[near..].iter().find(|known| {
+                is_open && known.domain == domain && self.same_type(known.ty, ty).unwrap_or(false)
+            });
+            let identity = twin.map_or((domain, member.declaration), |twin| twin.identity);
+            meanings.push(Meaning {
+                term: self
+                    .abbreviation_of(member, ty)
+                    .unwrap_or_else(|| self.term(Term::Export { domain, name, ty })),
+                ty,
+                domain,
+                identity,
+                unseen: false,
+                hidden: false,
+                assumed: assumed || members.computed,
+                unsure,
+                spelt_twice: false,
+                inferred_from: None,
+                inherited_by: None,
+            });
+        }
+    }
+
+    /// A type that an `add` with no category defines without a type, such as `Nat == Integer`, is its body.
+    fn abbreviation_of(&mut self, member: &Member, ty: TermId) -> Option<TermId> {
+        let definition = &self.program.definitions[member.declaration];
+        if definition.kind != DefKind::Constant || definition.declared || !self.holds_types(ty) {
+            return None;
+        }
+        let constant = self.term(Term::Variable(member.declaration));
+        self.abbreviated(constant).map(|body| self.substitute(body, &member.bindings))
+    }
+
+    fn same_export(&mut self, known: &Meaning, domain: TermId, ty: TermId) -> bool {
+        let may_be_same = known.domain == domain
+            || self.head(known.domain) == self.head(domain)
+            || self.add_of_self(known.domain).or(self.add_of_self(domain)).is_some();
+        may_be_same && self.same_written(known.domain, domain) && self.same_written(known.ty, ty)
+    }
+
+    /// Gives one identity to the exports of domains that are equal, such as `Vec(7)` and `Vec(3+4)`.
+    fn identify_spellings(&mut self, meanings: &mut [Meaning]) {
+        // Two of the libraries' domains can be equal only if they have one constructor.
+        let all_compiled = meanings.iter().all(|meaning| self.library_head(meaning.domain).is_some());
+        let kind =
+            |meaning: &Meaning| (meaning.identity.1, self.head(meaning.domain).filter(|_| all_compiled));
+        let declarations: Vec<_> = meanings.iter().map(kind).collect();
+        let mut order: Vec<usize> = (0..meanings.len()).collect();
+        order.sort_by_key(|&index| declarations[index]);
+        for group in
+            order.chunk_by(|&a, &b| declarations[a] == declarations[b]).filter(|group| group.len() > 1)
+        {
+            let mut classes = rustc_hash::FxHashMap::default();
+            for (place, &index) in group.iter().enumerate() {
+                let domain = meanings[index].domain;
+                let twin = match group.len() <= PAIRWISE {
+                    true => group[..place]
+                        .iter()
+                        .copied()
+                        .find(|&other| self.same_type(meanings[other].domain, domain).unwrap_or(false)),
+                    false => Some(*classes.entry(self.normal_form(domain)).or_insert(index))
+                        .filter(|&twin| twin != index),
+                };
+                if let Some(twin) = twin {
+                    meanings[index].identity = meanings[twin].identity;
+                    (meanings[index].spelt_twice, meanings[twin].spelt_twice) = (true, true);
+                }
+            }
+        }
+    }
+}
