@@ -2,7 +2,7 @@
 
 use super::Rewriter;
 use super::express::Writing;
-use crate::blocks::{DefId, ExprId, ExprKind, Refusal, Refusals};
+use crate::blocks::{BlockId, DefId, ExprId, ExprKind, Refusal, Refusals};
 use crate::check::{Header, Inferred, Scheme};
 use crate::engine::Engine;
 use crate::names::Name;
@@ -25,8 +25,8 @@ struct Annotator<'e, 'a> {
     rewriter: Rewriter<'e, 'a>,
     /// The domain parameters of each function that has any, by its literal.
     parameters: FxHashMap<ExprId, Vec<(TermId, Name)>>,
-    /// The same, by the function's definition.
-    scopes: Vec<(DefId, ExprId)>,
+    /// Those literals, by their own parameters.
+    scopes: FxHashMap<BlockId, ExprId>,
     refused: IndexMap<ExprId, Refusal>,
     refusals: Refusals,
 }
@@ -39,7 +39,7 @@ impl Engine<'_> {
         let mut annotator = Annotator {
             rewriter,
             parameters: FxHashMap::default(),
-            scopes: Vec::new(),
+            scopes: FxHashMap::default(),
             refused: refusals.clone(),
             refusals: Refusals::default(),
         };
@@ -93,9 +93,12 @@ impl Annotator<'_, '_> {
 
     /// The domain parameters of the functions around `site`.
     fn in_scope(&self, site: ExprId) -> Vec<(TermId, Name)> {
-        let definitions = &self.rewriter.engine.program.definitions;
-        let around = self.scopes.iter().filter(|own| definitions[own.0].exprs.contains(&site.0));
-        around.flat_map(|own| &self.parameters[&own.1]).copied().collect()
+        let program = &self.rewriter.engine.program;
+        let around: Vec<&ExprId> = program
+            .enclosing(program.exprs[site].block)
+            .filter_map(|block| self.scopes.get(&block))
+            .collect();
+        around.into_iter().rev().flat_map(|literal| &self.parameters[literal]).copied().collect()
     }
 
     /// Chooses the first letters that mean nothing else.
@@ -113,7 +116,7 @@ impl Annotator<'_, '_> {
             (is_free && taken.iter().all(|own| own.1 != name)).then_some(name)
         });
         self.parameters.insert(site, scheme.variables.iter().copied().zip(names).collect());
-        self.scopes.push((id, site));
+        self.scopes.extend(self.rewriter.engine.program.headers(id).next().map(|own| (own.parameters, site)));
     }
 
     /// Syntax for `ty` at `site`, where `own`, if it is given, is `%`.

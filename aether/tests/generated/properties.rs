@@ -13,7 +13,8 @@ use tempfile::TempDir;
 const SCRATCH: &str = env!("CARGO_TARGET_TMPDIR");
 /// With a limit on processor time, so that a compiler that loops fails one test.
 const INTERPRET: &str = "ulimit -t 20; exec aldor -Mno-warnings -Ginterp -laldor exported.as";
-const RUN_NATIVELY: &str = "ulimit -t 20; aldor -Mno-warnings -Fx -laldor exported.as && exec ./exported";
+/// What the compiler says as it writes C is no output of the program.
+const RUN_NATIVELY: &str = "ulimit -t 20; aldor -Mno-warnings -Fx -laldor exported.as >&2 && exec ./exported";
 /// What the interpreter says of `x := f(1).key` when `x` is never read, in plain Aldor too.
 const UNUSED_FIELD_FAULT: &str = "Bug: fintStmt: RElt";
 
