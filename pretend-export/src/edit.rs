@@ -4,7 +4,7 @@
 //! refer to original subtrees, whose own edits then apply inside it too.
 
 use crate::header;
-use ast_import::{NodeId, Tag, Tree, with_stack};
+use ast_import::{NodeId, Style, Tag, Tree, with_stack};
 use rustc_hash::FxHashMap;
 
 /// One change to the node that it is paired with. Several on one node apply in order, innermost first.
@@ -19,7 +19,7 @@ pub enum Edit {
     Where(NodeId),
     /// `node or test`, on a test.
     Either(NodeId),
-    /// `((): T +-> node)()`.
+    /// `((): T +-> node).()`.
     Delay(NodeId),
     /// Other syntax in place of the node, which must not contain the node itself.
     Replace(NodeId),
@@ -153,6 +153,7 @@ impl Rewriter<'_> {
                     let (none, ty) = (self.tree.add(Tag::Comma, &[], None), self.rewritten(ty));
                     let function = self.tree.add(Tag::Lambda, &[none, ty, result], None);
                     result = self.tree.add(Tag::Apply, &[function], self.tree.position(node));
+                    self.tree.set_style(result, Style::Dot);
                     continue;
                 }
                 Edit::Replace(other) => {
@@ -182,7 +183,10 @@ impl Rewriter<'_> {
         }
         header::keep_restated(self.tree, tag, &old, &mut new);
         let copy = self.tree.add(tag, &new, self.tree.position(node));
-        self.tree.set_style(copy, self.tree.style(node));
+        // Unless a dot follows a callee of several lines, the compiler warns of a missing `;`.
+        let has_long_callee =
+            tag == Tag::Apply && new[0] != old[0] && self.tree.tag(new[0]) == Tag::PretendTo;
+        self.tree.set_style(copy, if has_long_callee { Style::Dot } else { self.tree.style(node) });
         copy
     }
 }

@@ -28,7 +28,7 @@ impl error::Error for WriteError {}
 /// Fails at the first node, in source order, for which `objection` gives a reason.
 pub(crate) fn check_nodes(
     tree: &Tree,
-    objection: impl Fn(NodeId) -> Option<String>,
+    mut objection: impl FnMut(NodeId) -> Option<String>,
 ) -> Result<(), WriteError> {
     let mut unvisited = vec![(tree.root(), None)];
     while let Some((node, parent_position)) = unvisited.pop() {

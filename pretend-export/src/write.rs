@@ -1,7 +1,13 @@
 //! Writes a tree in any format.
 
+use crate::error::check_nodes;
 use crate::{WriteError, dump, source};
 use ast_import::{Format, Tree};
+
+/// As much as the readers take.
+const MAX_BYTES: usize = 256 << 20;
+/// About the least that a node adds to its text.
+const BYTES_PER_NODE: usize = 2;
 
 /// How to write a tree.
 #[derive(Clone, Debug)]
@@ -28,8 +34,10 @@ impl Default for WriteOptions {
 ///
 /// # Errors
 ///
-/// If source cannot spell some node, or if a dump with positions would turn `xfor` or `xgenerate` into the plain form.
+/// If the names and literals come to more than 256 MiB, if source cannot spell some node,
+/// or if a dump with positions would turn `xfor` or `xgenerate` into the plain form.
 pub fn write(tree: &Tree, format: Format, options: &WriteOptions) -> Result<Vec<u8>, WriteError> {
+    refuse_if_too_long(tree)?;
     if format != Format::As && options.positions {
         dump::refuse_coroutines(tree)?;
     }
@@ -40,4 +48,14 @@ pub fn write(tree: &Tree, format: Format, options: &WriteOptions) -> Result<Vec<
         // `Format` is open to growth, so the match needs a default arm; the compiler's own form is it.
         _ => Ok(dump::ap::write(tree, options)),
     }
+}
+
+/// Macros and edits can repeat a long text very often, and a tree holds it only once.
+fn refuse_if_too_long(tree: &Tree) -> Result<(), WriteError> {
+    let mut bytes = 0;
+    check_nodes(tree, |node| {
+        bytes += tree.node_text(node).len() + BYTES_PER_NODE;
+        (bytes > MAX_BYTES)
+            .then(|| format!("the program is longer than the limit of {} MiB", MAX_BYTES >> 20))
+    })
 }

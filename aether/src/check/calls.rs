@@ -1,6 +1,7 @@
 //! Rule FC1: calls, with dependent parameters and overloading by argument and by result.
 
 use super::arguments::{Arguments, Arranged};
+use super::effects::Passed;
 use super::failure::most_telling;
 use super::identifiers::Use;
 use super::readings::{Reading, Readings, Step};
@@ -349,14 +350,10 @@ impl Engine<'_> {
         arranged: &Arranged,
         way: &mut Arguments,
     ) {
-        for receiver in self.receiving_blocks(callee) {
-            for (index, field) in fields.fields.iter().enumerate() {
-                let parameter = self.program.blocks[receiver].slots.get(index).copied();
-                if let Some((site, parameter)) = arranged[index].zip(parameter)
-                    && !self.is_plain_domain_or_sort(field.ty)
-                {
-                    way.trail = self.step(way.trail, Step::Pass(site, parameter, way.terms[index]));
-                }
+        for (index, field) in fields.fields.iter().enumerate() {
+            if let Some(site) = arranged[index].filter(|_| !self.is_plain_domain_or_sort(field.ty)) {
+                let passed = Passed { site, callee, index: index as u32, argument: way.terms[index] };
+                way.trail = self.step(way.trail, Step::Pass(passed));
             }
         }
     }

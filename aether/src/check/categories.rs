@@ -5,13 +5,15 @@ use crate::blocks::{BlockId, BlockKind, DefId, DefKind};
 use crate::engine::Engine;
 use crate::names::Name;
 use crate::terms::{Binding, Term, TermId, TermVec};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 use std::cell::Cell;
 use std::rc::Rc;
 
 /// How many generations of parents a category may have.
 const GENERATIONS: u32 = 500;
+/// How many ancestors a category may have. Conditional parents can double the number in each generation.
+const ANCESTORS: usize = 10_000;
 
 /// Tests with the outcomes under which something is part of a category.
 pub type Conditions = Rc<[(TermId, bool)]>;
@@ -53,6 +55,8 @@ pub struct Members {
     pub defaults: Vec<Member>,
     /// The named categories that it is or extends, and whether each is reached through another.
     pub ancestors: Vec<(TermId, Conditions, bool)>,
+    /// The same, while they are being collected.
+    opened: FxHashSet<(TermId, Conditions)>,
     /// Each domain of `export from`, with the category that restricts it.
     pub cascades: Vec<(TermId, Option<TermId>, Conditions)>,
     /// Found only by evaluating a category.
@@ -149,18 +153,24 @@ impl Engine<'_> {
     pub(super) fn members_of_all(&mut self, categories: &[TermId], domain: TermId) -> Checked<Rc<Members>> {
         let key = (self.terms.intern_list(categories), domain);
         if let Some(known) = self.checker.members.get(&key) {
-            return Ok(Rc::clone(known));
+            return known.clone().map_err(|failure| self.relocated(&failure));
         }
         let mut members = Members::default();
         let lineage = Lineage { domain, conditions: Rc::default(), nominal: false, generation: 0 };
-        categories.iter().try_for_each(|&category| self.open_category(category, &lineage, &mut members))?;
+        let opened =
+            categories.iter().try_for_each(|&category| self.open_category(category, &lineage, &mut members));
+        if let (Err(failure), true) = (&opened, members.opened.len() > ANCESTORS) {
+            self.checker.members.insert(key, Err(failure.clone()));
+        }
+        opened?;
+        members.opened = FxHashSet::default();
         members.export_bare_defaults();
         if categories.first() == Some(&TermId::TYPE) {
             self.add_language_exports(domain, &mut members);
         }
         let members = Rc::new(members);
         if !members.incomplete && !members.computed && categories != [TermId::TYPE] {
-            self.checker.members.insert(key, Rc::clone(&members));
+            self.checker.members.insert(key, Ok(Rc::clone(&members)));
         }
         Ok(members)
     }
@@ -204,8 +214,14 @@ impl Engine<'_> {
             && let Some(origin) = self.origin(block)
         {
             let name = self.substitute(origin, &bindings);
-            if members.ancestors.iter().any(|known| known.0 == name && known.1 == lineage.conditions) {
+            if !members.opened.insert((name, Rc::clone(&lineage.conditions))) {
                 return Ok(());
+            }
+            if members.opened.len() > ANCESTORS {
+                let message = format!(
+                    "a category has more than the limit of {ANCESTORS} ancestors, each counted once for each set of conditions"
+                );
+                return Err(self.definite(Problem::text("limit", message)));
             }
             members.ancestors.push((name, Rc::clone(&lineage.conditions), lineage.nominal));
             lineage.nominal = true;

@@ -44,7 +44,7 @@ impl Engine<'_> {
     }
 
     /// A name that is directly an `add`. Two of them are never equal.
-    fn is_plain_domain(&self, ty: TermId) -> bool {
+    pub(super) fn is_plain_domain(&self, ty: TermId) -> bool {
         matches!(self.terms.get(ty), Term::Variable(_))
             && self
                 .constructed_by(ty)

@@ -37,6 +37,11 @@ impl Cycles {
         self.open.last().copied().unwrap_or_default()
     }
 
+    /// Whether the current piece of work has run into an open one.
+    pub fn is_waiting(&self) -> bool {
+        self.reached.is_some()
+    }
+
     pub fn reach(&mut self, depth: u32) {
         self.reached = Some(self.reached.map_or(depth, |other| other.min(depth)));
     }

@@ -8,6 +8,7 @@ use super::{Checked, Need, Problem};
 use crate::blocks::{BlockId, BlockKind, DefId, DefKind, Definition, Guard};
 use crate::engine::Engine;
 use crate::terms::{Term, TermId};
+use rustc_hash::FxHashSet;
 use std::rc::Rc;
 
 impl Engine<'_> {
@@ -71,7 +72,7 @@ impl Engine<'_> {
             )));
         }
         let mut needs = Vec::from_iter(wanted.computed.then_some(Need::Rewrite));
-        let mut missing: Vec<Missing> = Vec::new();
+        let (mut missing, mut missed) = (Vec::new(), FxHashSet::default());
         for member in &wanted.exports {
             if self.is_generated(member) {
                 continue;
@@ -104,8 +105,7 @@ impl Engine<'_> {
                         ty,
                     )?)
             })?;
-            let name = |missing: &Missing| self.program.definitions[missing.declaration].name;
-            if !supplied && !missing.iter().any(|known| name(known) == member.name && known.ty == ty) {
+            if !supplied && missed.insert((member.name, ty)) {
                 missing.push(Missing {
                     declaration: member.declaration,
                     ty,
@@ -302,16 +302,13 @@ impl Engine<'_> {
     }
 
     fn nearest_definition(&self, add: BlockId, member: &Member) -> Option<DefId> {
-        let own = self.program.blocks[add]
-            .slots
-            .iter()
-            .copied()
-            .filter(|&id| self.program.definitions[id].value.is_some());
-        let names = own.clone().map(|id| self.program.definitions[id].name);
-        let name = if names.clone().any(|name| name == member.name) {
-            member.name
-        } else {
-            self.nearest_name(member.name, names)?
+        let is_defined = |id: &&DefId| self.program.definitions[**id].value.is_some();
+        let name = match self.program.table(add, member.name).iter().any(|id| is_defined(&id)) {
+            true => member.name,
+            false => {
+                let own = self.program.blocks[add].slots.iter().filter(is_defined);
+                self.nearest_name(member.name, own.map(|&id| self.program.definitions[id].name))?
+            }
         };
         self.program.table(add, name).first().copied()
     }

@@ -26,8 +26,16 @@ pub struct Effects {
     relied_on: FxHashSet<DefId>,
     /// Those of them that a type is known to call, or to call a part of.
     called: FxHashSet<DefId>,
-    /// Each argument that may be a function, with the parameter that receives it.
-    pub passed: Vec<(ExprId, DefId, TermId)>,
+    pub passed: Vec<Passed>,
+}
+
+/// An argument that may be a function, or hold one.
+#[derive(Clone, Copy)]
+pub struct Passed {
+    pub site: ExprId,
+    pub callee: TermId,
+    pub index: u32,
+    pub argument: TermId,
 }
 
 /// One search for effects.
@@ -295,7 +303,7 @@ impl Engine<'_> {
     }
 
     /// The blocks of the parameters that may receive the arguments of a call of `callee`.
-    pub(super) fn receiving_blocks(&mut self, callee: TermId) -> SmallVec<[BlockId; 2]> {
+    fn receiving_blocks(&mut self, callee: TermId) -> SmallVec<[BlockId; 2]> {
         let (head, earlier_calls) = self.terms.without_arguments(callee);
         let header = |program: &Program, id| Some(program.headers(id).nth(earlier_calls)?.parameters);
         match self.terms.get(head) {
@@ -316,36 +324,38 @@ impl Engine<'_> {
     /// The functions that are passed for a parameter that a type calls must have no effects.
     pub(super) fn check_passed_functions(&mut self) {
         let mut pending = std::mem::take(&mut self.checker.effects.passed);
-        loop {
-            let relied_on = &self.checker.effects.relied_on;
-            let due: Vec<_> = pending.extract_if(.., |pass| relied_on.contains(&pass.1)).collect();
-            if due.is_empty() {
-                return;
-            }
-            for (site, parameter, argument) in due {
-                self.at_site(site, |this| {
-                    let is_function = this
-                        .type_of(argument)
-                        .and_then(|ty| this.map_shape(ty))
-                        .is_ok_and(|map| map.is_some());
-                    this.checker.attempt.blind = None;
-                    if (is_function || this.checker.effects.called.contains(&parameter))
-                        && this.reaches_effect(argument)
-                    {
-                        let name = this.program.names.text(this.program.definitions[parameter].name);
-                        let message =
-                            format!("a function with effects is passed for `{name}`, which a type calls");
-                        let doubt = this
-                            .checker
-                            .attempt
-                            .blind
-                            .take()
-                            .unwrap_or_else(|| this.rejected(Problem::text("not-constant", message)));
-                        let (doubt, unit) = (this.relocated(&doubt), this.program.exprs[site].unit);
-                        this.checker.findings[unit].doubts.push(doubt);
-                    }
-                });
-            }
+        // The search for one argument's effects may come to rely on more parameters.
+        let mut relied_on = 0;
+        while relied_on < self.checker.effects.relied_on.len() {
+            relied_on = self.checker.effects.relied_on.len();
+            pending.retain(|&passed| !self.check_passed(passed));
         }
+    }
+
+    /// Says whether a type relies on the argument.
+    fn check_passed(&mut self, Passed { site, callee, index, argument }: Passed) -> bool {
+        let (receivers, effects) = (self.receiving_blocks(callee), &self.checker.effects);
+        let parameters =
+            receivers.iter().filter_map(|&block| self.program.blocks[block].slots.get(index as usize));
+        let relied_on = parameters.filter(|parameter| effects.relied_on.contains(parameter));
+        let Some(&parameter) = relied_on.max_by_key(|parameter| effects.called.contains(parameter)) else {
+            return false;
+        };
+        self.at_site(site, |this| {
+            let map = this.type_of(argument).and_then(|ty| this.map_shape(ty));
+            if !(matches!(map, Ok(Some(_))) || this.checker.effects.called.contains(&parameter)) {
+                return false;
+            }
+            this.checker.attempt.blind = None;
+            if this.reaches_effect(argument) {
+                let name = this.program.names.text(this.program.definitions[parameter].name);
+                let message = format!("a function with effects is passed for `{name}`, which a type calls");
+                let unknown = this.checker.attempt.blind.take();
+                let doubt = unknown.unwrap_or_else(|| this.rejected(Problem::text("not-constant", message)));
+                let (doubt, unit) = (this.relocated(&doubt), this.program.exprs[site].unit);
+                this.checker.findings[unit].doubts.push(doubt);
+            }
+            true
+        })
     }
 }

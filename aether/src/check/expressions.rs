@@ -1,12 +1,14 @@
 //! The two entry points for expressions, which send each form to its rule.
 
-use super::readings::{Reading, Readings, Step};
+use super::messages::CONSIDERED;
+use super::readings::{ByDomain, Reading, Readings, Step};
 use super::{Checked, Failure, Need, Problem};
 use crate::blocks::{BlockId, EXPRESSION_DEPTH, ExprId, ExprKind};
 use crate::engine::Engine;
 use crate::terms::{Compound, Term, TermId};
 use ast_import::with_stack;
 use smallvec::smallvec;
+use std::rc::Rc;
 
 /// A clone, which copies the readings all at once.
 fn copied(known: &Checked<Readings>) -> Checked<Readings> {
@@ -45,7 +47,16 @@ impl Engine<'_> {
     /// The T and E modes: the readings of `expr` at the type `target`. There is at least one.
     pub(super) fn check(&mut self, expr: ExprId, target: TermId) -> Checked<Readings> {
         if !self.follows_target(expr) {
+            if !self.checker.attempt.sorted.is_empty()
+                && let Some(sorted) = self.checker.attempt.sorted.get(&expr).cloned()
+                && self.is_plain_domain(target)
+            {
+                return self.at_site(expr, |this| this.fit_sorted(expr, &sorted, target));
+            }
             let readings = self.infer(expr)?;
+            if readings.len() > CONSIDERED && !self.checker.attempt.sorted.contains_key(&expr) {
+                self.sort_by_domain(expr, &readings);
+            }
             if let [only] = &readings[..]
                 && self.fits_as_it_is(only, target)
             {
@@ -59,6 +70,30 @@ impl Engine<'_> {
         let result = self.at_site(expr, |this| this.check_form(expr, target));
         self.checker.attempt.checked.insert((expr, target), result.clone());
         result
+    }
+
+    /// Each meaning of a function tries each reading of its argument, and both may be thousands.
+    fn sort_by_domain(&mut self, expr: ExprId, readings: &[Reading]) {
+        let types = readings.iter().take(CONSIDERED).map(|reading| reading.ty).collect();
+        let mut sorted = ByDomain { types, ..ByDomain::default() };
+        for &reading in readings {
+            match self.is_plain_domain(reading.ty) {
+                true => sorted.named.entry(reading.ty).or_default().push(reading),
+                false => sorted.others.push(reading),
+            }
+        }
+        self.checker.attempt.sorted.insert(expr, Rc::new(sorted));
+    }
+
+    fn fit_sorted(&mut self, expr: ExprId, sorted: &ByDomain, target: TermId) -> Checked<Readings> {
+        let named = sorted.named.get(&target).into_iter().flatten();
+        let readings: Readings = named.chain(&sorted.others).copied().collect();
+        self.fit_all(expr, &readings, target).map_err(|failure| match failure.problem {
+            Problem::Mismatch { expected, .. } => failure.changed(|details| {
+                details.problem = Problem::Mismatch { found: sorted.types.clone(), expected }
+            }),
+            _ => failure,
+        })
     }
 
     pub(super) fn only_reading(&mut self, expr: ExprId) -> Checked<Reading> {

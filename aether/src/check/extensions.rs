@@ -7,6 +7,9 @@ use crate::engine::Engine;
 use crate::names::Name;
 use crate::terms::{Compound, Term, TermId, TermVec};
 
+/// How often one domain may be extended. Each extension sees the exports of all before it.
+const EXTENSIONS: usize = 1000;
+
 impl Engine<'_> {
     /// `category`, which is the type of `domain`, and then the types of the extensions that apply to it.
     pub(super) fn with_extensions(&mut self, domain: TermId, category: TermId) -> Checked<TermVec> {
@@ -91,6 +94,13 @@ impl Engine<'_> {
         };
         match self.program.definitions[id].extends {
             Extends::Nothing => Ok(()),
+            Extends::Domain(base)
+                if self.program.extensions_of(base).get(EXTENSIONS).is_some_and(|&own| own <= id) =>
+            {
+                let name = self.program.names.text(name);
+                let message = format!("`{name}` is extended more often than the limit of {EXTENSIONS}");
+                Err(self.definite(Problem::text("limit", message)))
+            }
             Extends::Domain(base) if is_add(id) && is_add(base) => Ok(()),
             Extends::Unknown if self.program.library(name).is_none() => {
                 let message = format!(

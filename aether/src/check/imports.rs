@@ -97,6 +97,15 @@ impl Engine<'_> {
         self.checker.imports.get(&block)
     }
 
+    /// Whether the blocks from `block` out to `until` will import nothing more.
+    pub(super) fn are_imports_complete(&self, block: BlockId, until: Option<BlockId>) -> bool {
+        let blocks = self.importing_blocks(block, until);
+        let mut all = blocks.iter().filter_map(|block| self.checker.imports.get(block));
+        all.all(|imports| {
+            imports.working.is_none() && imports.waiting.is_empty() && imports.blocked.is_empty()
+        })
+    }
+
     fn work_off_imports(&mut self, block: BlockId) {
         loop {
             for (job, blocker) in std::mem::take(&mut self.imports(block).blocked) {

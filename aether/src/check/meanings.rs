@@ -7,6 +7,7 @@ use super::satisfaction::Agreement;
 use crate::blocks::{BlockId, BlockKind, DefId, DefKind, ExprId, ExprKind, ImportSource};
 use crate::engine::Engine;
 use crate::names::Name;
+use crate::reduce::FactsId;
 use crate::terms::{Term, TermId};
 use rustc_hash::FxHashSet;
 use std::rc::Rc;
@@ -36,6 +37,12 @@ pub struct Meaning {
     pub inherited_by: Option<BlockId>,
 }
 
+/// What a name was found to mean in a block, inside another, and in one branch.
+pub struct Search {
+    place: (BlockId, Option<BlockId>, FactsId),
+    meanings: Vec<Meaning>,
+}
+
 impl Engine<'_> {
     /// The exports called `name` that are in scope at `site`, from blocks inside `hidden_from`.
     pub(super) fn imported_meanings(
@@ -44,9 +51,27 @@ impl Engine<'_> {
         name: Name,
         hidden_from: Option<BlockId>,
     ) -> Vec<Meaning> {
+        let own_block = self.program.exprs[site].block;
+        let place = (own_block, hidden_from, self.machine.mode.facts);
+        if let Some(last) = self.checker.last_meanings.get(&name).filter(|last| last.place == place) {
+            return last.meanings.clone();
+        }
+        let gaps = self.machine.gaps_met;
+        let meanings = self.search_imports(own_block, name, hidden_from);
+        if self.is_final_since(gaps) && self.are_imports_complete(own_block, hidden_from) {
+            self.checker.last_meanings.insert(name, Search { place, meanings: meanings.clone() });
+        }
+        meanings
+    }
+
+    fn search_imports(
+        &mut self,
+        own_block: BlockId,
+        name: Name,
+        hidden_from: Option<BlockId>,
+    ) -> Vec<Meaning> {
         let tested = !self.known_categories().is_empty() || !self.refuted_categories().is_empty();
         let mut sources: Vec<(BlockId, Rc<Imported>)> = Vec::new();
-        let own_block = self.program.exprs[site].block;
         for block in self.importing_blocks(own_block, hidden_from) {
             let domains = self.settled_imports(block).into_iter().flat_map(|imports| &imports.domains);
             let offering = domains.filter(|imported| tested || imported.members.declares(name));
@@ -132,7 +157,7 @@ impl Engine<'_> {
         }
         // The stock compiler also shows the `else` of a test what the test asked for.
         let sure = meanings.len();
-        for (subject, category) in self.refuted_categories() {
+        for &(subject, category) in self.refuted_categories().iter() {
             if !self.options.is_strict()
                 && self.same_written(subject, domain)
                 && let Ok(refuted) = self.members(category, domain)

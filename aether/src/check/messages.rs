@@ -2,7 +2,7 @@
 
 use super::failure::{Lack, Missing};
 use super::{Attempt, Failure, Problem, Verdict};
-use crate::blocks::{DefId, ExprId, ExprKind, UnitId};
+use crate::blocks::{Block, DefId, ExprId, ExprKind, UnitId};
 use crate::engine::Engine;
 use crate::names::Name;
 use crate::reduce::{INTEGER_BITS, Limit, POLYNOMIAL_TERMS};
@@ -12,6 +12,8 @@ use ast_import::Position;
 
 /// How many candidates or types one message lists.
 const LISTED: usize = 12;
+/// How many types a message looks at to list that many different ones.
+pub const CONSIDERED: usize = 4 * LISTED;
 
 /// A message being put together.
 struct Draft {
@@ -107,7 +109,7 @@ impl Engine<'_> {
 
     fn list(&mut self, types: &[TermId]) -> String {
         let mut shown: Vec<String> = Vec::new();
-        for text in types.iter().take(4 * LISTED).map(|&ty| format!("`{}`", self.show(ty))) {
+        for text in types.iter().take(CONSIDERED).map(|&ty| format!("`{}`", self.show(ty))) {
             if !shown.contains(&text) {
                 shown.push(text);
             }
@@ -143,6 +145,7 @@ impl Engine<'_> {
 
     /// The known name that `name` is most likely a misspelling of.
     pub(super) fn nearest_name(&self, name: Name, known: impl Iterator<Item = Name>) -> Option<Name> {
+        self.checker.suggestions_left.set(self.checker.suggestions_left.get().checked_sub(1)?);
         let wanted = self.name(name).to_lowercase();
         let allowed = wanted.len().div_ceil(3).min(wanted.len() - usize::from(!wanted.is_empty()));
         let distances =
@@ -377,13 +380,16 @@ impl Engine<'_> {
             return draft;
         }
         let Some(site) = site else { return draft };
-        let exporter = (self.program.blocks.iter())
-            .filter(|block| block.slots.iter().any(|&id| self.program.definitions[id].name == name));
-        if self.program.exported_names.contains(&name) && exporter.count() > 0 {
+        let declares =
+            |block: &Block| block.slots.iter().any(|&id| self.program.definitions[id].name == name);
+        if self.program.exported_names.contains(&name) && self.program.blocks.iter().any(declares) {
             draft.note(
                 "a domain exports this name; import from it, or qualify the name with `$`".into(),
                 None,
             );
+        }
+        if self.checker.suggestions_left.get() == 0 {
+            return draft;
         }
         let imported = self.imported_names(self.program.exprs[site].block);
         self.suggest(

@@ -55,7 +55,11 @@ use crate::terms::{TermId, TermList};
 use ast_import::Position;
 use readings::{Readings, Trails};
 use rustc_hash::{FxHashMap, FxHashSet};
+use std::cell::Cell;
 use std::rc::Rc;
+
+/// How many misspellings one check looks into.
+const SUGGESTIONS: u32 = 100;
 
 /// The checker's state.
 pub struct Checker {
@@ -70,10 +74,16 @@ pub struct Checker {
     pub bindings: Vec<Option<TermId>>,
     guards: Vec<Option<FactsId>>,
     imports: FxHashMap<BlockId, imports::Imports>,
-    members: FxHashMap<(TermList, TermId), Rc<Members>>,
+    members: FxHashMap<(TermList, TermId), Checked<Rc<Members>>>,
     add_categories: FxHashMap<BlockId, TermId>,
     equalities: FxHashMap<(TermId, TermId, FactsId), bool>,
     categories: FxHashMap<TermId, bool>,
+    /// Whether the stock compiler sees that a domain has a category.
+    seen_by_stock: FxHashMap<(TermId, TermId, FactsId), bool>,
+    /// The last search of the imports for each name.
+    last_meanings: FxHashMap<Name, meanings::Search>,
+    /// How many more misspellings are looked into. Each takes a look at every name in scope.
+    suggestions_left: Cell<u32>,
     /// The constant for each default argument of a domain that has effects.
     default_constants: FxHashMap<TermId, DefId>,
     effects: effects::Effects,
@@ -101,6 +111,8 @@ pub struct Plan {
 pub struct Attempt {
     inferred: FxHashMap<ExprId, Checked<Readings>>,
     checked: FxHashMap<(ExprId, TermId), Checked<Readings>>,
+    /// The readings of the expressions that have very many.
+    sorted: FxHashMap<ExprId, Rc<readings::ByDomain>>,
     /// The expression being checked.
     site: Option<ExprId>,
     position: Option<Position>,
@@ -128,6 +140,9 @@ impl Checker {
             add_categories: FxHashMap::default(),
             equalities: FxHashMap::default(),
             categories: FxHashMap::default(),
+            seen_by_stock: FxHashMap::default(),
+            last_meanings: FxHashMap::default(),
+            suggestions_left: Cell::new(SUGGESTIONS),
             default_constants: FxHashMap::default(),
             effects: effects::Effects::default(),
             rechecking: false,

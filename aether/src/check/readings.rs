@@ -3,6 +3,7 @@
 //! The paper multiplies the readings of the parts out, which is exponential. Here at most a few readings
 //! of each type go up the tree. More than one at the top is an ambiguity, however many there are.
 
+use super::effects::Passed;
 use super::{Checked, Failure, Problem};
 use crate::blocks::{BlockId, DefId, ExprId, UnitId};
 use crate::engine::Engine;
@@ -23,6 +24,16 @@ pub struct Reading {
     pub term: TermId,
     pub ty: TermId,
     pub trail: Trail,
+}
+
+/// The many readings of one expression, sorted so that a target which names a domain finds its own at once.
+#[derive(Default)]
+pub struct ByDomain {
+    /// Those whose types are such names.
+    pub named: FxHashMap<TermId, Readings>,
+    pub others: Readings,
+    /// The first few types, for a message.
+    pub types: Vec<TermId>,
 }
 
 /// The decisions that a reading rests on.
@@ -123,7 +134,7 @@ pub enum Step {
     Doubt(ExprId, Failure),
     AddCategory(BlockId, TermId),
     /// A function passed for a parameter.
-    Pass(ExprId, DefId, TermId),
+    Pass(Passed),
     Pretend(WrittenPretend),
 }
 
@@ -379,9 +390,7 @@ impl Engine<'_> {
                 Step::AddCategory(add, category) => {
                     checker.add_categories.insert(*add, *category);
                 }
-                Step::Pass(site, parameter, function) => {
-                    checker.effects.passed.push((*site, *parameter, *function))
-                }
+                Step::Pass(passed) => checker.effects.passed.push(*passed),
                 Step::Pretend(pretend) => {
                     if let Some(unit) = unit(&pretend.operand) {
                         checker.findings[unit].pretends.push(*pretend);

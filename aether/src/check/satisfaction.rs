@@ -102,14 +102,7 @@ impl Engine<'_> {
     pub(super) fn stock_decides(&mut self, test: TermId, outcome: bool) -> bool {
         self.is_assumed(test, outcome)
             || ast_import::with_stack(|| match self.terms.get(test) {
-                Term::Has { domain, category } if outcome => self.exports_of(domain).is_ok_and(|view| {
-                    let as_written = !view.evaluated && view.inferred_from.is_none();
-                    as_written
-                        && matches!(
-                            self.satisfies(domain, &view.members, category),
-                            Ok(Satisfaction::Holds(Agreement::Written))
-                        )
-                }),
+                Term::Has { domain, category } if outcome => self.stock_sees_category(domain, category),
                 Term::Has { .. } => true,
                 Term::Not(inner) => self.stock_decides(inner, !outcome),
                 Term::Junction { conjunction, left, right } => {
@@ -119,6 +112,24 @@ impl Engine<'_> {
                 }
                 _ => false,
             })
+    }
+
+    fn stock_sees_category(&mut self, domain: TermId, category: TermId) -> bool {
+        let (key, gaps) = ((domain, category, self.machine.mode.facts), self.machine.gaps_met);
+        if let Some(&known) = self.checker.seen_by_stock.get(&key) {
+            return known;
+        }
+        let Ok(view) = self.exports_of(domain) else { return false };
+        let seen = !view.evaluated
+            && view.inferred_from.is_none()
+            && match self.satisfies(domain, &view.members, category) {
+                Ok(satisfaction) => matches!(satisfaction, Satisfaction::Holds(Agreement::Written)),
+                Err(_) => return false,
+            };
+        if self.is_final_since(gaps) {
+            self.checker.seen_by_stock.insert(key, seen);
+        }
+        seen
     }
 
     /// Whether a test has a `has` in it, as opposed to being only on values.

@@ -10,6 +10,8 @@ use crate::engine::Engine;
 const LEVELS_PER_STACK_CHECK: u32 = 8;
 /// The steps that one check may waste before its budgets shrink.
 const TOLERATED_WASTE: u64 = 10_000_000;
+/// The steps that evaluating the test of a branch may take. A costlier test teaches nothing.
+const LEARNING_STEPS: u64 = 100_000;
 /// What a level of nesting is counted as: it takes fresh memory.
 const STEPS_PER_LEVEL: u64 = 4;
 /// No budget shrinks below this many steps or levels, which is ample for an ordinary type.
@@ -32,6 +34,16 @@ pub enum Limit {
 pub struct Overruns {
     wasted_steps: u64,
     halvings: u32,
+    /// The tests of branches that took too long to teach anything.
+    pub costly_tests: u32,
+}
+
+impl Overruns {
+    /// The steps that evaluating the next test may take.
+    pub fn steps_for_learning(&self) -> u64 {
+        let has_wasted_much = u64::from(self.costly_tests) * LEARNING_STEPS >= TOLERATED_WASTE;
+        if has_wasted_much { LEAST_BUDGET.into() } else { LEARNING_STEPS }
+    }
 }
 
 impl Engine<'_> {

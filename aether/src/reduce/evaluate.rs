@@ -26,6 +26,7 @@ impl Engine<'_> {
             }
             (Value::Unset, _) => match self.small_arithmetic(term, env) {
                 Some(value) => Ok(value),
+                None if info.blocks == 0 => self.evaluate_closed(term, env),
                 None => self.evaluate_deeper(term, env),
             },
             (value, _) => Ok(value.clone()),

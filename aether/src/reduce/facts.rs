@@ -6,15 +6,13 @@
 use super::polynomial::Polynomial;
 use super::primitives::Operation;
 use super::value::Neutral;
-use super::{Mode, Reduced, Value};
+use super::{Halt, Mode, Reduced, Stop, Value};
 use crate::engine::Engine;
 use crate::index::enumerator;
 use crate::terms::{Term, TermId};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use std::rc::Rc;
 
-/// The steps that evaluating one test may take. A costlier test teaches nothing.
-const LEARNING_STEPS: u64 = 100_000;
 /// How many `and`s and `or`s one test is taken apart at. A recursive test has no end of them.
 const JUNCTIONS: u32 = 64;
 
@@ -37,16 +35,27 @@ pub struct Context {
     learnt_for: Option<u64>,
     /// Being learnt or consulted. A fact cannot help to recognise itself.
     busy: bool,
+    /// This test, or one before it, is a `has`.
+    tests_category: bool,
     /// Each `D has C` that holds here, from this test and those before it.
     categories: Rc<[(TermId, TermId)]>,
+    /// Each that is false here, the latest first.
+    refuted: Rc<[(TermId, TermId)]>,
 }
 
 pub struct Contexts {
     all: Vec<Context>,
     ids: FxHashMap<(FactsId, TermId, bool), FactsId>,
+    /// How many contexts are busy.
+    busy: u32,
 }
 
 impl Contexts {
+    /// Whether every fact is in use, so that what is not known now will not be known later either.
+    pub fn are_all_at_hand(&self) -> bool {
+        self.busy == 0
+    }
+
     pub fn new() -> Self {
         let (parent, test) = (FactsId::NONE, TermId::TRUE);
         let root = Context {
@@ -56,9 +65,11 @@ impl Contexts {
             learnt: None,
             learnt_for: None,
             busy: false,
+            tests_category: false,
             categories: Rc::default(),
+            refuted: Rc::default(),
         };
-        Contexts { all: vec![root], ids: FxHashMap::default() }
+        Contexts { all: vec![root], ids: FxHashMap::default(), busy: 0 }
     }
 }
 
@@ -95,6 +106,12 @@ impl Engine<'_> {
         {
             categories = categories.iter().copied().chain([(domain, category)]).collect();
         }
+        let mut refuted = Rc::clone(&self.machine.facts.all[outer].refuted);
+        if let (Term::Has { domain, category }, false) = (self.terms.get(test), outcome) {
+            refuted = [(domain, category)].into_iter().chain(refuted.iter().copied()).collect();
+        }
+        let tests_category =
+            self.machine.facts.all[outer].tests_category || matches!(self.terms.get(test), Term::Has { .. });
         let id = FactsId::at(self.machine.facts.all.len());
         self.machine.facts.all.push(Context {
             parent: outer,
@@ -103,7 +120,9 @@ impl Engine<'_> {
             learnt: None,
             learnt_for: None,
             busy: false,
+            tests_category,
             categories,
+            refuted,
         });
         self.machine.facts.ids.insert((parent, test, outcome), id);
         id
@@ -115,15 +134,8 @@ impl Engine<'_> {
     }
 
     /// Each `D has C` that the current branch has found to be false.
-    pub fn refuted_categories(&self) -> Vec<(TermId, TermId)> {
-        let all = &self.machine.facts.all;
-        std::iter::successors(Some(self.machine.mode.facts), |&id| Some(all[id].parent))
-            .take_while(|&id| id != FactsId::NONE)
-            .filter_map(|id| match self.terms.get(all[id].test) {
-                Term::Has { domain, category } if !all[id].outcome => Some((domain, category)),
-                _ => None,
-            })
-            .collect()
+    pub fn refuted_categories(&self) -> Rc<[(TermId, TermId)]> {
+        Rc::clone(&self.machine.facts.all[self.machine.mode.facts].refuted)
     }
 
     /// Whether a test is made of `has` tests alone.
@@ -139,7 +151,8 @@ impl Engine<'_> {
     /// Whether the current branch has tested exactly `test`, as the stock compiler would notice.
     pub fn is_assumed(&mut self, test: TermId, outcome: bool) -> bool {
         let mut id = self.machine.mode.facts;
-        while id != FactsId::NONE {
+        let is_on_category = matches!(self.terms.get(test), Term::Has { .. });
+        while id != FactsId::NONE && (self.machine.facts.all[id].tests_category || !is_on_category) {
             let context = &self.machine.facts.all[id];
             let (known, same_way) = (context.test, context.outcome == outcome);
             id = context.parent;
@@ -172,7 +185,7 @@ impl Engine<'_> {
 
     #[inline(never)]
     fn consult(&mut self, neutral: Value) -> Reduced {
-        let mut excluded = Vec::new();
+        let mut excluded = FxHashSet::default();
         let mut next = self.machine.mode.facts;
         while next != FactsId::NONE {
             let id = next;
@@ -180,8 +193,10 @@ impl Engine<'_> {
             if std::mem::replace(&mut self.machine.facts.all[id].busy, true) {
                 continue;
             }
+            self.machine.facts.busy += 1;
             let facts = self.learn(id);
             let found = self.deeper(|this| this.first_that_settles(&facts, &neutral, &mut excluded));
+            self.machine.facts.busy -= 1;
             self.machine.facts.all[id].busy = false;
             if let Some(value) = found? {
                 return Ok(value);
@@ -199,7 +214,7 @@ impl Engine<'_> {
         &mut self,
         facts: &[Fact],
         query: &Value,
-        excluded: &mut Vec<u32>,
+        excluded: &mut FxHashSet<u32>,
     ) -> Reduced<Option<Value>> {
         for Fact { subject, value } in facts {
             let holds = matches!(value, Value::Boolean(true));
@@ -209,8 +224,8 @@ impl Engine<'_> {
                     Some(Neutral::Case { union: asked, index: wanted, .. }),
                 ) => {
                     let same_union = self.equal(union.clone(), asked.clone())?;
-                    if same_union && !holds && !excluded.contains(index) {
-                        excluded.push(*index);
+                    if same_union && !holds {
+                        excluded.insert(*index);
                     }
                     (same_union && (holds || index == wanted))
                         .then_some(Value::Boolean(holds && index == wanted))
@@ -268,13 +283,16 @@ impl Engine<'_> {
         }
         let (outer, gaps, blind) =
             (self.machine.mode, self.machine.gaps_met, self.checker.attempt.blind.clone());
-        self.machine.mode = Mode { facts: parent, steps_left: LEARNING_STEPS, ..outer };
+        self.machine.mode =
+            Mode { facts: parent, steps_left: self.machine.overruns.steps_for_learning(), ..outer };
         let mut facts = Vec::new();
         let mut junctions = JUNCTIONS;
         // A test that fails or diverges is the running program's business.
-        let _ = self
+        let taken = self
             .evaluate(test, &None)
             .and_then(|test| self.take_apart(test, outcome, &mut facts, &mut junctions));
+        let is_costly = matches!(taken, Err(Stop::Failed(halt)) if matches!(*halt, Halt::Limit(_)));
+        self.machine.overruns.costly_tests += u32::from(is_costly);
         self.machine.mode = outer;
         let facts: Rc<[Fact]> = facts.into();
         let is_final = gaps == self.machine.gaps_met;

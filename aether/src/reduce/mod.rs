@@ -36,7 +36,7 @@ pub use value::Value;
 use crate::blocks::DefId;
 use crate::check::{Checked, Failure, Problem};
 use crate::engine::Engine;
-use crate::terms::TermId;
+use crate::terms::{Term, TermId};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::io::{self, Write};
 use value::Env;
@@ -130,6 +130,8 @@ pub struct Machine<'a> {
     unequal: FxHashSet<equality::Pair>,
     /// How many levels of recursion are open.
     nesting: u32,
+    /// The outcome of each `has` test, and whether it met anything unknown.
+    decided: FxHashMap<(TermId, FactsId), (Option<bool>, bool)>,
     overruns: budget::Overruns,
     shapes: FxHashMap<(TermId, FactsId), Checked<TermId>>,
     returned: Value,
@@ -154,6 +156,7 @@ impl Machine<'_> {
             repeats: repeats::Repeats::default(),
             unequal: FxHashSet::default(),
             nesting: 0,
+            decided: FxHashMap::default(),
             overruns: budget::Overruns::default(),
             shapes: FxHashMap::default(),
             returned: Value::Unset,
@@ -221,11 +224,28 @@ impl Engine<'_> {
 
     /// The value of a Boolean term in the current branch, if it has one.
     pub fn decide(&mut self, condition: TermId) -> Checked<Option<bool>> {
-        self.reducing(|this| {
-            Ok(match this.evaluate(condition, &Env::None)? {
-                Value::Boolean(outcome) => Some(outcome),
-                _ => None,
-            })
-        })
+        // A domain's conditions test its arguments, and so on inwards, each several times.
+        let is_remembered = self.options.eval_cache && matches!(self.terms.get(condition), Term::Has { .. });
+        let key = (condition, self.machine.mode.facts);
+        if is_remembered && let Some(&(outcome, met_unknowns)) = self.machine.decided.get(&key) {
+            self.machine.unknowns_met += u64::from(met_unknowns);
+            return Ok(outcome);
+        }
+        let (unknowns, gaps) = self.machine.counts();
+        let outcome = match self.reducing(|this| this.evaluate(condition, &Env::None))? {
+            Value::Boolean(outcome) => Some(outcome),
+            _ => None,
+        };
+        if is_remembered && self.is_final_since(gaps) {
+            self.machine.decided.insert(key, (outcome, unknowns != self.machine.unknowns_met));
+        }
+        Ok(outcome)
+    }
+
+    /// Whether what was found since [`Machine::gaps_met`] was `gaps` will be found again later.
+    pub fn is_final_since(&self, gaps: u64) -> bool {
+        gaps == self.machine.gaps_met
+            && self.machine.facts.are_all_at_hand()
+            && !self.checker.cycles.is_waiting()
     }
 }

@@ -18,6 +18,9 @@ use num_traits::{One, Signed};
 use rustc_hash::FxHashMap;
 use std::rc::Rc;
 
+/// A larger number stays as it is written, since finding its digits takes longer than computing it.
+const WRITTEN_BITS: u64 = 1 << 16;
+
 /// The thunks read so far. Values share, and so must the terms for them.
 type Seen = FxHashMap<*const Thunk, TermId>;
 
@@ -43,7 +46,11 @@ impl Engine<'_> {
         let (gaps, fresh_budget) = (self.machine.gaps_met, !self.machine.mode.nested);
         let shape = self.reducing(|this| {
             let value = this.evaluate_shared(ty, &None)?;
-            Ok(if matches!(value, Value::Unstable) { ty } else { this.read_back(&value) })
+            Ok(match &value {
+                Value::Unstable => ty,
+                Value::Big(number) if number.bits() > WRITTEN_BITS => ty,
+                _ => this.read_back(&value),
+            })
         });
         if gaps == self.machine.gaps_met && self.options.eval_cache && (shape.is_ok() || fresh_budget) {
             self.machine.shapes.insert(key, shape.clone());

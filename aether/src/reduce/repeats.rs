@@ -77,11 +77,18 @@ impl Engine<'_> {
         self.evaluate_deeper(term, env)
     }
 
+    /// The same, out of the way of the evaluator's main loop.
+    #[inline(never)]
+    pub(super) fn evaluate_closed(&mut self, term: TermId, env: &Env) -> Reduced {
+        self.evaluate_shared(term, env)
+    }
+
     fn are_names(&self, callee: TermId, arguments: TermList) -> bool {
         let is_name = |term: &TermId| matches!(self.terms.get(*term), Term::Variable(_));
         is_name(&callee) && self.terms.list(arguments).iter().all(is_name)
     }
 
+    #[inline(never)]
     fn closed_call(&mut self, term: TermId, env: &Env) -> Reduced {
         if let Some(known) = self.machine.repeats.costly.get(&term) {
             return Ok(known.clone());

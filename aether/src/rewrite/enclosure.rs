@@ -4,7 +4,7 @@ use super::Rewriter;
 use crate::blocks::{ExprId, ExprKind};
 use crate::names::Name;
 use crate::terms::TermId;
-use ast_import::{NodeId, Tag};
+use ast_import::{NodeId, Style, Tag};
 use pretend_export::Edit;
 
 impl Rewriter<'_, '_> {
@@ -75,6 +75,8 @@ impl Rewriter<'_, '_> {
             [self.node(Tag::Comma, &[]), self.for_stock(ty, site), self.node(Tag::Sequence, statements)];
         let function = self.node(Tag::Lambda, &parts);
         let call = self.call(function, []);
+        // Without the dot, the stock compiler warns of a missing `;`.
+        self.tree.set_style(call, Style::Dot);
         // It goes first, so that it lies inside any other edit of the same expression.
         self.edits.insert(0, (self.engine.program.exprs[site].node, Edit::Replace(call)));
     }

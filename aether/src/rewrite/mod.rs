@@ -27,6 +27,9 @@ use ast_import::{NodeId, Position, Tag, Tree};
 use pretend_export::Edit;
 use rustc_hash::FxHashMap;
 
+/// How long a term may be in a message.
+const READABLE_CHARACTERS: usize = 4000;
+
 /// The edits made so far, and the tree that holds their new syntax.
 pub struct Rewriter<'e, 'a> {
     engine: &'e mut Engine<'a>,
@@ -107,7 +110,11 @@ impl<'a> Engine<'a> {
     pub fn printed(&mut self, term: TermId, in_full: bool) -> String {
         let mut rewriter = Rewriter::new(self, Tree::new());
         let node = rewriter.for_reading(term, in_full);
-        pretend_export::print_expression(&rewriter.tree, node)
+        let mut text = pretend_export::print_expression(&rewriter.tree, node);
+        if let Some((end, _)) = text.char_indices().nth(READABLE_CHARACTERS).filter(|_| !in_full) {
+            text.replace_range(end.., "...");
+        }
+        text
     }
 
     fn is_verified(&self, site: ExprId) -> bool {

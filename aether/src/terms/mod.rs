@@ -19,6 +19,7 @@ use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use smallvec::{SmallVec, smallvec};
 use std::hash::BuildHasher;
+use std::num::NonZeroU32;
 use std::rc::Rc;
 
 enumerator!(
@@ -293,6 +294,8 @@ pub struct TermInfo {
     pub blocks: u64,
     /// The number of nodes as a tree, saturating.
     pub size: u32,
+    /// A hash that equal written forms share. A term that could be written in other ways has none.
+    spelling: Option<NonZeroU32>,
     /// Known to be a type or a category. A running program computes those only on demand.
     pub is_type: bool,
     /// Has a `yield` of the generator around it.
@@ -372,7 +375,15 @@ impl Terms {
             size = size.saturating_add(self.info[child].size);
         });
         let id = TermId::at(self.info.len());
-        self.info.push(TermInfo { term, blocks, size, is_type: false, yields, value: Value::Unset });
+        self.info.push(TermInfo {
+            term,
+            blocks,
+            size,
+            spelling: None,
+            is_type: false,
+            yields,
+            value: Value::Unset,
+        });
         if let Term::Variable(variable) = term {
             self.variables.resize(self.variables.len().max(variable.index() + 1), None);
             self.variables[variable.index()] = Some(id);

@@ -36,7 +36,9 @@ impl Engine<'_> {
             (Term::Variable(id), None) => bit(self.program.definitions[id].block),
             _ => 0,
         };
-        self.terms.intern(term, blocks)
+        let id = self.terms.intern(term, blocks);
+        self.terms.info[id].spelling = self.spelling_of(term);
+        id
     }
 
     /// The library's `0`, `1`, `true` and `false` are literals, however they were reached.
@@ -109,11 +111,6 @@ impl Engine<'_> {
     /// Whether `term` may change with the value of `parameter`.
     pub fn mentions(&self, term: TermId, parameter: DefId) -> bool {
         let block = self.program.definitions[parameter].block;
-        if let Term::Variable(id) = self.terms.get(term)
-            && self.home_block(Term::Variable(id)).is_none()
-        {
-            return id == parameter;
-        }
         self.terms.info[term].blocks & bit(block) != 0
             && self.terms.any(term, |term| {
                 term == Term::Variable(parameter)

@@ -4,9 +4,11 @@
 //! by its body. Terms that pass are equal by evaluation too, so this is also the checker's fast path.
 
 use super::*;
-use crate::blocks::{BlockKind, DefKind, ExprKind};
+use crate::blocks::{BlockKind, DefKind, ExprId, ExprKind};
 use crate::engine::Engine;
 use ast_import::with_stack;
+use rustc_hash::FxHasher;
+use std::hash::{Hash, Hasher};
 
 /// How many abbreviations one comparison may open. Recursive ones would go on for ever.
 const ABBREVIATIONS: u32 = 200;
@@ -24,19 +26,46 @@ impl Engine<'_> {
         }
     }
 
+    /// See [`TermInfo::spelling`].
+    pub(super) fn spelling_of(&self, term: Term) -> Option<NonZeroU32> {
+        let (mut hasher, of) = (FxHasher::default(), |part: TermId| self.terms.info[part].spelling);
+        match term {
+            Term::Literal(..) => term.hash(&mut hasher),
+            Term::Variable(id) => {
+                let definition = &self.program.definitions[id];
+                let is_own_name =
+                    self.program.blocks[definition.block].kind != BlockKind::Add && !self.may_abbreviate(id);
+                is_own_name.then(|| id.hash(&mut hasher))?;
+            }
+            Term::Export { domain, name, .. } => (of(domain)?, name).hash(&mut hasher),
+            Term::Apply { callee, arguments } => {
+                for &part in [callee].iter().chain(self.terms.list(arguments)) {
+                    of(part)?.hash(&mut hasher);
+                }
+            }
+            _ => return None,
+        }
+        NonZeroU32::new(hasher.finish() as u32)
+    }
+
     /// The body of a constant that was defined without a type, such as `Rep`.
     pub fn abbreviated(&mut self, term: TermId) -> Option<TermId> {
         let Term::Variable(id) = self.terms.get(term) else { return None };
+        let body = self.may_abbreviate(id).then(|| self.body(id).ok())??;
+        self.is_stable(body).then_some(body)
+    }
+
+    fn may_abbreviate(&self, id: DefId) -> bool {
         let definition = &self.program.definitions[id];
-        if definition.kind != DefKind::Constant || definition.declared {
-            return None;
-        }
-        let generative = matches!(
-            self.program.exprs[definition.value?].kind,
-            ExprKind::Lambda(_) | ExprKind::Add(_) | ExprKind::With(_)
-        );
-        let body = if generative { None } else { self.body(id).ok() };
-        body.filter(|&body| self.is_stable(body))
+        let is_generative = |value: ExprId| {
+            matches!(
+                self.program.exprs[value].kind,
+                ExprKind::Lambda(_) | ExprKind::Add(_) | ExprKind::With(_)
+            )
+        };
+        definition.kind == DefKind::Constant
+            && !definition.declared
+            && definition.value.is_some_and(|value| !is_generative(value))
     }
 
     /// `term`, with the abbreviations at its head opened.
@@ -86,6 +115,9 @@ impl Engine<'_> {
     fn written_equal(&mut self, left: TermId, right: TermId, comparison: &mut Comparison) -> bool {
         if left == right || comparison.equal.contains(&(left, right)) {
             return true;
+        }
+        if self.terms.info[left].spelling.zip(self.terms.info[right].spelling).is_some_and(|(a, b)| a != b) {
+            return false;
         }
         if with_stack(|| self.same_form(left, right, comparison)) {
             if self.terms.info[left].size > 16 {

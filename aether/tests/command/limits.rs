@@ -138,6 +138,101 @@ fn a_long_line_of_parents_is_refused_by_name() {
 }
 
 #[test]
+fn ancestors_and_extensions_are_limited_in_number() {
+    let parents = chain(40, |last, own| {
+        let choices = format!("if T has K{own} then C{last}(T); if T has L{own} then C{last}(T)");
+        format!(
+            "K{own}: Category == with; L{own}: Category == with; C{own}(T: Type): Category == with {{ {choices} }}"
+        )
+    });
+    let program = format!("C0(T: Type): Category == with;\n{parents}D(T: Type): C40(T) == add;");
+    assert_contains(&outcome("check", &program).exits(1).stderr, "limit of 10000 ancestors");
+    let extended =
+        |count| format!("D: with == add;\n{}", chain(count, |_, _| "extend D: with == add".into()));
+    outcome("check --strict", &extended(1000)).exits(0);
+    assert_contains(&outcome("check", &extended(1001)).exits(1).stderr, "limit of 1000");
+}
+
+#[test]
+fn an_output_that_is_too_long_is_refused() {
+    let doubling = chain(15, |last, own| format!("M{own} ==> M{last} + M{last}"));
+    let program =
+        format!("import from String;\nM0 ==> \"{}\";\n{doubling}s: String == M15;", "x".repeat(100_000));
+    for format in ["as", "ap", "hs"] {
+        assert_contains(
+            &outcome(&format!("export -o out.{format}"), &program).exits(2).stderr,
+            "limit of 256 MiB",
+        );
+    }
+}
+
+#[test]
+fn a_message_cuts_a_long_term_short() {
+    let report = outcome("check", &format!("f(r: Row {}): Row 1 == r;", "7".repeat(100_000))).exits(1).stderr;
+    assert_contains(&report, "777...`");
+    assert!(report.len() < 20_000);
+}
+
+#[test]
+fn only_so_many_misspellings_are_looked_into() {
+    let program =
+        format!("total: Integer == 1;\n{}", chain(150, |own, _| format!("c{own}: Integer == totl")));
+    let report = outcome("check", &program).exits(1).stderr;
+    assert_eq!(
+        (report.matches("has no meaning").count(), report.matches("did you mean").count()),
+        (150, 100)
+    );
+}
+
+#[test]
+fn conditions_on_deeply_nested_domains_are_decided() {
+    let nested = |leaf| format!("{}{leaf}{}", "Box(".repeat(100), ")".repeat(100));
+    let program = |leaf| {
+        format!(
+            "Kind: Category == with; Good: Kind == add; Bad: with == add;
+            Box(T: Type): with {{ if T has Kind then Kind }} == add;
+            Needs(T: Kind): with == add;
+            X == Needs({});",
+            nested(leaf)
+        )
+    };
+    outcome("check --strict", &program("Good")).exits(0);
+    assert_contains(
+        &outcome("check --strict", &program("Bad")).exits(1).stderr,
+        "does not have the category",
+    );
+}
+
+#[test]
+fn a_name_with_very_many_meanings_is_resolved() {
+    let domains = chain(200, |own, _| {
+        format!(
+            "D{own}: with {{ z: %; twice: % -> % }} == add {{ z: % == 1 pretend %; twice(x: %): % == x }};\nimport from D{own}"
+        )
+    });
+    outcome("check", &format!("{domains}x: D199 == twice twice z;")).exits(0);
+    assert_contains(&outcome("check", &format!("{domains}x == twice z;")).exits(1).stderr, "ambiguous");
+    let program = format!("{domains}f(x: Integer): Integer == x; f(x: Row 1): Integer == 1; f z;");
+    assert_contains(&outcome("check", &program).exits(1).stderr, "argument 1 has type `D0` or `D1`");
+}
+
+#[test]
+fn costly_tests_soon_teach_nothing() {
+    let costly = chain(200, |own, _| {
+        format!("f{own}(n: Integer, r: Row n): Row(n + 0) == if wide({own} + 99) = n then r else r")
+    });
+    let program = |earlier: &str| {
+        format!(
+            "wide(n: Integer): Integer == if n = 0 then 0 else wide(n - 1) + wide(n - 1);
+            {earlier}cheap(n: Integer, r: Row n, s: Row 0): Row 0 == if wide 3 = n then r else s;
+            dear(n: Integer, r: Row n, s: Row 0): Row 0 == if wide 11 = n then r else s;"
+        )
+    };
+    outcome("check", &program("")).exits(0);
+    assert_contains(&outcome("check", &program(&costly)).exits(1).stderr, " 1 rejected");
+}
+
+#[test]
 fn a_long_chain_of_definitions_evaluates() {
     let links = chain(CHAIN, |last, own| format!("c{own}: Integer == c{last} + 1"));
     let program = format!("c0: Integer == 0;\n{links}f(r: Row c{CHAIN}): Row {CHAIN} == r;");

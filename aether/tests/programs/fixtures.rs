@@ -159,6 +159,8 @@ impl Fixture {
 
     fn export_as_source(&self, sandbox: &Sandbox) {
         sandbox.run(&format!("aether export -I fixtures/include {}.as -o exported.as", self.stem)).exits(0);
+        let warnings = sandbox.run("aldor -Fap exported.as").stdout;
+        assert!(!warnings.contains("Suspicious juxtaposition"), "{warnings}");
         assert_eq!(
             sandbox.run("aldor -Mno-warnings -Ginterp exported.as").exits(0).stdout,
             self.expected_output()

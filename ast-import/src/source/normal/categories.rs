@@ -3,8 +3,9 @@
 use super::Stage;
 use crate::places::Extent;
 use crate::source::forest::{Children, Forest, Syntax};
-use crate::{Symbol, Tag, with_stack};
-use rustc_hash::FxHashMap;
+use crate::{Tag, with_stack};
+use rustc_hash::{FxHashMap, FxHasher};
+use std::hash::{Hash, Hasher};
 
 pub fn with(forest: &mut Forest, node: Syntax, base: Syntax, body: Syntax, stage: Stage) -> Syntax {
     let at = forest.extent(node);
@@ -100,11 +101,9 @@ fn join(forest: &mut Forest, categories: &[Syntax], at: Extent) -> Syntax {
 
 /// `items`, with nothing in place of each that repeats an earlier one.
 fn without_repeats(forest: &Forest, mut items: Children) -> Children {
-    let mut seen: FxHashMap<Option<Symbol>, Children> = FxHashMap::default();
+    let mut seen: FxHashMap<u64, Children> = FxHashMap::default();
     for item in &mut items {
-        let first_leaf =
-            std::iter::successors(Some(*item), |&node| forest.parts(node).first().copied()).last();
-        let alike = seen.entry(first_leaf.and_then(|leaf| forest.node(leaf).text)).or_default();
+        let alike = seen.entry(digest(forest, *item)).or_default();
         if alike.iter().any(|&earlier| forest.same(earlier, *item)) {
             *item = Forest::NOTHING;
         } else {
@@ -112,6 +111,18 @@ fn without_repeats(forest: &Forest, mut items: Children) -> Children {
         }
     }
     items
+}
+
+/// A hash of the first few nodes, which is enough to tell most items apart.
+fn digest(forest: &Forest, item: Syntax) -> u64 {
+    const NODES: usize = 32;
+    let (mut hasher, mut pending) = (FxHasher::default(), Children::from_slice(&[item]));
+    for _ in 0..NODES {
+        let Some(node) = pending.pop() else { break };
+        forest.node(node).text.hash(&mut hasher);
+        pending.extend(forest.parts(node).iter().take(NODES).rev().copied());
+    }
+    hasher.finish()
 }
 
 fn with_one_default(forest: &mut Forest, items: &[Syntax], at: Extent) -> Syntax {
