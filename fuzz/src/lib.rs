@@ -21,7 +21,8 @@ pub fn parsed(source: &[u8]) -> Option<Tree> {
 /// A program that uses the fixture `rows`, which is compiled in `library`.
 pub fn user_of(library: &str) -> Tree {
     let uses = "import from Rows, Integer;\nwide(r: Row(width 3)): Row(7) == r;\ntally + next();";
-    parsed(format!("#include \"aldor\"\n#library Rows \"{library}\"\n{uses}\n").as_bytes()).expect("a program")
+    parsed(format!("#include \"aldor\"\n#library Rows \"{library}\"\n{uses}\n").as_bytes())
+        .expect("a program")
 }
 
 /// Writes `tree` in each format. A writer may refuse a tree, but a dump that it writes must be readable.

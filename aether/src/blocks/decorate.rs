@@ -24,6 +24,7 @@ pub fn decorate(tree: &Tree, options: &Options) -> Program {
         base: Base::Prelude,
         shelf: Default::default(),
         written_blocks: 0..0,
+        written_withs: Vec::new(),
     };
     program.add_block(BlockKind::Library, None, tree.root());
     program.add_block(BlockKind::Top, Some(BlockId::LIBRARY), tree.root());
@@ -151,6 +152,9 @@ impl<'a> Decorator<'a> {
         self.mark_free_variables();
         self.note_updates();
         self.program.written_blocks = first_block..self.program.blocks.len() as u32;
+        let written = self.program.written_blocks.clone().map(BlockId);
+        self.program.written_withs =
+            written.filter(|&block| self.program.blocks[block].kind == BlockKind::With).collect();
         self.attach_extensions();
     }
 

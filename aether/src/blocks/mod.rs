@@ -105,6 +105,8 @@ pub struct Program {
     pub shelf: libraries::Shelf,
     /// The blocks inside the top level that the text has. Checking adds more.
     pub written_blocks: Range<u32>,
+    /// Those of them that are a `with`.
+    pub written_withs: Vec<BlockId>,
 }
 
 impl Program {

@@ -2,7 +2,7 @@
 
 use super::overloads::{Goal, Overloaded};
 use super::{Inference, Requirement};
-use crate::blocks::{BlockId, BlockKind, DefId, DefKind, ExprId, ExprKind};
+use crate::blocks::{BlockId, DefId, DefKind, ExprId, ExprKind};
 use crate::check::meanings::Meaning;
 use crate::check::records::is_constructor;
 use crate::names::Name;
@@ -301,9 +301,8 @@ impl Inference<'_, '_> {
     /// The program's own signatures of `name`, and those of the library's commonest domains.
     fn declarations_anywhere(&mut self, site: ExprId, name: Name) -> Vec<DefId> {
         let program = &self.engine.program;
-        let withs = program.written_blocks.clone().map(BlockId);
-        let withs = withs.filter(|&block| program.blocks[block].kind == BlockKind::With);
-        let mut found: Vec<DefId> = withs.flat_map(|with| program.table(with, name)).copied().collect();
+        let withs = program.written_withs.iter();
+        let mut found: Vec<DefId> = withs.flat_map(|&with| program.table(with, name)).copied().collect();
         let list = self.engine.program.names.intern(b"List");
         let [integer, list] = [Name::INTEGER, list].map(|own| self.engine.library_type(own));
         let lists = (list != TermId::EXIT).then(|| self.engine.apply_term(list, &[integer]));
