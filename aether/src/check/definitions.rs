@@ -236,7 +236,10 @@ impl Engine<'_> {
             }
             (_, Some(_)) => {
                 let ty = self.type_of_definition(id)?;
-                let reading = self.only_fit(value, ty)?;
+                let mut reading = self.only_fit(value, ty)?;
+                if let Some(from) = self.header_behind_name(value, ty) {
+                    reading = self.needing(reading, value, Need::Pretend { from, to: ty, restrict: false });
+                }
                 match self.trips_optimiser(id, reading) {
                     true => self.needing(reading, value, Need::Delay(ty)),
                     false => reading,
@@ -258,6 +261,16 @@ impl Engine<'_> {
         self.terms.info[reading.term].is_type |= self.holds_types(reading.ty);
         self.checker.progress[id].inferred = Some(reading.ty);
         Ok(self.commit(reading))
+    }
+
+    /// The type of a function literal, if `declared` abbreviates it. The stock compiler crashes on such a constant.
+    fn header_behind_name(&mut self, value: ExprId, declared: TermId) -> Option<TermId> {
+        let (Some(_), ExprKind::Lambda(lambda), Term::Variable(_)) =
+            (&self.checker.plan, self.program.exprs[value].kind, self.terms.get(declared))
+        else {
+            return None;
+        };
+        self.signature(lambda).ok().filter(|&header| self.same_written(header, declared))
     }
 
     /// The value of a constant with no type. In an `add`, the category may say which reading is meant.

@@ -6,7 +6,9 @@
 
 use super::readings::{Reading, Readings};
 use super::{Checked, Need};
-use crate::blocks::{BlockId, Conditional, DefKind, Definition, ExprId, ExprKind, ImportSource};
+use crate::blocks::{
+    BlockId, BlockKind, Conditional, DefId, DefKind, Definition, ExprId, ExprKind, ImportSource,
+};
 use crate::engine::Engine;
 use crate::terms::{Compound, Term, TermId, TermVec};
 
@@ -85,7 +87,9 @@ impl Engine<'_> {
             return reading;
         };
         let (first, boolean) = (exprs.start, self.boolean_type());
-        let is_named = self.needs_other_types(condition)
+        let is_named = (self.needs_other_types(condition)
+            || self.reads_namesake(site, condition)
+            || self.has_contested_case(site, condition, reading.ty))
             && !self.tests_category(condition)
             && reading.ty != TermId::EXIT
             && !self.yields_types(reading.ty)
@@ -140,6 +144,33 @@ impl Engine<'_> {
             }
             _ => false,
         })
+    }
+
+    /// Whether a test reads another meaning of the constant that `site` is computing, whose type is not ready.
+    fn reads_namesake(&self, site: ExprId, test: TermId) -> bool {
+        let program = &self.program;
+        self.terms.any(test, |term| {
+            let Term::Variable(read) = term else { return false };
+            let Definition { block, name, .. } = program.definitions[read];
+            let is_computed_here =
+                |&id: &DefId| id != read && program.definitions[id].exprs.contains(&site.0);
+            program.is_own(block)
+                && program.function_around(block) == program.function_around(program.exprs[site].block)
+                && program.table(block, name).iter().any(is_computed_here)
+        })
+    }
+
+    /// Whether a test in a `where` has a `case`, while other unions are imported and the type `ty` of the `if` calls
+    /// an export. The stock compiler types the test for that call, before the `where` has its own union.
+    fn has_contested_case(&mut self, site: ExprId, test: TermId, ty: TermId) -> bool {
+        let block = self.program.exprs[site].block;
+        self.program.blocks[block].kind == BlockKind::Where
+            && self.terms.any(test, |term| matches!(term, Term::Case { .. }))
+            && self.terms.any(ty, |term| matches!(term, Term::Export { .. }))
+            && self
+                .imported_compounds(block)
+                .into_iter()
+                .any(|other| matches!(self.terms.get(other), Term::Compound(Compound::Union, _)))
     }
 
     /// Whether the expressions from `first` to `site` declare or import anything for the block around them.
