@@ -1,6 +1,6 @@
 //! What the fuzz targets share.
 
-use aether::Options;
+use aether::{Options, Report};
 use ast_import::{Format, SourceOptions, Tree};
 use pretend_export::WriteOptions;
 use std::path::Path;
@@ -16,13 +16,6 @@ pub fn parsed(source: &[u8]) -> Option<Tree> {
         return None;
     }
     ast_import::read_source(source, Path::new("unit.as"), &SourceOptions::default()).ok()
-}
-
-/// A program that uses the fixture `rows`, which is compiled in `library`.
-pub fn user_of(library: &str) -> Tree {
-    let uses = "import from Rows, Integer;\nwide(r: Row(width 3)): Row(7) == r;\ntally + next();";
-    parsed(format!("#include \"aldor\"\n#library Rows \"{library}\"\n{uses}\n").as_bytes())
-        .expect("a program")
 }
 
 /// Writes `tree` in each format. A writer may refuse a tree, but a dump that it writes must be readable.
@@ -45,12 +38,13 @@ pub fn low_limits() -> Options {
 }
 
 /// Checks and exports `tree`. There must be an export exactly if the program is accepted.
-pub fn check_and_export(tree: &Tree, options: &Options) {
+pub fn check_and_export(tree: &Tree, options: &Options) -> Report {
     let (report, export) = aether::export(tree, options);
     assert_eq!(report.accepted(), export.is_some(), "{report:?}");
     if let Some(export) = export {
         write_all(&export.tree);
     }
+    report
 }
 
 /// A cache or interface file that the program wrote, as the frame for other contents.
