@@ -11,6 +11,7 @@ use crate::blocks::{
 };
 use crate::engine::Engine;
 use crate::terms::{Compound, Term, TermId, TermVec};
+use std::ops::Range;
 
 impl Engine<'_> {
     /// `body where block`.
@@ -77,7 +78,7 @@ impl Engine<'_> {
         conditional: Conditional,
         reading: Reading,
     ) -> Reading {
-        let (Some(_), false, Term::If { condition, .. }) =
+        let (Some(_), false, Term::If { condition, then, otherwise, .. }) =
             (&self.checker.plan, conditional.exit, self.terms.get(reading.term))
         else {
             return reading;
@@ -89,6 +90,7 @@ impl Engine<'_> {
         let (first, boolean) = (exprs.start, self.boolean_type());
         let is_named = (self.needs_other_types(condition)
             || self.reads_namesake(site, condition)
+            || [then, otherwise].into_iter().any(|branch| self.is_captured(first..test.0 + 1, branch))
             || self.has_contested_case(site, condition, reading.ty))
             && !self.tests_category(condition)
             && reading.ty != TermId::EXIT
@@ -157,6 +159,26 @@ impl Engine<'_> {
             program.is_own(block)
                 && program.function_around(block) == program.function_around(program.exprs[site].block)
                 && program.table(block, name).iter().any(is_computed_here)
+        })
+    }
+
+    /// Whether a name in the expressions of a test is also a parameter in the type of a function that `branch` reads.
+    /// If that type is written in a branch, the stock compiler types the test in its scope.
+    fn is_captured(&self, test: Range<u32>, branch: TermId) -> bool {
+        let is_tested = |name| {
+            let mut kinds = test.clone().map(|index| self.program.exprs[ExprId(index)].kind);
+            kinds.any(|kind| matches!(kind, ExprKind::Name(own) if own == name))
+        };
+        let binds = |part| {
+            matches!(part, Term::Map { parameters, .. }
+                if self.terms.telescope(parameters).fields.iter().any(|field| is_tested(field.name)))
+        };
+        // Only an overloaded function has its type written.
+        self.terms.any(branch, |term| {
+            let Term::Variable(id) = term else { return false };
+            let Definition { block, name, .. } = self.program.definitions[id];
+            self.program.table(block, name).len() > 1
+                && self.known_type(id).is_some_and(|ty| self.terms.any(ty, binds))
         })
     }
 
