@@ -91,7 +91,7 @@ impl Engine<'_> {
         let is_named = (self.needs_other_types(condition)
             || self.reads_namesake(site, condition)
             || [then, otherwise].into_iter().any(|branch| self.is_captured(first..test.0 + 1, branch))
-            || self.has_contested_case(site, condition, reading.ty))
+            || self.has_contested_case(site, condition))
             && !self.tests_category(condition)
             && reading.ty != TermId::EXIT
             && !self.yields_types(reading.ty)
@@ -182,13 +182,12 @@ impl Engine<'_> {
         })
     }
 
-    /// Whether a test in a `where` has a `case`, while other unions are imported and the type `ty` of the `if` calls
-    /// an export. The stock compiler types the test for that call, before the `where` has its own union.
-    fn has_contested_case(&mut self, site: ExprId, test: TermId, ty: TermId) -> bool {
+    /// Whether a test in a `where` has a `case`, while other unions are imported. The stock compiler may type
+    /// the test for a type in a branch, before the `where` has its own union.
+    fn has_contested_case(&mut self, site: ExprId, test: TermId) -> bool {
         let block = self.program.exprs[site].block;
         self.program.blocks[block].kind == BlockKind::Where
             && self.terms.any(test, |term| matches!(term, Term::Case { .. }))
-            && self.terms.any(ty, |term| matches!(term, Term::Export { .. }))
             && self
                 .imported_compounds(block)
                 .into_iter()
