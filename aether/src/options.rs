@@ -3,7 +3,7 @@
 use crate::Libraries;
 use std::path::PathBuf;
 use std::sync::Arc;
-use std::sync::atomic::AtomicBool;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 /// Settings for a check. Start from [`Options::default`] and change the fields you need.
 #[derive(Clone, Debug)]
@@ -34,6 +34,9 @@ pub struct Options {
     pub unit_name: Option<String>,
     /// Setting this, from a signal handler or another thread, stops a running program.
     pub interrupt: Arc<AtomicBool>,
+    /// Setting this stops whatever is under way, a check too. The report then has only a `cancelled` error.
+    /// It must stay set until the call has returned.
+    pub cancel: Arc<AtomicBool>,
 }
 
 impl Default for Options {
@@ -51,6 +54,7 @@ impl Default for Options {
             linked_libraries: Vec::new(),
             unit_name: None,
             interrupt: Arc::default(),
+            cancel: Arc::default(),
         }
     }
 }
@@ -58,5 +62,10 @@ impl Default for Options {
 impl Options {
     pub(crate) fn is_strict(&self) -> bool {
         self.strict || self.total
+    }
+
+    #[inline]
+    pub(crate) fn is_cancelled(&self) -> bool {
+        self.cancel.load(Ordering::Relaxed)
     }
 }

@@ -48,3 +48,15 @@ pub struct Note {
     /// The other place that the note is about, if any.
     pub position: Option<Position>,
 }
+
+/// One change that an export made.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct EditSummary {
+    /// Where the change is.
+    pub position: Option<Position>,
+    /// What was done, such as `pretend Vec(7)`.
+    pub change: String,
+    /// Why the stock compiler needs it.
+    pub reason: String,
+}

@@ -123,14 +123,14 @@ impl Decorator<'_> {
                 return ExprKind::Assign { target: self.operand(target), value: walk(self) };
             }
             (Tag::Id, ..) => {}
-            _ => return self.unmodelled(node, "an assignment to this form"),
+            _ => return self.unmodelled(node, Construct::AssignedForm),
         }
         let (variable, name) = (self.assigned_variable(target, node), self.name(target));
         let is_item = |id: DefId| {
             self.program.definitions[id].reach.is_some() && self.program.definitions[id].node != target
         };
         if variable.is_some_and(is_item) {
-            return ExprKind::Misplaced("the variable of a `for` cannot be assigned");
+            return ExprKind::Misplaced(Misplacement::AssignedLoopVariable);
         }
         let mut restated = None;
         match (variable.filter(|&id| self.program.definitions[id].ty.is_none()), ty) {
@@ -142,7 +142,7 @@ impl Decorator<'_> {
         if let Some((id, ty)) = variable.zip(ty)
             && self.redeclares_parameter(id, ty)
         {
-            self.open_block("a parameter that is declared again at another type");
+            self.open_block(Construct::RedeclaredParameter);
         }
         let (mut target, value) = (self.operand(target), walk(self));
         if let Some(id) = variable {
@@ -227,7 +227,7 @@ impl Decorator<'_> {
                 self.assigned_variable(identifier, item);
                 let (name, Some(ty)) = (self.name(identifier), ty) else { continue };
                 if !self.tree.same_syntax(*self.fluid_types.entry(name).or_insert(ty), self.tree, ty) {
-                    binding = ExprKind::Unmodelled("a `fluid` name that has two types");
+                    binding = ExprKind::Unmodelled(Construct::FluidOfTwoTypes);
                 }
             }
         }

@@ -263,13 +263,13 @@ impl Decorator<'_> {
             let name = self.name(identifier);
             if matches!(name, Name::TYPE | Name::CATEGORY | Name::EXIT) && self.block().kind == BlockKind::Top
             {
-                self.open_block("a program that declares the language's own types");
+                self.open_block(Construct::LanguageTypes);
                 continue;
             }
             let known = self.variable_in_function(name);
             let ty = ty.or(self.default_type(name));
             if known.zip(ty).is_some_and(|(id, ty)| self.redeclares_parameter(id, ty)) {
-                self.open_block("a parameter that is declared again at another type");
+                self.open_block(Construct::RedeclaredParameter);
             }
             if known.is_some() && ty.is_none() {
                 continue;
@@ -290,7 +290,9 @@ impl Decorator<'_> {
         let only = (!self.is_absent(what)).then(|| self.type_definition(what));
         for domain in self.items(origin) {
             let name = self.name(domain);
-            if self.tree.tag(domain) == Tag::Id && self.program.shelf.imported.get(&name) == Some(&None) {
+            if self.tree.tag(domain) == Tag::Id
+                && matches!(self.program.shelf.imported.get(&name), Some(None))
+            {
                 continue;
             }
             let from = ImportSource::ValueOf(self.type_definition(domain));

@@ -8,11 +8,11 @@ use ast_import::{Symbol, Tag, Tree};
 pub fn decorate(tree: &Tree, options: &Options) -> Program {
     let mut program = Program {
         names: Names::new(),
-        exprs: Vec::with_capacity(tree.node_count()),
-        blocks: Vec::with_capacity(tree.node_count() / 8),
-        definitions: Vec::with_capacity(tree.node_count() / 4),
-        guards: vec![Guard { parent: GuardId::NONE, condition: DefId(0), outcome: true }],
-        units: vec![Unit::default(), Unit::default()],
+        exprs: PrimaryMap::with_capacity(tree.node_count()),
+        blocks: PrimaryMap::with_capacity(tree.node_count() / 8),
+        definitions: PrimaryMap::with_capacity(tree.node_count() / 4),
+        guards: PrimaryMap::from_iter([Guard { parent: GuardId::NONE, condition: DefId(0), outcome: true }]),
+        units: PrimaryMap::from_iter([Unit::default(), Unit::default()]),
         lists: Vec::with_capacity(tree.node_count()),
         exported_names: FxHashSet::default(),
         assigned_labels: FxHashSet::default(),
@@ -20,7 +20,7 @@ pub fn decorate(tree: &Tree, options: &Options) -> Program {
         updates_unions: false,
         extensions: FxHashMap::default(),
         omits_types: false,
-        refusals: Refusals::default(),
+
         base: Base::Prelude,
         shelf: Default::default(),
         written_blocks: 0..0,
@@ -161,13 +161,13 @@ impl<'a> Decorator<'a> {
     /// Notes which fields, unions and strings the assignments that have been walked may change.
     pub fn note_updates(&mut self) {
         let program = &*self.program;
-        let labels: FxHashSet<Name> = (program.blocks.iter())
+        let labels: FxHashSet<Name> = (program.blocks.values())
             .filter(|block| matches!(block.kind, BlockKind::Fields | BlockKind::Branches))
             .flat_map(|block| block.slots.iter().map(|&field| program.definitions[field].name))
             .collect();
         let branches = program
             .blocks
-            .iter()
+            .values()
             .filter(|block| block.kind == BlockKind::Branches)
             .flat_map(|block| &block.slots);
         self.program.updates_unions |=
@@ -192,12 +192,12 @@ impl<'a> Decorator<'a> {
             if (is_known(name) || matches!(name, Name::CROSS | Name::JOIN)) && is_known(Name::TUPLE) {
                 self.redefined.insert(name);
                 if is_sort || name == Name::BOOLEAN {
-                    self.open_block("a program that declares the language's own types");
+                    self.open_block(Construct::LanguageTypes);
                 }
             }
         }
         match self.program.base {
-            Base::Unknown => self.open_block("a program whose base library it cannot find"),
+            Base::Unknown => self.open_block(Construct::UnknownBase),
             Base::Prelude if !self.program.shelf.imported.contains_key(&Name::ALDOR_LIB) => {
                 self.at(Place { unit: UnitId::FRESH, ..self.place }, |this| this.import_boolean());
             }
@@ -322,7 +322,7 @@ impl<'a> Decorator<'a> {
         &mut self.program.blocks[self.place.block]
     }
 
-    pub fn open_block(&mut self, reason: &'static str) {
+    pub fn open_block(&mut self, reason: Construct) {
         self.block().open.get_or_insert(reason);
     }
 
@@ -390,7 +390,7 @@ impl<'a> Decorator<'a> {
             return self.place;
         }
         self.program.guards.push(Guard { parent: self.place.guard, condition, outcome });
-        Place { guard: GuardId::at(self.program.guards.len() - 1), ..self.place }
+        Place { guard: GuardId(self.program.guards.len() as u32 - 1), ..self.place }
     }
 
     /// Walks the statements of the top level, an `add` or a `default`, each as a unit of its own.
@@ -406,7 +406,7 @@ impl<'a> Decorator<'a> {
                 _ => place.unit > UnitId::FRESH && matches!(self.tree.tag(node), Tag::Define | Tag::Local),
             };
             if is_unit {
-                place.unit = UnitId::at(self.program.units.len());
+                place.unit = self.program.units.next_key();
                 self.program.units.push(Unit { position: place.position, ..Unit::default() });
             }
             self.at(place, |this| this.block_statement(node));

@@ -148,7 +148,7 @@ impl Decorator<'_> {
     /// What the category exports is then unknown, as if it had an unknown parent.
     fn unmodelled_signature(&mut self, node: NodeId) {
         let parent = self.anonymous(DefKind::TypeExpression, node, |this| {
-            let kind = this.unmodelled(node, "this form of export");
+            let kind = this.unmodelled(node, Construct::ExportForm);
             this.add(kind, node)
         });
         self.block().parents.push(parent);

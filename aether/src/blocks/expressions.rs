@@ -11,7 +11,7 @@ impl Decorator<'_> {
             let tree = this.tree;
             if place.depth > EXPRESSION_DEPTH {
                 // What it may define or assign still matters to the code around it.
-                this.unmodelled(node, "an expression that nests too deeply");
+                this.unmodelled(node, Construct::DeepExpression);
                 return this.add(ExprKind::TooDeep, node);
             }
             match (tree.tag(node), tree.children(node)) {
@@ -39,9 +39,9 @@ impl Decorator<'_> {
                     let kind = this.unmodelled(
                         node,
                         if this.place.in_loop {
-                            "a constant that is defined inside a loop"
+                            Construct::ConstantInLoop
                         } else {
-                            "this form of declaration"
+                            Construct::DeclarationForm
                         },
                     );
                     this.add(kind, node)
@@ -87,7 +87,7 @@ impl Decorator<'_> {
             (Tag::Comma, items) => ExprKind::Values(self.arguments(items)),
             (Tag::Apply, &[callee, ref arguments @ ..]) => self.application(node, callee, arguments),
             (Tag::Qualify, &[_, origin]) if self.names_library(origin) => {
-                ExprKind::Unmodelled("a name that is qualified by its library")
+                ExprKind::Unmodelled(Construct::LibraryQualifier)
             }
             (Tag::Qualify, &[name, domain]) if tree.tag(name) == Tag::Id => {
                 ExprKind::Qualify { name: self.name(name), domain: self.type_expression(domain) }
@@ -192,7 +192,7 @@ impl Decorator<'_> {
                     let kind = ExprKind::Keyword { name: self.name(name), value: self.operand(value) };
                     self.add(kind, node)
                 }
-                (Tag::Declare, _) => self.add(ExprKind::Unmodelled("a declaration among arguments"), node),
+                (Tag::Declare, _) => self.add(ExprKind::Unmodelled(Construct::DeclarationAsArgument), node),
                 _ => self.operand(node),
             })
             .collect();

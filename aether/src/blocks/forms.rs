@@ -1,6 +1,6 @@
 //! The forms of expression, as decoration leaves them.
 
-use super::{BlockId, DefId, ExprId, GuardId, List, UnitId};
+use super::{BlockId, Construct, DefId, ExprId, GuardId, List, Misplacement, UnitId};
 use crate::names::Name;
 use ast_import::{NodeId, Position};
 
@@ -201,13 +201,13 @@ pub enum ExprKind {
     /// A statement that is typed, but that only a compiled program can carry out.
     Compiled,
     /// A statement that cannot stand here, with the reason.
-    Misplaced(&'static str),
+    Misplaced(Misplacement),
     /// An expression past [`EXPRESSION_DEPTH`].
     TooDeep,
     Break,
     Iterate,
     Assert(DefId),
     Never,
-    /// A construct that aether does not model, by its description.
-    Unmodelled(&'static str),
+    /// A construct that aether does not model.
+    Unmodelled(Construct),
 }

@@ -65,9 +65,7 @@ impl Decorator<'_> {
                 }
                 ExprKind::Enumeration(block)
             }
-            _ if self.program.names.bytes(name) == b"->*" => {
-                ExprKind::Unmodelled("a function with packed arguments")
-            }
+            _ if self.program.names.bytes(name) == b"->*" => ExprKind::Unmodelled(Construct::PackedArguments),
             (Name::JOIN, parents) => self.join(node, parents),
             _ => return None,
         })

@@ -12,7 +12,7 @@ impl Decorator<'_> {
             (Tag::Assign, &[left, right]) => self.assignment(node, left, right),
             (Tag::Assert, &[test]) => ExprKind::Assert(self.plain_test(test)),
             (Tag::Return, &[value]) => match self.place.result {
-                None if self.place.in_generator => ExprKind::Misplaced("`return` cannot leave a generator"),
+                None if self.place.in_generator => ExprKind::Misplaced(Misplacement::ReturnInGenerator),
                 result => ExprKind::Return { value: self.operand(value), result },
             },
             (Tag::Repeat, &[body, ref iterators @ ..]) => {
@@ -29,7 +29,7 @@ impl Decorator<'_> {
             }
             (Tag::Yield, &[value]) => self.yielding(node, value),
             (Tag::Break | Tag::Iterate, _) if !self.place.in_loop => {
-                ExprKind::Misplaced("this jump stands outside every loop")
+                ExprKind::Misplaced(Misplacement::JumpOutsideLoop)
             }
             (Tag::Break, &[label]) if self.is_absent(label) => ExprKind::Break,
             (Tag::Iterate, &[label]) if self.is_absent(label) => ExprKind::Iterate,
@@ -41,7 +41,7 @@ impl Decorator<'_> {
             (Tag::Raise, &[exception]) => ExprKind::Throw(self.operand(exception)),
             (Tag::Try, &[body, name, handler, cleanup]) => self.attempt(node, [body, name, handler, cleanup]),
             (Tag::Select, &[value, cases]) => self.selection(value, cases),
-            (tag, _) => self.unmodelled(node, super::opaque::describe(tag)),
+            (tag, _) => self.unmodelled(node, super::opaque::construct_of(tag)),
         }
     }
 
@@ -79,10 +79,10 @@ impl Decorator<'_> {
             inside.iter().any(is_target) && !inside.contains(&node)
         };
         match nodes.iter().copied().filter(is_target).count() {
-            0 => ExprKind::Misplaced("this function has no such label"),
-            1 if nodes.iter().any(enters) => ExprKind::Misplaced("this jump leads into a loop"),
+            0 => ExprKind::Misplaced(Misplacement::UnknownLabel),
+            1 if nodes.iter().any(enters) => ExprKind::Misplaced(Misplacement::JumpIntoLoop),
             1 => ExprKind::Goto,
-            _ => ExprKind::Misplaced("this function has that label twice"),
+            _ => ExprKind::Misplaced(Misplacement::RepeatedLabel),
         }
     }
 
@@ -106,7 +106,7 @@ impl Decorator<'_> {
                 Some((exception, handler))
             }
             None if self.is_absent(name) => None,
-            None => return self.unmodelled(node, "this `catch`"),
+            None => return self.unmodelled(node, Construct::Catch),
         };
         ExprKind::Try { body, caught, cleanup: self.statement(cleanup) }
     }

@@ -21,6 +21,17 @@ pub enum Base {
     Unknown,
 }
 
+/// Why aether cannot use a library that the program imports.
+#[derive(Clone, Debug)]
+pub enum LibraryLack {
+    NotFound,
+    /// This member has no up-to-date interface, perhaps because one of its imports has changed.
+    Stale {
+        unit: String,
+        changed_import: Option<String>,
+    },
+}
+
 /// The libraries of one program.
 #[derive(Default)]
 pub struct Shelf {
@@ -30,7 +41,7 @@ pub struct Shelf {
     /// The block of each member that has been met.
     members: FxHashMap<(usize, usize), BlockId>,
     /// The names of the libraries that the program imports, and why aether cannot use one, if it cannot.
-    pub imported: FxHashMap<Name, Option<String>>,
+    pub imported: FxHashMap<Name, Option<LibraryLack>>,
     /// The names that the program's `#library` lines give.
     pub declared: Vec<Name>,
     /// The block of each separately compiled unit, and how it was rewritten, by the hash of its object.
@@ -77,16 +88,15 @@ impl Program {
         for library in imported {
             let name = self.names.intern(&library.name);
             let lack = match (&library.contents, self.base) {
-                (Contents::Untrusted(Distrust { unit, changed_import: Some(import) }), _) => Some(format!(
-                    "has no up-to-date interface for `{unit}.ao`, because `{import}`, which that imports, has changed or is gone: build `{unit}.ao` again with `aether compile`"
-                )),
-                (Contents::Untrusted(Distrust { unit, .. }), _) => Some(format!(
-                    "has no up-to-date interface for `{unit}.ao`: build that, and what it imports, with `aether compile`"
-                )),
-                (Contents::Missing | Contents::Installed(_), Base::Prelude) if name == Name::ALDOR_LIB => None,
-                (Contents::Missing, _) | (Contents::Installed(_), Base::Prelude) => Some(
-                    "is a library that aether cannot find: give its folder with -Y, or install Aldor with it, and put `aldor` on PATH or set ALDORROOT".into(),
-                ),
+                (Contents::Untrusted(Distrust { unit, changed_import }), _) => {
+                    Some(LibraryLack::Stale { unit: unit.clone(), changed_import: changed_import.clone() })
+                }
+                (Contents::Missing | Contents::Installed(_), Base::Prelude) if name == Name::ALDOR_LIB => {
+                    None
+                }
+                (Contents::Missing, _) | (Contents::Installed(_), Base::Prelude) => {
+                    Some(LibraryLack::NotFound)
+                }
                 (Contents::Installed(_) | Contents::Units(_), _) => None,
             };
             self.shelf.imported.insert(name, lack);

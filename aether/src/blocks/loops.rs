@@ -17,7 +17,7 @@ impl Decorator<'_> {
                 && self.tree.style(iterator) != Style::Coroutine
         };
         if !iterators.iter().all(is_modelled) {
-            return self.unmodelled(node, "`xfor`");
+            return self.unmodelled(node, Construct::CoroutineLoop);
         }
         self.at(Place { in_loop: true, ..self.operand_place() }, |this| {
             // No source sees a variable of the loop.
@@ -40,7 +40,7 @@ impl Decorator<'_> {
                 }
             }
             let (steps, body) = (this.add_list(&steps), walk(this));
-            variables.for_each(|index| this.end_reach(DefId::at(index)));
+            variables.for_each(|index| this.end_reach(DefId(index as u32)));
             ExprKind::Loop { steps, body }
         })
     }
@@ -120,12 +120,12 @@ impl Decorator<'_> {
 
     pub fn yielding(&mut self, node: NodeId, value: NodeId) -> ExprKind {
         if !self.place.in_generator {
-            return ExprKind::Misplaced("`yield` stands outside `generate`");
+            return ExprKind::Misplaced(Misplacement::Yield);
         }
         let value = self.operand(value);
         match &mut self.yields {
             Some(yields) => yields.push(value),
-            None => return self.unmodelled(node, "this `yield`"),
+            None => return self.unmodelled(node, Construct::Yield),
         }
         ExprKind::Yield(value)
     }

@@ -19,40 +19,22 @@ mod jumps;
 mod libraries;
 mod loops;
 mod opaque;
+mod refused;
 mod table;
 
+pub use crate::ids::{BlockId, DefId, ExprId, GuardId, UnitId};
 pub use decorate::decorate;
 pub use definition::{DefKind, Definition, Extends};
 pub use forms::{Conditional, EXPRESSION_DEPTH, Expr, ExprKind, Lambda, LiteralKind};
-pub use libraries::Base;
+pub use libraries::{Base, LibraryLack};
+pub use refused::{Construct, Misplacement};
 
-use crate::index::enumerator;
 use crate::names::{Name, Names};
 use ast_import::{NodeId, Position};
+use cranelift_entity::PrimaryMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 use std::ops::Range;
-
-enumerator!(
-    /// An occurrence of an expression.
-    ExprId for Expr, Option<crate::terms::TermId>
-);
-enumerator!(
-    /// A functional block.
-    BlockId for Block
-);
-enumerator!(
-    /// An entry of a definition table.
-    DefId for Definition, crate::check::Progress
-);
-enumerator!(
-    /// The chain of tests that hold where an expression stands.
-    GuardId for Guard
-);
-enumerator!(
-    /// A part of the program that gets a verdict of its own.
-    UnitId for Unit, crate::check::Findings
-);
 
 impl BlockId {
     /// The prelude's definitions.
@@ -81,11 +63,11 @@ impl UnitId {
 /// A decorated program, together with the prelude.
 pub struct Program {
     pub names: Names,
-    pub exprs: Vec<Expr>,
-    pub blocks: Vec<Block>,
-    pub definitions: Vec<Definition>,
-    pub guards: Vec<Guard>,
-    pub units: Vec<Unit>,
+    pub exprs: PrimaryMap<ExprId, Expr>,
+    pub blocks: PrimaryMap<BlockId, Block>,
+    pub definitions: PrimaryMap<DefId, Definition>,
+    pub guards: PrimaryMap<GuardId, Guard>,
+    pub units: PrimaryMap<UnitId, Unit>,
     lists: Vec<ExprId>,
     /// The extensions of each definition that has any.
     pub extensions: FxHashMap<DefId, Vec<DefId>>,
@@ -99,8 +81,7 @@ pub struct Program {
     pub updates_unions: bool,
     /// Whether some function leaves a type out.
     pub omits_types: bool,
-    /// What inference refused, by the `never` that stands in its place.
-    pub refusals: Refusals,
+
     pub base: Base,
     pub shelf: libraries::Shelf,
     /// The blocks inside the top level that the text has. Checking adds more.
@@ -166,7 +147,7 @@ impl Program {
     }
 
     pub fn add_block(&mut self, kind: BlockKind, parent: Option<BlockId>, node: NodeId) -> BlockId {
-        let id = BlockId::at(self.blocks.len());
+        let id = self.blocks.next_key();
         self.blocks.push(Block {
             kind,
             parent,
@@ -191,7 +172,7 @@ impl Program {
 
     /// Adds a definition, with a slot in its block if it has a value that names refer to.
     pub fn add_definition(&mut self, mut definition: Definition) -> DefId {
-        let id = DefId::at(self.definitions.len());
+        let id = self.definitions.next_key();
         if !matches!(definition.kind, DefKind::Statement | DefKind::Condition | DefKind::TypeExpression) {
             let slots = &mut self.blocks[definition.block].slots;
             definition.slot = slots.len() as u32;
@@ -200,18 +181,6 @@ impl Program {
         self.definitions.push(definition);
         id
     }
-}
-
-pub type Refusals = FxHashMap<NodeId, Refusal>;
-
-/// An error that is already in words, from inference or from proof mode.
-#[derive(Clone, Debug)]
-pub struct Refusal {
-    pub code: &'static str,
-    pub message: String,
-    pub notes: Vec<(String, Option<Position>)>,
-    /// Nothing that aether failed to type could have mended it.
-    pub is_certain: bool,
 }
 
 /// A run of expressions in [`Program::list`].
@@ -278,7 +247,7 @@ pub struct Block {
     /// The definition in whose value or type this `add` stands.
     pub host: Option<DefId>,
     /// Set when the block may have names that aether does not know.
-    pub open: Option<&'static str>,
+    pub open: Option<Construct>,
     /// For an `add` or a `with`, the expressions inside it.
     pub exprs: Range<u32>,
 }

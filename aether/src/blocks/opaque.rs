@@ -2,28 +2,28 @@
 //! change still matters to the code around them.
 
 use super::decorate::Decorator;
-use super::{ExprKind, NodeId};
+use super::{Construct, ExprKind, NodeId};
 use ast_import::Tag;
 
-/// How a message names the construct with this tag.
-pub fn describe(tag: Tag) -> &'static str {
+/// The construct that has this tag.
+pub fn construct_of(tag: Tag) -> Construct {
     match tag {
-        Tag::Generate => "`xgenerate`",
-        Tag::Delay => "`delay`",
-        Tag::Reference => "`ref`",
-        Tag::PLambda => "a function with packed arguments",
-        Tag::Extend => "`extend` below the top level",
-        Tag::Default => "a `default` declaration",
-        Tag::Break | Tag::Iterate => "a jump to a labelled loop",
-        Tag::Export => "an `export` declaration",
-        Tag::Builtin | Tag::ForeignImport | Tag::ForeignExport => "a foreign declaration",
-        _ => "this construct",
+        Tag::Generate => Construct::CoroutineGenerator,
+        Tag::Delay => Construct::Delay,
+        Tag::Reference => Construct::Reference,
+        Tag::PLambda => Construct::PackedArguments,
+        Tag::Extend => Construct::InnerExtension,
+        Tag::Default => Construct::DefaultDeclaration,
+        Tag::Break | Tag::Iterate => Construct::LabelledJump,
+        Tag::Export => Construct::ExportDeclaration,
+        Tag::Builtin | Tag::ForeignImport | Tag::ForeignExport => Construct::ForeignDeclaration,
+        _ => Construct::Other,
     }
 }
 
 impl Decorator<'_> {
     /// Stands for `node`, after noting what it declares and what it assigns.
-    pub fn unmodelled(&mut self, node: NodeId, description: &'static str) -> ExprKind {
+    pub fn unmodelled(&mut self, node: NodeId, construct: Construct) -> ExprKind {
         let tree = self.tree;
         self.imperative = true;
         let mut pending = vec![(node, true)];
@@ -41,12 +41,12 @@ impl Decorator<'_> {
             let declares =
                 matches!(tag, Tag::Define | Tag::Declare | Tag::Import | Tag::Builtin | Tag::ForeignImport);
             if same_scope && declares {
-                self.open_block(description);
+                self.open_block(construct);
             }
             let inner_scope = matches!(tag, Tag::Lambda | Tag::PLambda | Tag::Add | Tag::With);
             pending.extend(tree.children(node).iter().map(|&child| (child, same_scope && !inner_scope)));
         }
-        ExprKind::Unmodelled(description)
+        ExprKind::Unmodelled(construct)
     }
 
     fn note_assignment(&mut self, statement: NodeId, left: NodeId, same_scope: bool) {

@@ -1,11 +1,10 @@
 //! Names with several definitions that are one meaning: a default and its export, or the two sides of an `if`.
 
-use super::Checked;
+use super::Engine;
 use super::domains::covers;
-use super::readings::{Reading, Readings, Step, Trail};
+use super::readings::{Reading, Readings, Trail};
 use crate::blocks::{BlockKind, DefId, ExprId};
-use crate::engine::Engine;
-use crate::terms::{Term, TermId};
+use crate::core::{Checked, Term, TermId};
 
 impl Engine<'_> {
     /// Such a default is reached through the import of `%`, so that it binds late.
@@ -60,7 +59,7 @@ impl Engine<'_> {
             let condition = self.conjunction(conditions);
             self.term(Term::If { condition, then: reading.term, otherwise, ty: last.ty })
         });
-        let trail = self.step(Trail::default().choosing(site, term), Step::Bind(site, term));
-        Ok(Some(Reading { term, ty: last.ty, trail }))
+        let trail = Trail::default().choosing(site, term);
+        Ok(Some(self.binding(Reading { term, ty: last.ty, trail }, site)))
     }
 }

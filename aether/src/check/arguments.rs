@@ -1,10 +1,10 @@
 //! Rule DepVec: arguments or fields, each against a type that may depend on the others.
 
+use super::Engine;
 use super::readings::{READINGS_PER_TYPE, Reading, Readings, Trail};
-use super::{Checked, Problem};
 use crate::blocks::{DefId, ExprId, ExprKind};
-use crate::engine::Engine;
-use crate::terms::{Binding, Telescope, Term, TermId, TermVec};
+use crate::core::{Binding, Checked, Telescope, Term, TermId, TermVec};
+use crate::problem::Problem;
 use smallvec::{SmallVec, smallvec};
 
 /// One way to type a list of arguments or fields.
@@ -19,7 +19,7 @@ pub type Arranged = SmallVec<[Option<ExprId>; 8]>;
 
 impl Engine<'_> {
     /// Matches arguments to parameters, by place and then by keyword.
-    pub(super) fn arrange(&self, parameters: &Telescope, arguments: &[ExprId]) -> Option<Arranged> {
+    pub fn arrange(&self, parameters: &Telescope, arguments: &[ExprId]) -> Option<Arranged> {
         if arguments.len() > parameters.fields.len() {
             return None;
         }
@@ -76,8 +76,7 @@ impl Engine<'_> {
                 place += readings.len();
             }
             if ways.is_empty() {
-                let message = "an argument that a type depends on has two meanings";
-                return Err(failure.unwrap_or_else(|| self.rejected(Problem::text("bad-argument", message))));
+                return Err(failure.unwrap_or_else(|| self.rejected(Problem::TwoDependedMeanings)));
             }
             if ways.len() > READINGS_PER_TYPE {
                 ways.truncate(READINGS_PER_TYPE);
@@ -160,7 +159,7 @@ impl Engine<'_> {
     }
 
     /// Like `mentions`, but a `with` or an `add` counts only if a name inside it may be the parameter.
-    pub(super) fn names_directly(&self, ty: TermId, parameter: DefId) -> bool {
+    pub fn names_directly(&self, ty: TermId, parameter: DefId) -> bool {
         let name = self.program.definitions[parameter].name;
         self.mentions(ty, parameter)
             && self.terms.any(ty, |term| match term {

@@ -1,9 +1,10 @@
 //! A variable must be assigned before it is read. One that is not would be a value of any type at all,
 //! so `--strict` refuses it.
 
+use super::Engine;
 use crate::blocks::{BlockId, DefId, DefKind};
-use crate::engine::Engine;
-use crate::terms::{Term, TermId};
+use crate::core::{Term, TermId};
+use crate::names::Name;
 use ast_import::with_stack;
 
 /// The variables that may still be unassigned. After a jump there are none.
@@ -17,7 +18,7 @@ impl Engine<'_> {
             .filter(|&id| {
                 self.program.definitions[id].kind == DefKind::Variable
                     && self.program.definitions[id].reach.is_none()
-                    && self.program.definitions[id].name != crate::names::Name::ANONYMOUS
+                    && self.program.definitions[id].name != Name::ANONYMOUS
             })
             .collect();
         statements.iter().try_for_each(|&statement| self.follow_assignments(statement, &mut unassigned)).err()
@@ -80,10 +81,5 @@ impl Engine<'_> {
             }
         }
         Ok(())
-    }
-
-    pub(super) fn unassigned_problem(&self, variable: DefId) -> super::Problem {
-        let name = self.program.names.text(self.program.definitions[variable].name);
-        super::Problem::text("unassigned", format!("`{name}` may be read before it is assigned"))
     }
 }

@@ -1,15 +1,14 @@
 //! Rule FC1: calls, with dependent parameters and overloading by argument and by result.
 
+use super::Engine;
 use super::arguments::{Arguments, Arranged};
-use super::effects::Passed;
-use super::failure::most_telling;
 use super::identifiers::Use;
 use super::readings::{Reading, Readings, Step};
-use super::{Checked, Failure, Problem};
-use crate::blocks::{DefId, ExprId, ExprKind, List};
-use crate::engine::Engine;
+use super::typed::Decision;
+use crate::blocks::{ExprId, ExprKind, List};
+use crate::core::{Checked, Compound, Failure, Passed, Telescope, Term, TermId, most_telling};
 use crate::names::Name;
-use crate::terms::{Compound, Telescope, Term, TermId};
+use crate::problem::Problem;
 use smallvec::{SmallVec, smallvec};
 
 impl Engine<'_> {
@@ -152,7 +151,7 @@ impl Engine<'_> {
         name: Option<Name>,
         mut failures: Vec<Failure>,
     ) -> Failure {
-        let here = self.checker.attempt.site;
+        let here = self.site();
         let is_arity =
             |failure: &Failure| failure.site == here && matches!(failure.problem, Problem::Arity { .. });
         if !failures.iter().all(is_arity) {
@@ -192,10 +191,11 @@ impl Engine<'_> {
         let Some((parameters, result, shape)) = self.map_shape(callee.ty)? else {
             return Err(self.rejected(Problem::NotCallable(vec![callee.ty])));
         };
-        callee = self.with_keywords_visible(callee, arguments);
+        callee = self.with_keywords(callee, arguments);
         let written = callee.ty;
         if let Some(callee_site) = callee_site.filter(|_| shape != written) {
-            callee = self.pretending(callee_site, callee, shape);
+            let unfolding = self.unfolding(written)?;
+            callee = self.converting(callee_site, callee, unfolding);
         }
         let ways = match (self.arrange(&parameters, arguments), &parameters.fields[..], arguments) {
             (Some(arranged), ..) => {
@@ -216,89 +216,21 @@ impl Engine<'_> {
             }
             _ => return Err(self.rejected(Problem::Arity { callee: callee.ty, given: arguments.len() })),
         };
-        let is_dependent_lambda = parameters.binder.is_some()
-            && callee_site
-                .is_some_and(|callee| matches!(self.program.exprs[callee].kind, ExprKind::Lambda(_)));
-        let depends_forwards = self.category_depends_forwards(&parameters);
         for way in &ways {
-            let mut callee = callee;
-            if let Some(callee_site) = callee_site.filter(|_| {
-                shape == written
-                    && (is_dependent_lambda || self.stock_captures(shape, &parameters, &way.terms))
-            }) {
-                callee = self.pretending(callee_site, callee, shape);
+            let (mut callee, arguments) = (callee, self.terms.intern_list(&way.terms));
+            if let Some(callee_site) = callee_site.filter(|_| parameters.binder.is_some()) {
+                let (is_unfolded, is_plural) = (shape != written, callee.trail.plural);
+                callee = self.deciding(
+                    callee,
+                    callee_site,
+                    Decision::Instantiated { map: shape, arguments, is_unfolded, is_plural },
+                );
             }
-            if let Some(callee_site) = callee_site.filter(|_| depends_forwards) {
-                let instance = self.instance_of_map(&parameters, result, &way.terms, true);
-                callee = self.pretending(callee_site, callee, instance);
-            }
-            if let Some((callee_site, erased)) = callee_site.zip(self.erased_callee(&parameters, result, way))
-            {
-                callee = self.pretending(callee_site, callee, erased);
-            }
-            let term = self.apply_term(callee.term, &way.terms);
+            let term = self.term(Term::Apply { callee: callee.term, arguments });
             let ty = self.instantiate(result, parameters.binder, &way.terms);
             readings.push(Reading { term, ty, trail: self.join(callee.trail, way.trail) });
         }
         Ok(())
-    }
-
-    /// The stock compiler takes a variable in a function's type for the parameter of the same name. Under a
-    /// `pretend` the parameter gets a new name.
-    fn stock_captures(&self, map: TermId, parameters: &Telescope, arguments: &[TermId]) -> bool {
-        let Some(binder) = parameters.binder.filter(|&binder| self.program.is_own(binder)) else {
-            return false;
-        };
-        let definitions = &self.program.definitions;
-        let captures = |id: DefId, (field, &argument): (&crate::terms::Field, &TermId)| {
-            field.depended_upon
-                && field.name == definitions[id].name
-                && self.terms.get(argument) != Term::Variable(id)
-        };
-        let site = self.checker.attempt.site.map_or(binder, |site| self.program.exprs[site].block);
-        self.terms.any(map, |term| match term {
-            Term::Variable(id)
-                if definitions[id].block != binder
-                    && definitions[id].kind == crate::blocks::DefKind::Parameter =>
-            {
-                self.program.encloses(definitions[id].block, site)
-                    && parameters.fields.iter().zip(arguments).any(|pair| captures(id, pair))
-            }
-            _ => false,
-        })
-    }
-
-    /// Whether a parameter's `with` mentions a later parameter, which the stock compiler does not substitute.
-    fn category_depends_forwards(&self, parameters: &Telescope) -> bool {
-        let Some(binder) = parameters.binder else { return false };
-        parameters.fields.iter().enumerate().any(|(index, field)| {
-            matches!(self.terms.get(field.ty), Term::With(_))
-                && self.program.blocks[binder].slots[index + 1..]
-                    .iter()
-                    .any(|&later| self.names_directly(field.ty, later))
-        })
-    }
-
-    /// The type of a function at these arguments. With `widen`, a parameter that is a domain takes any.
-    pub(super) fn instance_of_map(
-        &mut self,
-        parameters: &Telescope,
-        result: TermId,
-        arguments: &[TermId],
-        widen: bool,
-    ) -> TermId {
-        let mut fields = parameters.fields.clone();
-        for field in &mut fields {
-            field.ty = if widen && self.is_category(field.ty) {
-                TermId::TYPE
-            } else {
-                self.instantiate(field.ty, parameters.binder, arguments)
-            };
-            field.depended_upon = false;
-        }
-        let result = self.instantiate(result, parameters.binder, arguments);
-        let parameters = self.terms.intern_telescope(Telescope { binder: None, fields });
-        self.term(Term::Map { parameters, result })
     }
 
     fn takes_several(&mut self, ty: TermId) -> Checked<bool> {

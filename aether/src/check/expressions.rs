@@ -1,14 +1,16 @@
 //! The two entry points for expressions, which send each form to its rule.
 
-use super::messages::CONSIDERED;
+use super::Engine;
 use super::readings::{ByDomain, Reading, Readings, Step};
-use super::{Checked, Failure, Need, Problem};
-use crate::blocks::{BlockId, EXPRESSION_DEPTH, ExprId, ExprKind};
-use crate::engine::Engine;
-use crate::terms::{Compound, Term, TermId};
-use ast_import::with_stack;
+use super::typed::Decision;
+use crate::blocks::{ExprId, ExprKind};
+use crate::core::{Checked, Compound, Failure, Term, TermId};
+use crate::problem::{Limit, Problem};
 use smallvec::smallvec;
 use std::rc::Rc;
+
+/// How many of an expression's types a message looks at.
+pub const CONSIDERED: usize = 48;
 
 /// A clone, which copies the readings all at once.
 fn copied(known: &Checked<Readings>) -> Checked<Readings> {
@@ -16,45 +18,35 @@ fn copied(known: &Checked<Readings>) -> Checked<Readings> {
 }
 
 impl Engine<'_> {
-    /// Runs `work` at `site`, with what its branch knows.
-    pub(super) fn at_site<T>(&mut self, site: ExprId, work: impl FnOnce(&mut Self) -> T) -> T {
-        let facts = self.facts_of(self.program.exprs[site].guard);
-        let outer_site = self.checker.attempt.site.replace(site);
-        let outer_facts = std::mem::replace(&mut self.machine.mode.facts, facts);
-        let result = with_stack(|| work(self));
-        self.machine.mode.facts = outer_facts;
-        self.checker.attempt.site = outer_site;
-        result
-    }
-
     /// The N mode: every reading of `expr`. There is at least one.
-    pub(super) fn infer(&mut self, expr: ExprId) -> Checked<Readings> {
+    pub fn infer(&mut self, expr: ExprId) -> Checked<Readings> {
         if let Some(only) = self.sole_meaning(expr) {
             return Ok(smallvec![only]);
         }
-        if let Some(known) = self.checker.attempt.inferred.get(&expr) {
+        if let Some(known) = self.host.tables.inferred.get(&expr) {
             return copied(known);
         }
         let mut result = self.at_site(expr, |this| this.infer_form(expr));
         if let Ok(readings) = &mut result {
             let plural = readings.len() > 1;
             readings.iter_mut().for_each(|reading| reading.trail.plural |= plural);
+            self.note_forms(expr, readings, false);
         }
-        self.checker.attempt.inferred.insert(expr, copied(&result));
+        self.host.tables.inferred.insert(expr, copied(&result));
         result
     }
 
     /// The T and E modes: the readings of `expr` at the type `target`. There is at least one.
     pub(super) fn check(&mut self, expr: ExprId, target: TermId) -> Checked<Readings> {
         if !self.follows_target(expr) {
-            if !self.checker.attempt.sorted.is_empty()
-                && let Some(sorted) = self.checker.attempt.sorted.get(&expr).cloned()
+            if !self.host.tables.sorted.is_empty()
+                && let Some(sorted) = self.host.tables.sorted.get(&expr).cloned()
                 && self.is_plain_domain(target)
             {
                 return self.at_site(expr, |this| this.fit_sorted(expr, &sorted, target));
             }
             let readings = self.infer(expr)?;
-            if readings.len() > CONSIDERED && !self.checker.attempt.sorted.contains_key(&expr) {
+            if readings.len() > CONSIDERED && !self.host.tables.sorted.contains_key(&expr) {
                 self.sort_by_domain(expr, &readings);
             }
             if let [only] = &readings[..]
@@ -64,12 +56,27 @@ impl Engine<'_> {
             }
             return self.at_site(expr, |this| this.fit_all(expr, &readings, target));
         }
-        if let Some(known) = self.checker.attempt.checked.get(&(expr, target)) {
+        if let Some(known) = self.host.tables.checked.get(&(expr, target)) {
             return known.clone();
         }
-        let result = self.at_site(expr, |this| this.check_form(expr, target));
-        self.checker.attempt.checked.insert((expr, target), result.clone());
+        let mut result = self.at_site(expr, |this| this.check_form(expr, target));
+        result.iter_mut().for_each(|readings| self.note_forms(expr, readings, true));
+        self.host.tables.checked.insert((expr, target), result.clone());
         result
+    }
+
+    /// Adds its own term and type to each reading of `expr`. Those of a name are in its binding.
+    #[inline]
+    fn note_forms(&mut self, expr: ExprId, readings: &mut Readings, has_target: bool) {
+        if !matches!(
+            self.program.exprs[expr].kind,
+            ExprKind::Name(_) | ExprKind::Qualify { .. } | ExprKind::Literal(..)
+        ) {
+            for Reading { term, ty, trail } in readings {
+                *trail = self
+                    .step(*trail, Step::Decide(expr, Decision::Formed { term: *term, ty: *ty, has_target }));
+            }
+        }
     }
 
     /// Each meaning of a function tries each reading of its argument, and both may be thousands.
@@ -82,7 +89,7 @@ impl Engine<'_> {
                 false => sorted.others.push(reading),
             }
         }
-        self.checker.attempt.sorted.insert(expr, Rc::new(sorted));
+        self.host.tables.sorted.insert(expr, Rc::new(sorted));
     }
 
     fn fit_sorted(&mut self, expr: ExprId, sorted: &ByDomain, target: TermId) -> Checked<Readings> {
@@ -96,7 +103,7 @@ impl Engine<'_> {
         })
     }
 
-    pub(super) fn only_reading(&mut self, expr: ExprId) -> Checked<Reading> {
+    pub fn only_reading(&mut self, expr: ExprId) -> Checked<Reading> {
         let readings = self.infer(expr)?;
         self.choose(expr, readings)
     }
@@ -110,7 +117,7 @@ impl Engine<'_> {
         self.choose(expr, readings)
     }
 
-    pub(super) fn only_fit(&mut self, expr: ExprId, target: TermId) -> Checked<Reading> {
+    pub fn only_fit(&mut self, expr: ExprId, target: TermId) -> Checked<Reading> {
         let readings = self.check(expr, target)?;
         self.choose(expr, readings)
     }
@@ -128,28 +135,20 @@ impl Engine<'_> {
     }
 
     fn check_form(&mut self, expr: ExprId, target: TermId) -> Checked<Readings> {
+        self.heed_cancellation()?;
         let kind = self.program.exprs[expr].kind;
         match kind {
             ExprKind::If(conditional) => self.check_conditional(expr, conditional, target),
             ExprKind::Sequence { statements, value } => self.sequence(statements, value, Some(target)),
-            ExprKind::Where { block, body } => self.where_expression(expr, block, body, Some(target)),
+            ExprKind::Where { block, body } => self.with_locals(block, body, Some(target)),
             ExprKind::Values(items) => self.check_values(expr, &self.program.list(items), target),
             ExprKind::Generate { body, yields } => self.check_generator(expr, body, yields, target),
             ExprKind::Try { body, caught, cleanup } => self.attempt(body, caught, cleanup, target),
             ExprKind::Add(block) if self.holds_types(target) && target != TermId::CATEGORY => {
                 let mut reading = Reading::new(self.term(Term::Add(block)), target);
-                self.terms.info[reading.term].is_type = true;
+                self.terms.mark_as_type(reading.term, true);
                 reading.trail = self.step(reading.trail, Step::AddCategory(block, target));
-                if self.is_in_value_branch(block)
-                    && self.is_category(target)
-                    && self.program.blocks[block].slots.len() > 1
-                {
-                    reading = self.needing(
-                        reading,
-                        expr,
-                        Need::Pretend { from: target, to: target, restrict: false },
-                    );
-                }
+
                 Ok(smallvec![reading])
             }
             ExprKind::Define(id)
@@ -167,21 +166,8 @@ impl Engine<'_> {
         }
     }
 
-    /// Whether an `add` stands in a branch of a test on values. The stock compiler then takes each of its
-    /// definitions to be conditional.
-    fn is_in_value_branch(&mut self, add: BlockId) -> bool {
-        let own = &self.program.definitions[self.program.blocks[add].slots[0]];
-        let Some(host) =
-            self.program.blocks[add].host.filter(|&host| self.program.definitions[host].guard != own.guard)
-        else {
-            return false;
-        };
-        let test = self.program.guards[own.guard].condition;
-        self.program.definitions[host].exprs.contains(&self.program.definitions[test].exprs.start)
-            && self.body(test).is_ok_and(|test| !self.tests_category(test))
-    }
-
     fn infer_form(&mut self, expr: ExprId) -> Checked<Readings> {
+        self.heed_cancellation()?;
         let reading = match self.program.exprs[expr].kind {
             ExprKind::Name(name) => return self.identifier(expr, name),
             ExprKind::Qualify { name, domain } => return self.qualified(expr, name, domain),
@@ -189,7 +175,7 @@ impl Engine<'_> {
             ExprKind::Apply { callee, arguments } => return self.application(expr, callee, arguments),
             ExprKind::Values(items) => return self.infer_values(expr, &self.program.list(items)),
             ExprKind::Sequence { statements, value } => return self.sequence(statements, value, None),
-            ExprKind::Where { block, body } => return self.where_expression(expr, block, body, None),
+            ExprKind::Where { block, body } => return self.with_locals(block, body, None),
             ExprKind::If(conditional) => return self.infer_conditional(expr, conditional),
             ExprKind::Junction { conjunction, left, right } => return self.and_or(conjunction, left, right),
             ExprKind::Not(operand) => return self.negation(operand),
@@ -208,13 +194,10 @@ impl Engine<'_> {
             ExprKind::Held(variable) => {
                 Reading::new(self.term(Term::Variable(variable)), self.type_of_definition(variable)?)
             }
-            ExprKind::Misplaced(message) => return Err(self.definite(Problem::text("misplaced", message))),
-            ExprKind::TooDeep => {
-                let message = format!("this expression nests deeper than the limit of {EXPRESSION_DEPTH}");
-                return Err(self.definite(Problem::text("limit", message)));
-            }
+            ExprKind::Misplaced(statement) => return Err(self.definite(Problem::Misplaced(statement))),
+            ExprKind::TooDeep => return Err(self.definite(Problem::Limit(Limit::ExpressionDepth))),
             ExprKind::Pretend { value, ty } => self.pretend(value, ty)?,
-            ExprKind::Has { domain, category } => self.has(expr, domain, category)?,
+            ExprKind::Has { domain, category } => self.has(domain, category)?,
             ExprKind::Lambda(lambda) => self.function(lambda)?,
             ExprKind::Map { parameters, result } => {
                 let result = self.body(result)?;
@@ -234,21 +217,17 @@ impl Engine<'_> {
             }
             ExprKind::Component { source, index, count } => self.component(expr, source, index, count)?,
             ExprKind::AssignSeveral { values, stores } => self.assign_several(values, stores)?,
-            ExprKind::Keyword { .. } => {
-                return Err(
-                    self.rejected(Problem::text("bad-argument", "no parameter or field has this name"))
-                );
-            }
-            ExprKind::Never if self.program.refusals.contains_key(&self.program.exprs[expr].node) => {
-                let refusal = &self.program.refusals[&self.program.exprs[expr].node];
-                let problem = Problem::Explained(Box::new(refusal.clone()));
+            ExprKind::Keyword { .. } => return Err(self.rejected(Problem::UnknownKeyword)),
+            ExprKind::Never if self.is_refusal(expr) => {
+                let refusal = &self.host.refusals[&self.program.exprs[expr].node];
+                let problem = refusal.problem.clone();
                 return Err(if refusal.is_certain {
                     self.rejected(problem)
                 } else {
                     self.unchecked(problem)
                 });
             }
-            ExprKind::Unmodelled(construct) => return Err(self.unchecked(Problem::unmodelled(construct))),
+            ExprKind::Unmodelled(construct) => return Err(self.unchecked(Problem::Unmodelled(construct))),
             statement => self.statement(statement)?,
         };
         Ok(smallvec![reading])
@@ -257,6 +236,15 @@ impl Engine<'_> {
     /// The one reading of a type inside an expression.
     pub(super) fn type_reading(&mut self, ty: ExprId) -> Checked<Reading> {
         let reading = self.only_fit(ty, TermId::TYPE)?;
-        Ok(self.as_stock_needs_it(ty, reading))
+        Ok(self.as_type(ty, reading))
+    }
+
+    /// `reading`, where it stands as a type. The rest of the program is compared with it as the export writes it.
+    pub(super) fn as_type(&mut self, site: ExprId, reading: Reading) -> Reading {
+        let reading = self.deciding(reading, site, Decision::Type(reading.term));
+        match Rc::clone(&self.host.hooks).respelt_type(self, site, reading.term) {
+            Some(term) => self.deciding(Reading { term, ..reading }, site, Decision::Respelt(term)),
+            None => reading,
+        }
     }
 }

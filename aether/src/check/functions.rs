@@ -1,10 +1,10 @@
 //! The rules for functions and for the type constructors.
 
+use super::Engine;
 use super::readings::Reading;
-use super::{Checked, Problem};
-use crate::blocks::{BlockId, DefId, ExprKind, Lambda};
-use crate::engine::Engine;
-use crate::terms::{Compound, Field, Telescope, TelescopeId, Term, TermId};
+use crate::blocks::{BlockId, Construct, DefId, ExprKind, Lambda};
+use crate::core::{Checked, Compound, Field, Telescope, TelescopeId, Term, TermId};
+use crate::problem::Problem;
 use smallvec::SmallVec;
 
 impl Engine<'_> {
@@ -16,7 +16,7 @@ impl Engine<'_> {
             let mut default = self.program.definitions[id].value.map(|_| self.body(id)).transpose()?;
             // `Polynomial(R)` is one type, although its default argument is a new symbol each time.
             if let Some(value) = default.filter(|&value| {
-                self.terms.info[value].blocks == 0
+                self.terms.is_closed(value)
                     && result.is_some_and(|result| self.yields_types(result))
                     && !self.is_stable(value)
             }) {
@@ -65,7 +65,7 @@ impl Engine<'_> {
             (None, ExprKind::Lambda(inner)) if lambda.curried => {
                 ast_import::with_stack(|| self.signature(inner))
             }
-            (None, _) => Err(self.unchecked(Problem::unmodelled("a function without a result type"))),
+            (None, _) => Err(self.unchecked(Problem::Unmodelled(Construct::UntypedResult))),
         }
     }
 
@@ -81,7 +81,7 @@ impl Engine<'_> {
         if self.options.is_strict()
             && let Some(variable) = self.read_before_assignment(lambda.locals, &[body])
         {
-            return Err(self.definite(self.unassigned_problem(variable)));
+            return Err(self.definite(Problem::Unassigned(self.program.definitions[variable].name)));
         }
         if lambda.imperative {
             body = self.term(Term::Imperative { parameters: lambda.parameters, body });

@@ -1,13 +1,14 @@
 //! Rules Ident and Literal, and qualified names.
 
+use super::Engine;
 use super::meanings::Meaning;
-use super::readings::{Reading, Readings, Step, Trail};
+use super::readings::{Reading, Readings, Trail};
 use super::records::is_constructor;
-use super::{Checked, Failure, Need, Problem, Verdict};
-use crate::blocks::{BlockId, BlockKind, DefId, DefKind, ExprId, ExprKind, GuardId, LiteralKind};
-use crate::engine::Engine;
+use super::typed::{Decision, ImportedUse};
+use crate::blocks::{BlockId, BlockKind, Construct, DefId, DefKind, ExprId, ExprKind, GuardId, LiteralKind};
+use crate::core::{Checked, Failure, LiteralType, Term, TermId, Verdict};
 use crate::names::Name;
-use crate::terms::{LiteralType, Term, TermId};
+use crate::problem::{Problem, Unknown};
 
 /// How a name comes to be looked up.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -33,11 +34,7 @@ impl Engine<'_> {
         let ExprKind::Name(name) = self.program.exprs[site].kind else { return None };
         let id = self.program.sole_target(name, site)?;
         let (ty, term) = (self.known_type(id)?, self.term(Term::Variable(id)));
-        Some(Reading {
-            term,
-            ty,
-            trail: self.step(Trail::default().choosing(site, id), Step::Bind(site, term)),
-        })
+        Some(self.binding(Reading { term, ty, trail: Trail::default().choosing(site, id) }, site))
     }
 
     /// Every meaning of `name` at `site`, and why one was left out, if one was.
@@ -96,7 +93,7 @@ impl Engine<'_> {
     }
 
     /// Whether a declaration with no body only announces a definition in its block.
-    pub(super) fn is_announcement(&mut self, id: DefId) -> bool {
+    pub fn is_announcement(&mut self, id: DefId) -> bool {
         let declaration = &self.program.definitions[id];
         let namesakes = self.program.table(declaration.block, declaration.name);
         if declaration.kind == DefKind::Foreign {
@@ -128,28 +125,20 @@ impl Engine<'_> {
             (DefKind::Sort, Name::CATEGORY) => TermId::CATEGORY,
             (DefKind::Sort, _) => TermId::EXIT,
             (DefKind::Unmodelled, _) => {
-                let message = format!(
-                    "`{}` needs the Aldor libraries: install Aldor, and put `aldor` on PATH or set ALDORROOT",
-                    self.program.names.text(name)
-                );
-                return Err(self.unchecked(Problem::text("unchecked", message)));
+                return Err(self.unchecked(Problem::Unknown(Unknown::LibraryName(name))));
             }
             _ if definition.reach.is_some() && definition.assigned && self.stands_in_type(site, id) => {
-                return Err(self.unchecked(Problem::unmodelled("a loop's variable in a type")));
+                return Err(self.unchecked(Problem::Unmodelled(Construct::LoopVariableInType)));
             }
             _ if definition.assigned && self.stands_in_type(site, id) => {
-                let name = self.program.names.text(name);
-                let message =
-                    format!("a type mentions `{name}`, which is assigned; only constants may stand in types");
-                return Err(self.definite(Problem::text("not-constant", message)));
+                return Err(self.definite(Problem::AssignedInType(name)));
             }
             _ => self.term(Term::Variable(id)),
         };
         // The type of `%` is wanted only to know that it is a domain, perhaps while its category is checked.
         let is_self = self.program.definitions[id].kind == DefKind::SelfDomain;
         let ty = if is_self { TermId::TYPE } else { self.type_of_definition(id)? };
-        let trail = self.step(Trail::default().choosing(site, id), Step::Bind(site, term));
-        let reading = Reading { term, ty, trail };
+        let reading = self.binding(Reading { term, ty, trail: Trail::default().choosing(site, id) }, site);
         let definition = &self.program.definitions[id];
         if guard == GuardId::NONE
             || !matches!(definition.kind, DefKind::Constant | DefKind::Axiom)
@@ -163,12 +152,7 @@ impl Engine<'_> {
             Some(false) if self.program.blocks[self.program.definitions[id].block].kind == BlockKind::Add => {
                 None
             }
-            _ => {
-                let name = self.program.names.text(name);
-                let message =
-                    format!("`{name}` is defined only under a condition that is not known to hold here");
-                Some(self.doubting(reading, site, Problem::text("outside-condition", message)))
-            }
+            _ => Some(self.doubting(reading, site, Problem::DefinedUnderCondition(name))),
         })
     }
 
@@ -203,51 +187,24 @@ impl Engine<'_> {
     }
 
     fn imported_reading(&mut self, site: ExprId, name: Name, meaning: Meaning, usage: Use) -> Reading {
-        let Meaning { term, ty, domain, .. } = meaning;
+        let Meaning { term, ty, domain, identity: (_, declaration), .. } = meaning;
         let trail = Trail { hidden: meaning.hidden, ..Trail::default() }.choosing(site, meaning.identity);
-        let mut reading = Reading { term, ty, trail: self.step(trail, Step::Bind(site, term)) };
+        let mut reading = Reading { term, ty, trail };
         if let Some(add) = meaning.inferred_from {
-            reading = self.needing(reading, site, Need::Synthesize(add));
+            reading = self.deciding(reading, site, Decision::Undeclared(add));
         }
         if meaning.unsure {
-            let name = self.program.names.text(name);
-            let message =
-                format!("`{name}` is exported only under a condition that is not known to hold here");
-            reading = self.doubting(reading, site, Problem::text("outside-condition", message));
+            reading = self.doubting(reading, site, Problem::ExportedUnderCondition(name));
         }
-        let assume = meaning.assumed.then_some(ty);
-        let spelt_twice = meaning.spelt_twice && self.checker.plan.is_some();
-        match usage {
-            Use::Implicit if meaning.unseen => reading = self.needing(reading, site, Need::Import(domain)),
-            Use::Written if meaning.unseen || meaning.assumed || spelt_twice => {
-                reading = self.needing(reading, site, Need::Qualify { name, domain, assume });
-            }
-            _ => {}
-        }
-        if self.checker.plan.is_some()
-            && usage == Use::Written
-            && self.uses_inherited_names(meaning.identity.1)
-        {
-            reading = self.pretending(site, reading, ty);
-        }
-        if self.checker.plan.is_some() && self.mixes_sorts(site, domain, ty) {
-            let message = "the compiled program cannot find an operation of one exported type on another; export it from their domain";
-            reading = self.doubting(reading, site, Problem::text("cannot-export", message));
-            reading = self.needing(reading, site, Need::Rewrite);
-        }
+        let (is_written, is_assumed) = (usage == Use::Written, meaning.assumed);
+        let is_qualified = is_assumed || (meaning.spelt_twice && self.host.hooks.qualifies_spellings());
+        let is_indirect = meaning.unseen || (is_written && is_qualified);
+        let used = ImportedUse { term, ty, domain, declaration, is_written, is_indirect, is_assumed };
+        reading = self.deciding(reading, site, Decision::Imported(used));
         match meaning.inherited_by {
-            Some(with) => self.needing(reading, site, Need::Inherited { with, name }),
+            Some(with) => self.deciding(reading, site, Decision::Inherited { with, name }),
             None => reading,
         }
-    }
-
-    /// Whether a signature mentions an export of a parent category. The stock compiler does not take that
-    /// for the same export anywhere else.
-    fn uses_inherited_names(&self, declaration: DefId) -> bool {
-        let with = self.program.definitions[declaration].block;
-        let own = self.program.blocks[with].slots.first().map(|&own| Term::Variable(own));
-        let is_inherited = |term| matches!(term, Term::Export { domain, name, .. } if Some(self.terms.get(domain)) == own && self.program.table(with, name).is_empty());
-        self.known_type(declaration).is_some_and(|ty| self.terms.any(ty, is_inherited))
     }
 
     /// A literal means each domain's `integer`, `float` or `string` at its text.
@@ -271,11 +228,7 @@ impl Engine<'_> {
                 });
             let literal = self.term(Term::Literal(own.unwrap_or(LiteralType::Literal), text));
             let term = if own.is_some() { literal } else { self.apply_term(reading.term, &[literal]) };
-            readings.push(Reading {
-                term,
-                ty: result,
-                trail: self.step(reading.trail, Step::Bind(site, term)),
-            });
+            readings.push(self.binding(Reading { term, ty: result, trail: reading.trail }, site));
         }
         if readings.is_empty() { Err(self.rejected(Problem::NoLiteral(reader))) } else { Ok(readings) }
     }
@@ -308,7 +261,7 @@ impl Engine<'_> {
             let is_operation = matches!(self.terms.get(shape), Term::Compound(..))
                 && (is_constructor(name) || matches!(name, Name::APPLY | Name::SET | Name::CASE));
             return Err(match built_in && (unmodelled.is_some() || is_operation) {
-                true => self.unchecked(Problem::unmodelled("this qualified operation")),
+                true => self.unchecked(Problem::Unmodelled(Construct::QualifiedOperation)),
                 false => self.rejected(Problem::NoSuchExport { name, domain: origin.term }),
             });
         }
@@ -333,14 +286,5 @@ impl Engine<'_> {
         self.collect_meanings(own, &members, name, &mut meanings);
         meanings.iter_mut().for_each(|meaning| meaning.inherited_by = Some(with));
         Ok(meanings)
-    }
-
-    /// Whether `@` can be put on the expression without changing what kind of call it is part of.
-    pub(super) fn can_be_restricted(&self, site: ExprId) -> bool {
-        match self.program.exprs[site].kind {
-            ExprKind::Name(name) => !is_constructor(name),
-            ExprKind::Literal(..) | ExprKind::Qualify { .. } => true,
-            _ => false,
-        }
     }
 }

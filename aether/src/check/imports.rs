@@ -1,16 +1,13 @@
 //! The domains that a block imports.
 //!
 //! A block's imports are worked out only when a name that some domain exports is looked up in it. The
-//! domains as written come first, since those are the ones that the stock compiler sees. What evaluation
-//! adds comes after, and is marked, because a use of it has to be rewritten.
+//! domains as written come first, and what evaluation adds comes after and is marked.
 
-use super::categories::Members;
-use super::cycles::Blocker;
-use super::{Attempt, Checked, Failure, Problem, Verdict};
+use super::Engine;
 use crate::blocks::{BlockId, DefKind, ExprKind, Import, ImportSource};
-use crate::engine::Engine;
+use crate::core::{Blocker, Checked, Compound, Failure, Members, Term, TermId, Verdict};
 use crate::names::Name;
-use crate::terms::{Compound, Term, TermId};
+use crate::problem::Problem;
 use rustc_hash::FxHashSet;
 use std::collections::VecDeque;
 use std::rc::Rc;
@@ -22,7 +19,7 @@ const CASCADE_DEPTH: u32 = 6;
 #[derive(Default)]
 pub struct Imports {
     pub domains: Vec<Rc<Imported>>,
-    /// The records and unions whose operations the stock compiler sees.
+    /// The records and unions that are imported as written.
     compounds: Vec<TermId>,
     seen: FxHashSet<(TermId, bool)>,
     waiting: VecDeque<Job>,
@@ -64,7 +61,7 @@ pub struct Route {
 
 impl Engine<'_> {
     fn imports(&mut self, block: BlockId) -> &mut Imports {
-        self.checker.imports.entry(block).or_insert_with(|| {
+        self.host.imports.entry(block).or_insert_with(|| {
             let mut written = self.program.blocks[block].imports.clone();
             // Plain names need nothing else, and the other imports may need their literals.
             written.sort_by_key(|import| {
@@ -88,19 +85,19 @@ impl Engine<'_> {
             return None;
         }
         if let Some(depth) = self.imports(block).working {
-            self.checker.cycles.reach(depth);
+            self.cycles().reach(depth);
         } else if !(self.imports(block).waiting.is_empty() && self.imports(block).blocked.is_empty()) {
-            self.imports(block).working = Some(self.checker.cycles.depth());
-            self.apart(Attempt::default(), |this| this.work_off_imports(block));
+            self.imports(block).working = Some(self.cycles().depth());
+            self.apart(None, |this| this.work_off_imports(block));
             self.imports(block).working = None;
         }
-        self.checker.imports.get(&block)
+        self.host.imports.get(&block)
     }
 
     /// Whether the blocks from `block` out to `until` will import nothing more.
     pub(super) fn are_imports_complete(&self, block: BlockId, until: Option<BlockId>) -> bool {
         let blocks = self.importing_blocks(block, until);
-        let mut all = blocks.iter().filter_map(|block| self.checker.imports.get(block));
+        let mut all = blocks.iter().filter_map(|block| self.host.imports.get(block));
         all.all(|imports| {
             imports.working.is_none() && imports.waiting.is_empty() && imports.blocked.is_empty()
         })
@@ -109,7 +106,7 @@ impl Engine<'_> {
     fn work_off_imports(&mut self, block: BlockId) {
         loop {
             for (job, blocker) in std::mem::take(&mut self.imports(block).blocked) {
-                match self.checker.cycles.still_blocks(blocker) {
+                match self.cycles().still_blocks(blocker) {
                     true => self.imports(block).blocked.push((job, blocker)),
                     false => self.imports(block).waiting.push_back(job),
                 }
@@ -118,10 +115,9 @@ impl Engine<'_> {
                 return;
             }
             while let Some(job) = self.imports(block).waiting.pop_front() {
-                let (outcome, blocker) = self.apart(Attempt::default(), |this| {
+                let (outcome, blocker) = self.apart(None, |this| {
                     this.import(block, job)?;
-                    let attempt = &this.checker.attempt;
-                    attempt.circular.clone().or(attempt.blind.clone()).map_or(Ok(()), Err)
+                    this.circle_met().or(this.unknown_met()).map_or(Ok(()), Err)
                 });
                 let explicit = matches!(job, Job::Written(Import { explicit: true, .. }));
                 match (outcome, blocker) {
@@ -173,8 +169,7 @@ impl Engine<'_> {
                 let domain = if declared { self.type_of_definition(id)? } else { self.body(id)? };
                 let Some(only) = import.only else {
                     let shape = self.unabbreviated(domain);
-                    let unseen = self.checker.plan.is_some()
-                        && self.program.definitions[id].in_loop
+                    let unseen = self.host.hooks.loses_import(&self.program, id)
                         && !matches!(self.terms.get(shape), Term::Compound(..));
                     return self.import_domain(
                         block,
@@ -260,7 +255,7 @@ impl Engine<'_> {
         imports.unknown = imports.unknown.take().or(members.unknown.clone());
         if !members.exports.is_empty() || may_be_tested {
             imports.domains.push(Rc::new(imported));
-            self.checker.cycles.epoch += 1;
+            self.cycles().advance();
         }
         let route = Route { depth: route.depth + 1, partial: false, ..route };
         for &(domain, only, ref conditions) in &members.cascades {
@@ -295,7 +290,7 @@ impl Engine<'_> {
         blocks.filter(|&block| in_library || block != BlockId::LIBRARY).collect()
     }
 
-    /// The records and unions whose operations the stock compiler sees in `block`.
+    /// The records and unions that are imported as written in `block`.
     pub fn imported_compounds(&mut self, block: BlockId) -> Vec<TermId> {
         let mut compounds = Vec::new();
         for block in self.importing_blocks(block, None) {
@@ -304,8 +299,8 @@ impl Engine<'_> {
         compounds
     }
 
-    /// Whether the stock compiler sees the exports of `domain` in `block`.
-    pub fn stock_imports(&mut self, domain: TermId, block: BlockId) -> bool {
+    /// Whether `domain` is imported in `block` as it is written.
+    pub fn is_imported(&mut self, domain: TermId, block: BlockId) -> bool {
         let domain = self.unabbreviated(domain);
         let blocks = self.importing_blocks(block, None);
         let seen = |imports: &Imports| imports.seen.contains(&(domain, false));
@@ -318,14 +313,14 @@ impl Engine<'_> {
     pub fn unknown_in_scope(&mut self, block: BlockId) -> Option<Failure> {
         self.importing_blocks(block, None).into_iter().find_map(|block| {
             match self.program.blocks[block].open {
-                Some(construct) => Some(self.unchecked(Problem::unmodelled(construct))),
+                Some(construct) => Some(self.unchecked(Problem::Unmodelled(construct))),
                 None => self.settled_imports(block)?.unknown.clone(),
             }
         })
     }
 
     /// The names of the exports in scope in `block`.
-    pub(super) fn imported_names(&mut self, block: BlockId) -> Vec<Name> {
+    pub fn imported_names(&mut self, block: BlockId) -> Vec<Name> {
         let mut names = Vec::new();
         for block in self.importing_blocks(block, None) {
             let domains = self.settled_imports(block).into_iter().flat_map(|imports| &imports.domains);

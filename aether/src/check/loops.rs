@@ -1,12 +1,12 @@
 //! The rules for loops and generators.
 
+use super::Engine;
 use super::identifiers::Use;
 use super::readings::{Reading, Readings, Trail};
-use super::{Checked, Problem};
-use crate::blocks::{DefId, ExprId, ExprKind, List};
-use crate::engine::Engine;
+use crate::blocks::{Construct, DefId, ExprId, ExprKind, List};
+use crate::core::{Checked, Compound, Term, TermId, TermVec, Verdict};
 use crate::names::Name;
-use crate::terms::{Term, TermId, TermVec};
+use crate::problem::Problem;
 use rustc_hash::FxHashMap;
 use smallvec::smallvec;
 
@@ -14,13 +14,11 @@ impl Engine<'_> {
     fn generator_type(&mut self, element: TermId) -> Checked<TermId> {
         let generator = self.library_type(Name::GENERATOR);
         if generator == TermId::EXIT {
-            return Err(self.unchecked(Problem::unmodelled("a generator without its library")));
+            return Err(self.unchecked(Problem::Unmodelled(Construct::GeneratorWithoutLibrary)));
         }
         // A generator of several values holds each set of them as one.
         let element = match self.terms.get(element) {
-            Term::Compound(crate::terms::Compound::Multiple, fields) => {
-                self.term(Term::Compound(crate::terms::Compound::Cross, fields))
-            }
+            Term::Compound(Compound::Multiple, fields) => self.term(Term::Compound(Compound::Cross, fields)),
             _ => element,
         };
         Ok(self.apply_term(generator, &[element]))
@@ -70,7 +68,7 @@ impl Engine<'_> {
         let own = outcomes.swap_remove(0)?;
         Err(match (wanted.filter(|_| !found.is_empty()), outcomes.pop()) {
             (Some(expected), _) => self.rejected(Problem::Mismatch { found, expected }),
-            (None, Some(Err(failure))) if failure.verdict != super::Verdict::Rejected => failure,
+            (None, Some(Err(failure))) if failure.verdict != Verdict::Rejected => failure,
             _ => self.rejected(Problem::NotIterable(own.iter().map(|reading| reading.ty).collect())),
         })
     }
@@ -86,7 +84,7 @@ impl Engine<'_> {
     /// Stores the value of a variable that has no name.
     pub(super) fn hold(&mut self, variable: DefId) -> Checked<Reading> {
         let Some(value) = self.program.definitions[variable].value else {
-            return Err(self.unchecked(Problem::unmodelled("a name without a value")));
+            return Err(self.unchecked(Problem::Unmodelled(Construct::NameWithoutValue)));
         };
         let value = self.only_value(value)?;
         if self.known_type(variable).is_none() {
@@ -151,9 +149,7 @@ impl Engine<'_> {
     /// With no target, each type of the first value that is yielded is tried for all.
     pub(super) fn infer_generator(&mut self, site: ExprId, yields: List) -> Checked<Readings> {
         let Some(&first) = self.program.list(yields).first() else {
-            return Err(
-                self.rejected(Problem::text("no-target", "nothing here says what this generator yields"))
-            );
+            return Err(self.rejected(Problem::GeneratorWithoutTarget));
         };
         let mut types: Vec<TermId> = self.infer(first)?.iter().map(|reading| reading.ty).collect();
         types.dedup();
@@ -196,7 +192,7 @@ impl Engine<'_> {
     fn with_yields(&mut self, term: TermId, values: &FxHashMap<u32, TermId>) -> TermId {
         match self.terms.get(term) {
             Term::Hole(index) => values.get(&index).copied().unwrap_or(term),
-            _ if !self.terms.info[term].yields => term,
+            _ if !self.terms.yields(term) => term,
             _ => ast_import::with_stack(|| {
                 self.map_children(term, &mut |this, child| this.with_yields(child, values))
             }),

@@ -1,14 +1,10 @@
 //! The exports that a name may mean: those of the imported domains, or of one domain.
 
-use super::Checked;
-use super::categories::{Member, Members};
+use super::Engine;
 use super::imports::Imported;
-use super::satisfaction::Agreement;
 use crate::blocks::{BlockId, BlockKind, DefId, DefKind, ExprId, ExprKind, ImportSource};
-use crate::engine::Engine;
+use crate::core::{Agreement, Checked, FactsId, Member, Members, Term, TermId};
 use crate::names::Name;
-use crate::reduce::FactsId;
-use crate::terms::{Term, TermId};
 use rustc_hash::FxHashSet;
 use std::rc::Rc;
 
@@ -23,7 +19,7 @@ pub struct Meaning {
     pub domain: TermId,
     /// The same for every spelling of one export of one domain.
     pub identity: (TermId, DefId),
-    /// The stock compiler does not see the domain here.
+    /// The domain is in scope only by evaluation.
     pub unseen: bool,
     /// Nor did the program ask for it.
     pub hidden: bool,
@@ -38,28 +34,28 @@ pub struct Meaning {
 }
 
 /// What a name was found to mean in a block, inside another, and in one branch.
-pub struct Search {
+pub struct LastSearch {
     place: (BlockId, Option<BlockId>, FactsId),
     meanings: Vec<Meaning>,
 }
 
 impl Engine<'_> {
     /// The exports called `name` that are in scope at `site`, from blocks inside `hidden_from`.
-    pub(super) fn imported_meanings(
+    pub fn imported_meanings(
         &mut self,
         site: ExprId,
         name: Name,
         hidden_from: Option<BlockId>,
     ) -> Vec<Meaning> {
         let own_block = self.program.exprs[site].block;
-        let place = (own_block, hidden_from, self.machine.mode.facts);
-        if let Some(last) = self.checker.last_meanings.get(&name).filter(|last| last.place == place) {
+        let place = (own_block, hidden_from, self.facts());
+        if let Some(last) = self.host.last_meanings.get(&name).filter(|last| last.place == place) {
             return last.meanings.clone();
         }
-        let gaps = self.machine.gaps_met;
+        let gaps = self.gaps_met();
         let meanings = self.search_imports(own_block, name, hidden_from);
         if self.is_final_since(gaps) && self.are_imports_complete(own_block, hidden_from) {
-            self.checker.last_meanings.insert(name, Search { place, meanings: meanings.clone() });
+            self.host.last_meanings.insert(name, LastSearch { place, meanings: meanings.clone() });
         }
         meanings
     }
@@ -129,7 +125,7 @@ impl Engine<'_> {
     }
 
     /// The exports called `name` of one domain.
-    pub(super) fn exported_meanings(&mut self, domain: TermId, name: Name) -> Checked<Vec<Meaning>> {
+    pub fn exported_meanings(&mut self, domain: TermId, name: Name) -> Checked<Vec<Meaning>> {
         let view = self.exports_of(domain)?;
         if let Some(failure) = &view.members.unknown {
             self.note_gap(failure.clone());

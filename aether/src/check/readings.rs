@@ -3,12 +3,11 @@
 //! The paper multiplies the readings of the parts out, which is exponential. Here at most a few readings
 //! of each type go up the tree. More than one at the top is an ambiguity, however many there are.
 
-use super::effects::Passed;
-use super::{Checked, Failure, Problem};
-use crate::blocks::{BlockId, DefId, ExprId, UnitId};
-use crate::engine::Engine;
-use crate::names::Name;
-use crate::terms::{Term, TermId};
+use super::typed::{Decision, WrittenPretend};
+use super::{Checker, Engine};
+use crate::blocks::{BlockId, ExprId, UnitId};
+use crate::core::{Checked, Failure, Passed, TermId};
+use crate::problem::Problem;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use smallvec::SmallVec;
 use std::hash::{BuildHasher, Hash};
@@ -43,108 +42,26 @@ pub struct Trail {
     pub last: u32,
     /// A digest of the meanings chosen. Readings with one sense differ only in how a domain is spelt.
     pub sense: u64,
-    pub needs: u16,
+    /// How many of its decisions are indirect.
+    pub cost: u16,
     /// Uses an import that comes only from evaluating a declared type.
     pub hidden: bool,
     pub doubtful: bool,
     /// Other readings of the same type were dropped.
     pub crowded: bool,
-    /// The expression has other types too, so a `pretend` on it must say which one it starts from.
+    /// The expression has other types too, so a conversion of it must say which one it starts from.
     pub plural: bool,
-}
-
-/// A rewriting that the stock compiler needs, and that the checker has justified.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Need {
-    Pretend {
-        from: TermId,
-        to: TermId,
-        restrict: bool,
-    },
-    /// `@T` on a name or a literal, to choose its meaning.
-    Choose(TermId),
-    /// `@T` on a branch that is a domain.
-    Widen(TermId),
-    /// `name$domain`. With `assume`, the domain is first told that it has that export.
-    Qualify {
-        name: Name,
-        domain: TermId,
-        assume: Option<TermId>,
-    },
-    Import(TermId),
-    /// `import from %` in a `with`, and the bare name in place of `name$Parent`.
-    Inherited {
-        with: BlockId,
-        name: Name,
-    },
-    /// Write this equal type.
-    Replace(TermId),
-    /// Read the field by a call of the record's `apply`.
-    ExplicitField {
-        record: TermId,
-        label: Name,
-    },
-    /// Give a parameter or a variable another name, because it hides a label.
-    Rename(DefId),
-    /// Leave out the declared type of a function, which only restates its header.
-    Undeclare(DefId),
-    /// `pretend Pointer`, for the value of an erased field.
-    Erase {
-        from: TermId,
-    },
-    /// `Pointer` in place of a written type.
-    EraseType,
-    /// Compute a domain's constant, of this type, in a function of its own.
-    Delay(TermId),
-    /// Make a `where`, of this type, the body of a function of its own.
-    Enclose(TermId),
-    /// Make an `if`, of this type, the body of a function in which its test is a constant.
-    NameTest(TermId),
-    /// Give a record, at this type, from a function of its own.
-    Relay(TermId),
-    /// `and false` on a `has` test that the compiled program would get wrong.
-    Refute,
-    /// Declare the exports of an `add` whose type is `Type`.
-    Synthesize(BlockId),
-    /// Export a definition once more, at the signature that its category has.
-    Bridge {
-        definition: DefId,
-        signature: TermId,
-    },
-    /// `or condition` on a test in an `add`, which the category's `condition` implies.
-    Implied {
-        test: DefId,
-        condition: TermId,
-    },
-    /// Define an export whose condition is false, under that condition.
-    Stub {
-        name: Name,
-        signature: TermId,
-        condition: TermId,
-    },
-    /// The stock compiler would refuse this as it stands. The pass for export knows the remedy.
-    Rewrite,
 }
 
 pub enum Step {
     Join(u32),
-    Bind(ExprId, TermId),
-    Need(ExprId, Need),
+    Decide(ExprId, Decision),
     /// Aldor-- refuses it, though the stock compiler may not.
     Doubt(ExprId, Failure),
     AddCategory(BlockId, TermId),
     /// A function passed for a parameter.
     Pass(Passed),
     Pretend(WrittenPretend),
-}
-
-/// A `pretend` in the program's text, as it was typed.
-#[derive(Clone, Copy)]
-pub struct WrittenPretend {
-    pub operand: ExprId,
-    pub value: TermId,
-    pub from: TermId,
-    pub to: TermId,
 }
 
 /// Every step of every reading, each with a link to the one before.
@@ -200,17 +117,25 @@ impl Trail {
 impl Engine<'_> {
     #[inline]
     pub(super) fn step(&mut self, trail: Trail, step: Step) -> Trail {
-        let needs = trail.needs.saturating_add(matches!(step, Step::Need(..)).into());
+        let cost =
+            trail.cost.saturating_add(matches!(&step, Step::Decide(_, own) if own.is_indirect()).into());
         let doubtful = trail.doubtful || matches!(step, Step::Doubt(..));
-        self.checker.trails.push(Trail { needs, doubtful, ..trail }, step)
+        self.host.trails.push(Trail { cost, doubtful, ..trail }, step)
     }
 
-    pub(super) fn needing(&mut self, reading: Reading, site: ExprId, need: Need) -> Reading {
-        Reading { trail: self.step(reading.trail, Step::Need(site, need)), ..reading }
+    #[inline]
+    pub(super) fn deciding(&mut self, reading: Reading, site: ExprId, decision: Decision) -> Reading {
+        Reading { trail: self.step(reading.trail, Step::Decide(site, decision)), ..reading }
+    }
+
+    /// `reading`, as the meaning of the name at `site`.
+    #[inline]
+    pub(super) fn binding(&mut self, reading: Reading, site: ExprId) -> Reading {
+        self.deciding(reading, site, Decision::Bound { term: reading.term, ty: reading.ty })
     }
 
     pub(super) fn doubting(&mut self, reading: Reading, site: ExprId, problem: Problem) -> Reading {
-        let doubt = self.checker.attempt.blind.clone().filter(|_| matches!(problem, Problem::Unstable(_)));
+        let doubt = self.unknown_met().filter(|_| matches!(problem, Problem::Unstable(_)));
         let doubt = doubt.map_or_else(|| self.rejected(problem), |unknown| self.relocated(&unknown));
         Reading { trail: self.step(reading.trail, Step::Doubt(site, doubt)), ..reading }
     }
@@ -221,7 +146,7 @@ impl Engine<'_> {
         let joined = Trail {
             last: left.last.max(right.last),
             sense: left.sense.wrapping_add(right.sense),
-            needs: left.needs.saturating_add(right.needs),
+            cost: left.cost.saturating_add(right.cost),
             hidden: left.hidden || right.hidden,
             doubtful: left.doubtful || right.doubtful,
             crowded: left.crowded || right.crowded,
@@ -230,7 +155,7 @@ impl Engine<'_> {
         if left.last == 0 || right.last == 0 {
             return joined;
         }
-        self.checker.trails.push(Trail { last: left.last, ..joined }, Step::Join(right.last))
+        self.host.trails.push(Trail { last: left.last, ..joined }, Step::Join(right.last))
     }
 
     /// Every way to take one reading from each side, made into one by `build`.
@@ -266,13 +191,13 @@ impl Engine<'_> {
         kept
     }
 
-    /// The spelling that needs least. If two need nothing, the stock compiler sees an ambiguity.
+    /// The spelling that is nearest to what is written.
     fn best_variant(&mut self, site: ExprId, variants: &[Reading]) -> Reading {
-        let cost = |reading: &Reading| (reading.trail.doubtful, reading.trail.needs);
+        let cost = |reading: &Reading| (reading.trail.doubtful, reading.trail.cost);
         let best = variants.iter().copied().min_by_key(cost).unwrap_or(variants[0]);
         let rival = variants.iter().find(|other| cost(other) == (false, 0) && other.term != best.term);
         if rival.is_some_and(|rival| !self.same_written(rival.term, best.term)) {
-            return self.needing(best, site, Need::Rewrite);
+            return self.deciding(best, site, Decision::Tied);
         }
         best
     }
@@ -293,17 +218,14 @@ impl Engine<'_> {
         let (hidden, plain): (Vec<Reading>, Vec<Reading>) =
             readings.iter().partition(|reading| reading.trail.hidden);
         match (&plain[..], &hidden[..]) {
-            ([only], _) if !only.trail.crowded => {
-                // The export may import what was hidden.
-                return Ok(if self.checker.plan.is_some() { self.pin(*only, &hidden) } else { *only });
-            }
+            ([only], _) if !only.trail.crowded => return Ok(self.pin(*only, &hidden, true)),
             ([], [only]) if !only.trail.crowded => return Ok(*only),
             _ => {}
         }
         let rivals = if plain.is_empty() { hidden } else { plain };
         self.at_site(site, |this| {
             let problem = this.ambiguity(&rivals);
-            let unedited: Vec<_> = rivals.iter().filter(|reading| reading.trail.needs == 0).collect();
+            let unedited: Vec<_> = rivals.iter().filter(|reading| reading.trail.cost == 0).collect();
             match unedited[..] {
                 [only] if !only.trail.crowded => Ok(this.doubting(*only, site, problem)),
                 [first, ..] if this.stock_may_conflate(&problem) => Ok(this.doubting(*first, site, problem)),
@@ -312,21 +234,9 @@ impl Engine<'_> {
         })
     }
 
-    /// The stock compiler does not always tell an export of `%` from the same export of another domain.
-    fn stock_may_conflate(&self, problem: &Problem) -> bool {
-        let Problem::Ambiguous { meanings, .. } = problem else { return false };
-        let domain = |&meaning: &TermId| match self.terms.get(meaning) {
-            Term::Export { domain, .. } => self.head(domain),
-            _ => None,
-        };
-        let domains: Option<Vec<DefId>> = meanings.iter().map(domain).collect();
-        let own = domains.iter().flatten().filter(|&&id| self.program.definitions[id].name == Name::SELF);
-        own.count() == 1
-    }
-
     fn meanings_in(&self, reading: &Reading) -> impl Iterator<Item = (ExprId, TermId)> {
-        self.checker.trails.steps(reading.trail).filter_map(|step| match *step {
-            Step::Bind(site, meaning) => Some((site, meaning)),
+        self.host.trails.steps(reading.trail).filter_map(|step| match *step {
+            Step::Decide(site, decision) => Some((site, decision.meaning()?)),
             _ => None,
         })
     }
@@ -344,15 +254,19 @@ impl Engine<'_> {
         disputed
     }
 
-    /// `reading`, with `@` on the names that the stock compiler could also read as in `others`.
-    pub(super) fn pin(&mut self, mut reading: Reading, others: &[Reading]) -> Reading {
+    /// `reading`, with a note on each name that could also be read as in `others`.
+    pub(super) fn pin(
+        &mut self,
+        mut reading: Reading,
+        others: &[Reading],
+        are_rivals_hidden: bool,
+    ) -> Reading {
         for (site, meaning) in self.disputed(&reading, others) {
             let Ok(ty) = self.type_of(meaning) else { continue };
-            if self.can_be_restricted(site) {
-                // It goes first, so that it lies inside any `pretend` on the same name.
-                let pin = self.step(Trail::default(), Step::Need(site, Need::Choose(ty)));
-                reading.trail = self.join(pin, reading.trail);
-            }
+            // It goes first, since the choice comes before any conversion of the same name.
+            let pin =
+                self.step(Trail::default(), Step::Decide(site, Decision::Chosen { ty, are_rivals_hidden }));
+            reading.trail = self.join(pin, reading.trail);
         }
         reading
     }
@@ -374,31 +288,30 @@ impl Engine<'_> {
 
     /// Records the decisions of the reading that was chosen.
     pub(super) fn commit(&mut self, reading: Reading) -> TermId {
-        let checker = &mut self.checker;
-        for step in checker.trails.steps(reading.trail) {
-            let unit =
-                |site: &ExprId| Some(self.program.exprs[*site].unit).filter(|&unit| unit != UnitId::LIBRARY);
-            match step {
-                Step::Bind(site, meaning) => checker.bindings[*site] = Some(*meaning),
-                Step::Need(site, need) => {
-                    tracing::debug!(?need, line = self.program.exprs[*site].position.map(|at| at.line));
-                    unit(site).into_iter().for_each(|unit| checker.findings[unit].needs.push((*site, *need)));
-                }
-                Step::Doubt(site, doubt) => {
-                    unit(site).into_iter().for_each(|unit| checker.findings[unit].doubts.push(doubt.clone()));
-                }
-                Step::AddCategory(add, category) => {
-                    checker.add_categories.insert(*add, *category);
-                }
-                Step::Pass(passed) => checker.effects.passed.push(*passed),
-                Step::Pretend(pretend) => {
-                    if let Some(unit) = unit(&pretend.operand) {
-                        checker.findings[unit].pretends.push(*pretend);
+        let (Checker { trails, typed, passed, .. }, mut categories) = (&mut self.host, Vec::new());
+        let unit_of = |site: ExprId| self.program.exprs[site].unit;
+        for step in trails.steps(reading.trail) {
+            match *step {
+                Step::Decide(site, decision) => {
+                    if let Some(meaning) = decision.meaning() {
+                        typed.bindings[site] = meaning.into();
+                    }
+                    if unit_of(site) > UnitId::FRESH {
+                        typed.findings[unit_of(site)].decisions.push((site, decision));
                     }
                 }
-                Step::Join(_) => {}
+                Step::Doubt(site, ref doubt) if unit_of(site) != UnitId::LIBRARY => {
+                    typed.findings[unit_of(site)].doubts.push(doubt.clone())
+                }
+                Step::Pretend(pretend) if unit_of(pretend.operand) > UnitId::FRESH => {
+                    typed.findings[unit_of(pretend.operand)].pretends.push(pretend)
+                }
+                Step::AddCategory(add, category) => categories.push((add, category)),
+                Step::Pass(argument) => passed.push(argument),
+                Step::Doubt(..) | Step::Pretend(_) | Step::Join(_) => {}
             }
         }
+        categories.into_iter().for_each(|(add, category)| self.declare_category(add, category));
         reading.term
     }
 }

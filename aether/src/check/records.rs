@@ -1,11 +1,13 @@
 //! Records and unions: rules RCtor, UCtor, UCase, FC2 and FC4.
 
-use super::readings::{Reading, Readings, Step, Trail};
-use super::{Checked, Need, Problem};
-use crate::blocks::{BlockKind, ExprId, ExprKind, List};
-use crate::engine::Engine;
+use super::Engine;
+use super::arguments::Arguments;
+use super::readings::{Reading, Readings, Trail};
+use super::typed::Decision;
+use crate::blocks::{Construct, ExprId, ExprKind, List};
+use crate::core::{Checked, Compound, Field, Telescope, Term, TermId, TermVec, Verdict};
 use crate::names::Name;
-use crate::terms::{Compound, Field, Telescope, Term, TermId, TermVec};
+use crate::problem::Problem;
 use std::rc::Rc;
 
 /// A record or a union, seen at its unfolded type, and one of its fields.
@@ -17,13 +19,13 @@ pub struct Selection {
 }
 
 /// Whether `name` builds a record or a union.
-pub(super) fn is_constructor(name: Name) -> bool {
+pub fn is_constructor(name: Name) -> bool {
     matches!(name, Name::BRACKET | Name::RECORD_CONSTRUCTOR | Name::UNION_CONSTRUCTOR)
 }
 
 impl Engine<'_> {
     /// `bracket`, `record` or `union`, if that is what `callee` is.
-    pub(super) fn constructor_name(&self, callee: ExprId) -> Option<Name> {
+    pub fn constructor_name(&self, callee: ExprId) -> Option<Name> {
         match self.program.exprs[callee].kind {
             ExprKind::Name(name) if is_constructor(name) => Some(name),
             _ => None,
@@ -49,7 +51,7 @@ impl Engine<'_> {
         });
         let Some(built) = built else {
             return called.map_err(|failure| {
-                match failure.verdict == super::Verdict::Rejected && !failure.definite {
+                match failure.verdict == Verdict::Rejected && !failure.definite {
                     true => self.rejected(Problem::Mismatch { found: Vec::new(), expected: target }),
                     false => failure,
                 }
@@ -85,10 +87,7 @@ impl Engine<'_> {
             return found;
         }
         if has_keyword || self.constructor_name(callee) == Some(Name::UNION_CONSTRUCTOR) {
-            return Err(self.rejected(Problem::text(
-                "no-target",
-                "nothing here says which record or union type this is",
-            )));
+            return Err(self.rejected(Problem::ConstructorWithoutTarget));
         }
         let types: TermVec =
             arguments.iter().map(|&field| Ok(self.only_reading(field)?.ty)).collect::<Checked<_>>()?;
@@ -119,8 +118,9 @@ impl Engine<'_> {
             _ => return None,
         };
         let finish = |this: &mut Self, mut reading: Reading| {
-            reading.trail = this.step(reading.trail.choosing(site, name), Step::Bind(site, reading.term));
-            let reading = this.with_keywords_visible(reading, arguments);
+            reading.trail = reading.trail.choosing(site, name);
+            let reading = this.binding(reading, site);
+            let reading = this.with_keywords(reading, arguments);
             let mut reading = this.with_operations_of(callee, name, reading, ty);
             reading.trail.plural = true;
             reading
@@ -137,14 +137,15 @@ impl Engine<'_> {
             _ => return Err(self.rejected(Problem::Arity { callee: ty, given: arguments.len() })),
         };
         let ways = self.check_fields(fields, &arranged)?;
-        let build = |way: super::arguments::Arguments| {
+        let build = |way: Arguments| {
             let values = self.terms.intern_list(&way.terms);
             let mut reading =
                 Reading { term: self.term(Term::Construct { ty, fields: values }), ty, trail: way.trail };
-            for (field, site) in fields.fields.iter().zip(&arranged) {
-                if let Some(site) = site.filter(|_| self.is_erased_field(fields, field)) {
-                    let from = self.instantiate(field.ty, fields.binder, &way.terms);
-                    reading = self.needing(reading, site, Need::Erase { from });
+            for (index, (field, site)) in (0..).zip(fields.fields.iter().zip(&arranged)) {
+                if let Some(site) = site.filter(|_| fields.binder.is_some()) {
+                    let filled = self.instantiate(field.ty, fields.binder, &way.terms);
+                    reading =
+                        self.deciding(reading, site, Decision::Filled { record: ty, index, ty: filled });
                 }
             }
             reading
@@ -202,10 +203,7 @@ impl Engine<'_> {
                 (Some(name), value)
             }
             (&[value], _) => (None, value),
-            _ => {
-                let message = "a union is built from exactly one value, with its label or without";
-                return Err(self.rejected(Problem::text("bad-argument", message)));
-            }
+            _ => return Err(self.rejected(Problem::UnionArguments)),
         };
         let mut outcomes = Vec::new();
         for (index, branch) in
@@ -225,43 +223,23 @@ impl Engine<'_> {
         self.gather(site, outcomes)
     }
 
-    /// The stock compiler needs a record or a union imported before its operation `name` is used.
-    fn with_operations_of(&mut self, operator: ExprId, name: Name, reading: Reading, ty: TermId) -> Reading {
+    /// `reading`, which uses the operation `name` of a record or a union at `operator`.
+    pub(super) fn with_operations_of(
+        &mut self,
+        operator: ExprId,
+        name: Name,
+        reading: Reading,
+        compound: TermId,
+    ) -> Reading {
         let expr = self.program.exprs[operator];
-        // It may type a test before the imports of its block, so a changed program imports on the spot.
-        let is_early = self.checker.plan.is_some()
-            && !expr.in_type
-            && matches!(expr.kind, ExprKind::Apply { .. })
-            && (name == Name::CASE || expr.in_test);
-        if !is_early && self.stock_imports(ty, expr.block) {
-            return reading;
-        }
-        // No import can stand in a signature, and the imports of two unions can get in each other's way.
-        let need = match (expr.kind, self.terms.get(ty)) {
-            (ExprKind::Qualify { .. }, _) => return reading,
-            (ExprKind::Name(_), Term::Compound(kind, _)) if expr.in_type || kind == Compound::Union => {
-                Need::Qualify { name, domain: ty, assume: None }
-            }
-            _ => Need::Import(ty),
-        };
-        self.needing(reading, operator, need)
+        let is_imported =
+            self.is_imported(compound, expr.block) || matches!(expr.kind, ExprKind::Qualify { .. });
+        self.deciding(reading, operator, Decision::Operation { name, compound, is_imported })
     }
 
-    /// To the stock compiler a label is a name, which a parameter or a variable hides.
-    fn with_label_visible(&mut self, reading: Reading, site: ExprId, label: Name) -> Reading {
-        let targets = self.program.targets(label, site);
-        let hides = targets.hidden_from.is_some_and(|block| {
-            !matches!(self.program.blocks[block].kind, BlockKind::Fields | BlockKind::Top)
-        });
-        match targets.definitions.last() {
-            Some(&hider) if hides => self.needing(reading, site, Need::Rename(hider)),
-            _ => reading,
-        }
-    }
-
-    pub(super) fn with_keywords_visible(&mut self, reading: Reading, arguments: &[ExprId]) -> Reading {
+    pub(super) fn with_keywords(&mut self, reading: Reading, arguments: &[ExprId]) -> Reading {
         arguments.iter().fold(reading, |reading, &argument| match self.program.exprs[argument].kind {
-            ExprKind::Keyword { name, .. } => self.with_label_visible(reading, argument, name),
+            ExprKind::Keyword { name, .. } => self.deciding(reading, argument, Decision::Label(name)),
             _ => reading,
         })
     }
@@ -284,15 +262,20 @@ impl Engine<'_> {
             };
             let Some(index) = fields.fields.iter().position(|field| field.name == label) else {
                 if fields.fields.iter().any(|field| field.name == Name::ANONYMOUS) {
-                    return Some(Err(self.unchecked(Problem::unmodelled("a field that has no label"))));
+                    return Some(Err(self.unchecked(Problem::Unmodelled(Construct::UnlabelledField))));
                 }
                 without = Some(reading.ty);
                 continue;
             };
             let seen = self.unabbreviated(reading.ty) == shape;
-            let whole =
-                if seen { Reading { ty: shape, ..reading } } else { self.pretending(whole, reading, shape) };
-            let whole = self.with_label_visible(whole, site, label);
+            let whole = match seen {
+                true => Reading { ty: shape, ..reading },
+                false => match self.unfolding(reading.ty) {
+                    Ok(unfolding) => self.converting(whole, reading, unfolding),
+                    Err(failure) => return Some(Err(failure)),
+                },
+            };
+            let whole = self.deciding(whole, site, Decision::Label(label));
             found.push(Selection { whole, kind, fields, index });
         }
         match (found.is_empty(), without) {
@@ -325,18 +308,14 @@ impl Engine<'_> {
         if self.program.exprs[site].in_type {
             self.note_labels_in_type(term);
         }
-        reading = match &self.checker.plan {
-            Some(plan) if kind == Compound::Record && plan.labels_in_types.contains(&label) => {
-                self.needing(reading, site, Need::ExplicitField { record: whole.ty, label })
-            }
-            _ => self.with_operations_of(site, Name::APPLY, reading, whole.ty),
-        };
+        let is_imported = self.is_imported(whole.ty, self.program.exprs[site].block);
+        reading = self.deciding(
+            reading,
+            site,
+            Decision::Read { compound: whole.ty, index: index as u32, ty, is_imported },
+        );
         if ty != declared {
             self.note_labels_in_type(ty);
-            // The export has `Pointer` for the type of a dependent field.
-            if self.checker.plan.is_some() {
-                reading = self.pretending(site, Reading { ty: declared, ..reading }, ty);
-            }
         }
         if kind == Compound::Union {
             let test = self.term(Term::Case {
@@ -358,13 +337,13 @@ impl Engine<'_> {
         Ok(reading)
     }
 
-    /// A field that stands in a type is read in one form everywhere, since forms are what get compared.
+    /// Notes the fields that `ty`, which is a type or stands in one, reads.
     pub(super) fn note_labels_in_type(&mut self, ty: TermId) {
-        if self.terms.info[ty].size == 1 {
+        if self.terms.size(ty) == 1 {
             return;
         }
         let label = |term| if let Term::Select { label, .. } = term { Some(label) } else { None };
-        self.checker.observed.labels_in_types.extend(self.terms.gather(ty, label));
+        self.host.typed.labels_in_types.extend(self.terms.gather(ty, label));
     }
 
     /// `u case label`. Gives nothing if `u` is no union.

@@ -1,10 +1,10 @@
 //! Several values: building them, and taking them apart.
 
+use super::Engine;
 use super::readings::{Reading, Readings, Trail};
-use super::{Checked, Problem};
-use crate::blocks::{DefId, ExprId, ExprKind, List};
-use crate::engine::Engine;
-use crate::terms::{Compound, Field, Term, TermId, TermVec};
+use crate::blocks::{Construct, DefId, ExprId, ExprKind, List};
+use crate::core::{Checked, Compound, Field, Term, TermId, TermVec};
+use crate::problem::Problem;
 use smallvec::{SmallVec, smallvec};
 
 impl Engine<'_> {
@@ -77,9 +77,12 @@ impl Engine<'_> {
             };
             readings.push(match (seen, self.program.exprs[site].kind) {
                 (true, _) => Reading { ty: target, ..reading },
-                (false, ExprKind::Values(_)) => self.pretending(site, reading, target),
+                (false, ExprKind::Values(_)) => {
+                    let folding = self.folding(target)?;
+                    self.converting(site, reading, folding)
+                }
                 (false, _) => {
-                    return Err(self.unchecked(Problem::unmodelled("several arguments for a computed type")));
+                    return Err(self.unchecked(Problem::Unmodelled(Construct::ArgumentsForComputedType)));
                 }
             });
         }
@@ -91,9 +94,7 @@ impl Engine<'_> {
         for &item in items {
             let readings = self.infer(item)?;
             if ways.len() * readings.len() > 4096 {
-                return Err(
-                    self.unchecked(Problem::unmodelled("this many overloaded values with no target type"))
-                );
+                return Err(self.unchecked(Problem::Unmodelled(Construct::ManyOverloadedValues)));
             }
             let pairs = ways.iter().flat_map(|way| readings.iter().map(move |reading| (way, reading)));
             ways = pairs
@@ -136,9 +137,7 @@ impl Engine<'_> {
         };
         let definition = &self.program.definitions[source];
         if fields.binder.is_some() && definition.assigned {
-            return Err(
-                self.unchecked(Problem::unmodelled("an assignment of values that depend on each other"))
-            );
+            return Err(self.unchecked(Problem::Unmodelled(Construct::DependentAssignment)));
         }
         let later =
             self.program.blocks[definition.block].slots[definition.slot as usize + 1..].iter().copied();

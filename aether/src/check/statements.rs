@@ -1,14 +1,14 @@
 //! Rule NFB, for sequences and `where`, and the rules for statements.
 
+use super::Engine;
 use super::identifiers::Use;
 use super::readings::{Reading, Readings, Trail};
 use super::records::Selection;
-use super::satisfaction::Agreement;
-use super::{Checked, Need, Problem};
-use crate::blocks::{BlockId, DefId, DefKind, ExprId, ExprKind, List};
-use crate::engine::Engine;
+use super::typed::Decision;
+use crate::blocks::{BlockId, Construct, DefId, DefKind, ExprId, ExprKind, List};
+use crate::core::{Agreement, Checked, Compound, Term, TermId, TermVec, Verdict};
 use crate::names::Name;
-use crate::terms::{Compound, Term, TermId, TermVec};
+use crate::problem::Problem;
 
 impl Engine<'_> {
     fn value_of_block(&mut self, value: ExprId, target: Option<TermId>) -> Checked<Readings> {
@@ -57,7 +57,7 @@ impl Engine<'_> {
         let readings = self.value_of_block(value, target);
         // What an unchecked statement declares might have mended the value.
         let mut readings = match (readings, outcome) {
-            (Err(own), Err(earlier)) if earlier.verdict == super::Verdict::Unchecked && !own.definite => {
+            (Err(own), Err(earlier)) if earlier.verdict == Verdict::Unchecked && !own.definite => {
                 return Err(earlier);
             }
             (readings, outcome) => readings.and_then(|readings| outcome.map(|()| readings))?,
@@ -106,7 +106,7 @@ impl Engine<'_> {
             ExprKind::Break => (Term::Break, TermId::EXIT),
             ExprKind::Iterate => (Term::Iterate, TermId::EXIT),
             ExprKind::Return { value, result } => {
-                let absent = || self.unchecked(Problem::unmodelled("`return` with no result type around it"));
+                let absent = || self.unchecked(Problem::Unmodelled(Construct::UntypedReturn));
                 let result = self.body(result.ok_or_else(absent)?)?;
                 let value = self.only_fit(value, result)?;
                 let trail = Trail { plural: false, ..value.trail };
@@ -157,7 +157,7 @@ impl Engine<'_> {
         match self.program.exprs[target].kind {
             ExprKind::Restrict { value, .. } => self.assigned_variable(value),
             ExprKind::Name(name) => self.variable_named(target, name),
-            _ => Err(self.unchecked(Problem::unmodelled("this assignment"))),
+            _ => Err(self.unchecked(Problem::Unmodelled(Construct::Assignment))),
         }
     }
 
@@ -183,11 +183,7 @@ impl Engine<'_> {
             matches!(self.program.definitions[**id].kind, DefKind::Variable | DefKind::Parameter)
         };
         let Some(&variable) = targets.iter().find(is_variable).filter(|_| targets.len() == 1) else {
-            let name = self.program.names.text(name);
-            return Err(self.rejected(Problem::text(
-                "not-variable",
-                format!("`{name}` is assigned, but is not a variable"),
-            )));
+            return Err(self.rejected(Problem::NotVariable(name)));
         };
         Ok(variable)
     }
@@ -202,27 +198,20 @@ impl Engine<'_> {
             ExprKind::Apply { callee, arguments } => {
                 return self.update(site, callee, &self.program.list(arguments), value);
             }
-            _ => return Err(self.unchecked(Problem::unmodelled("this assignment"))),
+            _ => return Err(self.unchecked(Problem::Unmodelled(Construct::Assignment))),
         };
         let ty = self.type_of_definition(variable)?;
         if let Some(restated) = restated.filter(|restated| !self.same_written(restated.term, ty)) {
             return Err(self.rejected(Problem::Mismatch { found: vec![restated.term], expected: ty }));
         }
         let mut readings = self.check_argument(value, ty)?;
-        // The stock compiler would declare the variable again, with the names of the function's parameters.
-        let redeclares = self.checker.plan.is_some()
-            && self.program.definitions[variable].ty.is_some()
-            && matches!(self.terms.get(ty), Term::Map { .. });
         for reading in &mut readings {
-            if redeclares
-                && self.type_of(reading.term).is_ok_and(|own| own != ty && self.same_written(own, ty))
-            {
-                *reading = self.pretending(value, *reading, ty);
-            }
+            let stored = Decision::Stored { variable, term: reading.term, is_plural: reading.trail.plural };
+            *reading = self.deciding(*reading, value, stored);
             reading.term = self.term(Term::Assign { variable, value: reading.term });
             reading.trail.plural = false;
         }
-        self.checker.bindings[target] = Some(self.term(Term::Variable(variable)));
+        self.host.typed.bindings[target] = self.term(Term::Variable(variable)).into();
         Ok(readings)
     }
 
@@ -237,8 +226,7 @@ impl Engine<'_> {
             let store = self.only_reading(store)?;
             let part = self.term(Term::Select { from: held, index, label: Name::ANONYMOUS });
             let Term::Assign { variable, value: operand } = self.terms.get(store.term) else {
-                let message = "only variables can be assigned together";
-                return Err(self.rejected(Problem::text("not-variable", message)));
+                return Err(self.rejected(Problem::OnlyVariablesTogether));
             };
             let statement = self.term(Term::Assign { variable, value: part });
             trail = self.join(trail, store.trail);
@@ -306,18 +294,14 @@ impl Engine<'_> {
                     this.term(Term::Update { record: record.term, index, value: value.term }),
                     ty,
                 );
-                if this.is_erased_field(&selection.fields, &field) {
-                    reading = this.erasing(value_site, reading);
+                if selection.fields.binder.is_some() {
+                    reading =
+                        this.deciding(reading, value_site, Decision::Filled { record: record.ty, index, ty });
                 }
                 if field.depended_upon {
-                    let message = format!(
-                        "`{}` is assigned, but the type of another field depends on it",
-                        this.program.names.text(field.name)
-                    );
-                    reading = this.doubting(reading, site, Problem::text("not-constant", message));
+                    reading = this.doubting(reading, site, Problem::DependedFieldAssigned(field.name));
                 }
-                let seen = this.stock_imports(record.ty, this.program.exprs[site].block);
-                Ok(if seen { reading } else { this.needing(reading, site, Need::Import(record.ty)) })
+                Ok(this.with_operations_of(site, Name::SET, reading, record.ty))
             })?);
         }
         Ok(readings)

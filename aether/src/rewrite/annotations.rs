@@ -1,13 +1,13 @@
 //! Writes what inference found into the tree: types in headers, and domains as parameters and arguments.
 
-use super::Rewriter;
+use super::changes::Change;
 use super::express::Writing;
-use crate::blocks::{BlockId, DefId, ExprId, ExprKind, Refusal, Refusals};
-use crate::check::{Header, Inferred, Scheme};
-use crate::engine::Engine;
+use super::{Rewriter, Rewritten};
+use crate::blocks::{BlockId, DefId, ExprId, ExprKind};
+use crate::check::Engine;
+use crate::core::{Term, TermId};
+use crate::inference::{Header, Impasse, Inferred, Scheme, Uninferred};
 use crate::names::Name;
-use crate::pipeline::EditSummary;
-use crate::terms::{Term, TermId};
 use ast_import::{NodeId, Tag, Tree};
 use indexmap::IndexMap;
 use pretend_export::Edit;
@@ -15,10 +15,9 @@ use rustc_hash::FxHashMap;
 
 /// A program with its inferred types written in.
 pub struct Annotated {
-    pub tree: Tree,
-    pub edits: Vec<EditSummary>,
-    /// The placeholders for what inference refused.
-    pub refusals: Refusals,
+    pub rewritten: Rewritten,
+    /// What inference refused, by the placeholder that stands for it.
+    pub refusals: Vec<(NodeId, Uninferred)>,
 }
 
 struct Annotator<'e, 'a> {
@@ -27,67 +26,61 @@ struct Annotator<'e, 'a> {
     parameters: FxHashMap<ExprId, Vec<(TermId, Name)>>,
     /// Those literals, by their own parameters.
     scopes: FxHashMap<BlockId, ExprId>,
-    refused: IndexMap<ExprId, Refusal>,
-    refusals: Refusals,
+    refused: IndexMap<ExprId, Uninferred>,
+    refusals: Vec<(NodeId, Uninferred)>,
 }
 
-impl Engine<'_> {
-    /// `tree`, of which this is the decoration, with all that can be inferred written in.
-    pub fn annotate(&mut self, tree: &Tree) -> Annotated {
-        let Inferred { headers, generics, uses, first_values, refusals } = self.infer_omitted(tree);
-        let rewriter = Rewriter::new(self, tree.clone());
-        let mut annotator = Annotator {
-            rewriter,
-            parameters: FxHashMap::default(),
-            scopes: FxHashMap::default(),
-            refused: refusals.clone(),
-            refusals: Refusals::default(),
-        };
-        generics.iter().for_each(|(id, scheme)| annotator.name_domains(*id, scheme));
-        let program = &annotator.rewriter.engine.program;
-        let schemes: FxHashMap<ExprId, &Scheme> = generics
-            .iter()
-            .filter_map(|(id, scheme)| Some((program.definitions[*id].value?, &**scheme)))
-            .collect();
-        let whole = Header::default();
-        let mut literals: Vec<ExprId> = headers.keys().chain(schemes.keys()).copied().collect();
-        literals.sort_unstable();
-        literals.dedup();
-        for site in literals {
-            annotator.function(site, headers.get(&site).unwrap_or(&whole), schemes.get(&site).copied());
-        }
-        uses.iter().for_each(|(&site, domains)| annotator.pass_domains(site, domains));
-        for (value, ty) in first_values {
-            let (ty, node) =
-                (annotator.written(ty, value, None), annotator.rewriter.engine.program.exprs[value].node);
-            annotator.rewriter.edits.push((node, Edit::Restrict(ty)));
-        }
-        refusals.into_iter().for_each(|(site, refusal)| annotator.refuse(site, refusal));
-        annotator.finish()
+/// `tree`, of which `engine` has the decoration, with what was `inferred` written in.
+pub fn annotate(engine: &mut Engine, tree: &Tree, inferred: Inferred) -> Annotated {
+    let Inferred { headers, generics, uses, first_values, refusals } = inferred;
+    let rewriter = Rewriter::new(engine, None, tree.clone());
+    let mut annotator = Annotator {
+        rewriter,
+        parameters: FxHashMap::default(),
+        scopes: FxHashMap::default(),
+        refused: refusals.clone(),
+        refusals: Vec::new(),
+    };
+    generics.iter().for_each(|(id, scheme)| annotator.name_domains(*id, scheme));
+    let program = &annotator.rewriter.engine.program;
+    let schemes: FxHashMap<ExprId, &Scheme> = generics
+        .iter()
+        .filter_map(|(id, scheme)| Some((program.definitions[*id].value?, &**scheme)))
+        .collect();
+    let whole = Header::default();
+    let mut literals: Vec<ExprId> = headers.keys().chain(schemes.keys()).copied().collect();
+    literals.sort_unstable();
+    literals.dedup();
+    for site in literals {
+        annotator.function(site, headers.get(&site).unwrap_or(&whole), schemes.get(&site).copied());
     }
+    uses.iter().for_each(|(&site, domains)| annotator.pass_domains(site, domains));
+    for (value, ty) in first_values {
+        let (ty, node) =
+            (annotator.written(ty, value, None), annotator.rewriter.engine.program.exprs[value].node);
+        annotator.rewriter.edit(node, Edit::Restrict(ty));
+    }
+    refusals.into_iter().for_each(|(site, refusal)| annotator.refuse(site, refusal));
+    annotator.finish()
 }
 
 impl Annotator<'_, '_> {
     fn finish(mut self) -> Annotated {
         for (site, _) in std::mem::take(&mut self.rewriter.failures) {
-            let message =
-                "an inferred type cannot be written where it is needed; write the types here".into();
-            self.refuse(site, Refusal { code: "not-inferred", message, notes: Vec::new(), is_certain: true });
+            self.refuse(site, Uninferred { cause: Impasse::Unwritable, is_certain: true });
         }
-        let Rewriter { mut tree, edits, summaries, .. } = self.rewriter;
-        pretend_export::apply(&mut tree, &edits);
-        Annotated { tree, edits: summaries, refusals: self.refusals }
+        Annotated { rewritten: self.rewriter.finish(), refusals: self.refusals }
     }
 
-    fn refuse(&mut self, site: ExprId, refusal: Refusal) {
+    fn refuse(&mut self, site: ExprId, refusal: Uninferred) {
         let placeholder = self.placeholder(site, refusal);
-        self.rewriter.edits.push((self.rewriter.engine.program.exprs[site].node, Edit::Replace(placeholder)));
+        self.rewriter.edit(self.rewriter.engine.program.exprs[site].node, Edit::Replace(placeholder));
     }
 
-    fn placeholder(&mut self, site: ExprId, refusal: Refusal) -> NodeId {
+    fn placeholder(&mut self, site: ExprId, refusal: Uninferred) -> NodeId {
         let placeholder =
             self.rewriter.tree.add(Tag::Never, &[], self.rewriter.engine.program.exprs[site].position);
-        self.refusals.insert(placeholder, refusal);
+        self.refusals.push((placeholder, refusal));
         placeholder
     }
 
@@ -168,10 +161,9 @@ impl Annotator<'_, '_> {
         if let Some(scheme) = scheme {
             function = self.over_domains(site, lambda.body, function, scheme);
         }
-        self.rewriter.edits.push((expr.node, Edit::Replace(function)));
+        self.rewriter.edit(expr.node, Edit::Replace(function));
         if let Some(ty) = pretend_export::add_header_type(&mut self.rewriter.tree, function) {
-            let change = format!("declare {}", pretend_export::print_expression(&self.rewriter.tree, ty));
-            self.rewriter.summarize(expr.position, change, "the stock compiler infers no types");
+            self.rewriter.summarize(expr.position, Change::DeclareInferred(ty));
         }
     }
 
@@ -214,7 +206,7 @@ impl Annotator<'_, '_> {
         }
         let children = [self.rewriter.absent(), self.rewriter.identifier(name)];
         let import = self.rewriter.node(Tag::Import, &children);
-        self.rewriter.edits.extend(body.map(|body| (body, Edit::InsertBefore(import))));
+        body.into_iter().for_each(|body| self.rewriter.edit(body, Edit::InsertBefore(import)));
     }
 
     fn pass_domains(&mut self, site: ExprId, domains: &[TermId]) {
@@ -223,8 +215,7 @@ impl Annotator<'_, '_> {
         let mut children = vec![self.rewriter.identifier(name)];
         children.extend(domains.iter().map(|&domain| self.written(domain, site, None)));
         let call = self.rewriter.tree.add(Tag::Apply, &children, expr.position);
-        self.rewriter.edits.push((expr.node, Edit::Replace(call)));
-        let change = format!("write {}", pretend_export::print_expression(&self.rewriter.tree, call));
-        self.rewriter.summarize(expr.position, change, "the function's domains are inferred");
+        self.rewriter.edit(expr.node, Edit::Replace(call));
+        self.rewriter.summarize(expr.position, Change::PassDomains(call));
     }
 }

@@ -1,32 +1,31 @@
 //! Gives bodies to axioms, and takes them from the type functions that the optimiser fails on.
 
 use super::Rewriter;
+use super::changes::Change;
 use super::express::Writing;
 use crate::blocks::{DefId, DefKind, ExprId};
-use crate::check::AxiomRole;
-use crate::engine::Engine;
+use crate::core::{AxiomRole, Term, TermId};
 use crate::names::Name;
-use crate::terms::{Term, TermId};
 use ast_import::{NodeId, Tag};
 use pretend_export::Edit;
 
-impl Engine<'_> {
+impl Rewriter<'_, '_> {
     /// Each use of an axiom whose own declaration is verified.
     fn axiom_uses(&self) -> impl Iterator<Item = (ExprId, DefId)> + '_ {
-        (0..self.program.exprs.len()).map(ExprId::at).filter_map(|site| {
-            let Term::Variable(id) = self.terms.get(self.checker.bindings[site]?) else { return None };
-            let definition = &self.program.definitions[id];
+        self.engine.program.exprs.keys().filter_map(|site| {
+            let Term::Variable(id) = self.engine.terms.get(self.engine.typed().meaning(site)?) else {
+                return None;
+            };
+            let definition = &self.engine.program.definitions[id];
             (definition.kind == DefKind::Axiom
-                && self.program.is_own(definition.block)
-                && self.checker.findings[definition.unit].is_verified())
+                && self.engine.program.is_own(definition.block)
+                && self.engine.typed().is_verified(definition.unit))
             .then_some((site, id))
         })
     }
-}
 
-impl Rewriter<'_, '_> {
     pub(super) fn define_axioms(&mut self) {
-        let mut axioms: Vec<DefId> = self.engine.axiom_uses().map(|(_, axiom)| axiom).collect();
+        let mut axioms: Vec<DefId> = self.axiom_uses().map(|(_, axiom)| axiom).collect();
         axioms.sort_unstable();
         axioms.dedup();
         for axiom in axioms {
@@ -44,9 +43,9 @@ impl Rewriter<'_, '_> {
                 this.definition(name, declared, body)
             });
             let absent = self.absent();
-            self.edits.extend([(statement, Edit::InsertBefore(defined)), (statement, Edit::Replace(absent))]);
-            let change = format!("give {} a body", self.engine.program.names.text(name));
-            self.summarize(position, change, "the stock compiler has no axioms");
+            self.edit(statement, Edit::InsertBefore(defined));
+            self.edit(statement, Edit::Replace(absent));
+            self.summarize(position, Change::DefineAxiom(name));
         }
     }
 
@@ -75,30 +74,24 @@ impl Rewriter<'_, '_> {
     }
 
     /// Every use of such a type is by a proved `pretend`, so when the program runs it is only a name.
-    pub(super) fn empty_type_functions(&mut self) {
-        let mut functions: Vec<DefId> =
-            self.engine.checker.observed.called_in_signatures.iter().copied().collect();
+    pub(super) fn empty_type_functions(&mut self, mut functions: Vec<DefId>) {
         functions.sort_unstable();
+        functions.dedup();
         for function in functions {
             let program = &self.engine.program;
             let definition = &program.definitions[function];
             let innermost = program.headers(function).last().filter(|_| {
-                program.is_own(definition.block)
-                    && self.engine.checker.findings[definition.unit].is_verified()
+                program.is_own(definition.block) && self.engine.typed().is_verified(definition.unit)
             });
             let gives_type = |result: Option<DefId>| {
                 result.and_then(|result| self.engine.known_body(result)) == Some(TermId::TYPE)
             };
             let Some(lambda) = innermost.filter(|lambda| gives_type(lambda.result)) else { continue };
             let (body, position) = (program.blocks[lambda.locals].node, definition.position);
-            let change = format!("give {} an empty add", program.names.text(definition.name));
+            let change = Change::EmptyTypeFunction(definition.name);
             let empty = self.empty(Tag::Add);
-            self.edits.push((body, Edit::Replace(empty)));
-            self.summarize(
-                position,
-                change,
-                "the optimiser fails on a signature that calls any other type function",
-            );
+            self.edit(body, Edit::Replace(empty));
+            self.summarize(position, change);
         }
     }
 }

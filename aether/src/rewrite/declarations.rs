@@ -3,8 +3,8 @@
 use super::Rewriter;
 use super::express::Writing;
 use crate::blocks::{BlockId, DefId, ExprId};
+use crate::core::{Compound, Telescope, Term, TermId, TermVec};
 use crate::names::Name;
-use crate::terms::{Compound, Telescope, Term, TermId, TermVec};
 use ast_import::{NodeId, Tag};
 
 /// Writes the body of a function, given its parameters and its result type.
@@ -97,7 +97,7 @@ impl Rewriter<'_, '_> {
         let mut declarations = Vec::new();
         for (field, name) in fields.fields.iter().zip(names) {
             let ty = self.engine.instantiate(field.ty, fields.binder, &variables);
-            let is_erased = labelled && writing.site.is_some() && self.engine.is_erased_field(fields, field);
+            let is_erased = labelled && writing.site.is_some() && self.stock().is_erased_field(fields, field);
             let mut node =
                 if is_erased { self.identifier(Name::POINTER) } else { self.express_type(ty, writing) };
             if name != Name::ANONYMOUS {

@@ -1,17 +1,18 @@
 //! Moves an expression into a function of its own, which is called on the spot.
 
-use super::Rewriter;
+use super::changes::{Change, Clash};
+use super::{Rank, Rewriter};
 use crate::blocks::{ExprId, ExprKind};
+use crate::core::TermId;
 use crate::names::Name;
-use crate::terms::TermId;
 use ast_import::{NodeId, Style, Tag};
 use pretend_export::Edit;
 
 impl Rewriter<'_, '_> {
     /// `((): T +-> e)()` for `e`.
-    pub(super) fn delay(&mut self, site: ExprId, ty: TermId, reason: &str) {
+    pub(super) fn delay(&mut self, site: ExprId, ty: TermId, change: Change) {
         let ty = self.for_stock(ty, site);
-        self.edit_at(site, Edit::Delay(ty), "compute it in a function".into(), reason);
+        self.edit_at(site, Edit::Delay(ty), change);
     }
 
     /// `((): T +-> { context; body })()` for `body where context`.
@@ -38,16 +39,12 @@ impl Rewriter<'_, '_> {
                     .definitions
                     .is_empty()
                 {
-                    self.rename(
-                        id,
-                        "the stock compiler would take it for the outer one in the function's type",
-                    );
+                    self.rename(id, Clash::OuterName);
                 }
             }
         }
         self.replace_by_call(site, ty, &statements);
-        let reason = "the stock compiler miscompiles the constants of a `where` in an expression";
-        self.summarize(expr.position, "compute it in a function".into(), reason);
+        self.summarize(expr.position, Change::Enclose);
     }
 
     /// `((): T +-> { t: Boolean == c; if t then a else b })()` for `if c then a else b`.
@@ -66,8 +63,7 @@ impl Rewriter<'_, '_> {
         let parts = [self.node(Tag::Test, &[named]), then, otherwise];
         let statements = [self.definition(name, Some(boolean), test), self.node(Tag::If, &parts)];
         self.replace_by_call(site, ty, &statements);
-        let reason = "the stock compiler types a test before the types that this one needs";
-        self.summarize(expr.position, "name the test, in a function".into(), reason);
+        self.summarize(expr.position, Change::NameTest);
     }
 
     fn replace_by_call(&mut self, site: ExprId, ty: TermId, statements: &[NodeId]) {
@@ -77,7 +73,6 @@ impl Rewriter<'_, '_> {
         let call = self.call(function, []);
         // Without the dot, the stock compiler warns of a missing `;`.
         self.tree.set_style(call, Style::Dot);
-        // It goes first, so that it lies inside any other edit of the same expression.
-        self.edits.insert(0, (self.engine.program.exprs[site].node, Edit::Replace(call)));
+        self.edits.push((Rank::Innermost, self.engine.program.exprs[site].node, Edit::Replace(call)));
     }
 }

@@ -1,52 +1,37 @@
 //! Adds the definitions that the stock compiler misses in an `add`, although the `add` has its category.
 
 use super::Rewriter;
+use super::changes::{Change, Clash};
 use super::express::Writing;
 use crate::blocks::{BlockId, DefId, Definition, ExprId};
-use crate::check::Need;
+use crate::core::{Term, TermId};
 use crate::names::Name;
-use crate::terms::{Term, TermId};
+use crate::stock::DomainNeed;
 use ast_import::{NodeId, Tag};
 use pretend_export::Edit;
 
 impl Rewriter<'_, '_> {
-    pub(super) fn supply_exports(&mut self) {
-        let findings = self
-            .engine
-            .units()
-            .map(|unit| &self.engine.checker.findings[unit])
-            .filter(|own| own.is_verified());
-        for (add, need) in findings.flat_map(|own| own.domain_needs.clone()).collect::<Vec<_>>() {
+    pub(super) fn supply_exports(&mut self, needs: Vec<(BlockId, DomainNeed)>) {
+        for (add, need) in needs {
             let site = ExprId(self.engine.program.blocks[add].exprs.end - 1);
             match need {
-                Need::Bridge { definition, signature } => self.bridge(definition, signature),
-                Need::Implied { test, condition } => {
+                DomainNeed::Bridge { definition, signature } => self.bridge(definition, signature),
+                DomainNeed::Implied { test, condition } => {
                     let Definition { node, position, .. } = self.engine.program.definitions[test];
                     let other = self
                         .writing_at(site, condition, |this, writing| this.express_test(condition, writing));
-                    self.edits.push((node, Edit::Either(other)));
-                    let change = format!("or {}", self.engine.show(condition));
-                    self.summarize(
-                        position,
-                        change,
-                        "the category's condition implies this one only by evaluation",
-                    );
+                    self.edit(node, Edit::Either(other));
+                    self.summarize(position, Change::Implied(condition));
                 }
-                Need::Stub { name, signature, condition } => {
+                DomainNeed::Stub { name, signature, condition } => {
                     let stub = self.writing_at(site, signature, |this, writing| {
                         let never = this.node(Tag::Never, &[]);
                         this.export_as(name, signature, writing, never, false)
                     });
                     self.add_member(add, site, stub, condition);
-                    let change =
-                        format!("define {} where it is never wanted", self.engine.program.names.text(name));
-                    self.summarize(
-                        self.engine.program.exprs[site].position,
-                        change,
-                        "the stock compiler cannot see that its condition is false",
-                    );
+                    self.summarize(self.engine.program.exprs[site].position, Change::Stub(name));
                 }
-                _ => {}
+                DomainNeed::Rewrite => {}
             }
         }
     }
@@ -58,15 +43,13 @@ impl Rewriter<'_, '_> {
         else {
             return;
         };
-        let inner = self.rename(definition, "its signature meets its category only after evaluation");
+        let inner = self.rename(definition, Clash::Bridge);
         let bridge = self.writing_at(site, signature, |this, writing| {
             let pretended = this.wrap(Tag::PretendTo, inner, signature, writing);
             this.export_as(name, signature, writing, pretended, true)
         });
-        self.edits.push((statement, Edit::InsertAfter(bridge)));
-        let signature = self.engine.show(signature);
-        let change = format!("define {}: {signature}", self.engine.program.names.text(name));
-        self.summarize(position, change, "the stock compiler finds an export by its signature as written");
+        self.edit(statement, Edit::InsertAfter(bridge));
+        self.summarize(position, Change::Bridge(name, signature));
     }
 
     /// A definition of `name` as `value`. A function gets a header, and `calls` the value or else gives it.
@@ -100,6 +83,6 @@ impl Rewriter<'_, '_> {
         let member = self.node(Tag::If, &parts);
         let Some(&body) = self.tree.children(self.engine.program.blocks[add].node).last() else { return };
         let last = self.tree.children(body).last().filter(|_| self.tree.tag(body) == Tag::Sequence);
-        self.edits.push((last.copied().unwrap_or(body), Edit::InsertAfter(member)));
+        self.edit(last.copied().unwrap_or(body), Edit::InsertAfter(member));
     }
 }

@@ -5,9 +5,8 @@
 
 use super::Rewriter;
 use crate::blocks::{BlockId, BlockKind, DefId, DefKind, ExprId};
+use crate::core::{Binding, Compound, Field, LiteralType, Telescope, Term, TermId};
 use crate::names::Name;
-use crate::reduce::Value;
-use crate::terms::{Binding, Compound, Field, LiteralType, Telescope, Term, TermId};
 use ast_import::{NodeId, Style, Tag, with_stack};
 
 /// How many nodes a type may have in a message, and in an export.
@@ -42,7 +41,7 @@ impl Rewriter<'_, '_> {
     }
 
     pub(super) fn express_type(&mut self, ty: TermId, writing: &mut Writing) -> NodeId {
-        if writing.site.is_some() && self.engine.is_erased(ty) {
+        if writing.site.is_some() && self.stock().is_erased(ty) {
             self.identifier(Name::POINTER)
         } else {
             self.express(ty, writing)
@@ -80,7 +79,7 @@ impl Rewriter<'_, '_> {
     pub(super) fn express_as(&mut self, term: TermId, wanted: TermId, writing: &mut Writing) -> NodeId {
         let node = self.express(term, writing);
         let Some(own) = writing.site.and_then(|_| self.engine.type_of(term).ok()) else { return node };
-        if wanted == TermId::NO_VALUE || self.engine.stock_accepts(term, own, wanted) {
+        if wanted == TermId::NO_VALUE || self.stock().accepts(term, own, wanted) {
             return node;
         }
         let is_plural = matches!(self.engine.terms.get(term), Term::Literal(..) | Term::If { .. });
@@ -178,13 +177,13 @@ impl Rewriter<'_, '_> {
                 self.engine.program.blocks[block].node
             }
             Term::Add(_) if writing.site.is_none() => self.empty(Tag::Add),
-            Term::Quoted(index) if writing.site.is_none() => match self.engine.terms.quoted[index as usize] {
-                Value::Character(code) => {
+            Term::Quoted(_) if writing.site.is_none() => match self.engine.terms.quoted_character(inner) {
+                Some(code) => {
                     let (callee, code) = (self.tree.add_leaf(Tag::Id, b"char", None), code.to_string());
                     let code = self.tree.add_leaf(Tag::LitInteger, code.as_bytes(), None);
                     self.call(callee, [code])
                 }
-                _ => self.unwritable(writing),
+                None => self.unwritable(writing),
             },
             Term::Variable(definition) => self.inlined(definition, &bindings, writing),
             _ => self.inlined_body(inner, &bindings, writing),
@@ -316,7 +315,7 @@ impl Rewriter<'_, '_> {
                 is_self
                     || (is_callee
                         && is_library
-                        && self.engine.stock_imports(domain, self.engine.program.exprs[site].block))
+                        && self.engine.is_imported(domain, self.engine.program.exprs[site].block))
             }
         };
         if bare {
@@ -428,7 +427,7 @@ impl Rewriter<'_, '_> {
             Term::Construct { fields: values, .. } => {
                 let mut values = self.arguments(Some(&fields), &self.engine.terms.list_vec(values), writing);
                 for (value, field) in values.iter_mut().zip(&fields.fields) {
-                    if writing.site.is_some() && self.engine.is_erased_field(&fields, field) {
+                    if writing.site.is_some() && self.stock().is_erased_field(&fields, field) {
                         let pointer = self.identifier(Name::POINTER);
                         *value = self.node(Tag::PretendTo, &[*value, pointer]);
                     }
@@ -464,7 +463,7 @@ impl Rewriter<'_, '_> {
         }
         let call = self.call(operator, arguments);
         Some(match term {
-            Term::Select { index, .. } if self.engine.is_erased_field(&fields, &field(index)?) => {
+            Term::Select { index, .. } if self.stock().is_erased_field(&fields, &field(index)?) => {
                 let ty = self.engine.type_of(id).ok()?;
                 self.wrap(Tag::PretendTo, call, ty, writing)
             }

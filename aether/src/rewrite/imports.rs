@@ -1,9 +1,10 @@
 //! Places the imports that the stock compiler needs.
 
 use super::Rewriter;
+use super::changes::Change;
 use crate::blocks::{BlockId, BlockKind, ExprId, ExprKind};
+use crate::core::{Compound, Term, TermId};
 use crate::names::Name;
-use crate::terms::{Compound, Term, TermId};
 use ast_import::Tag;
 use pretend_export::Edit;
 
@@ -16,9 +17,7 @@ impl Rewriter<'_, '_> {
         }
         let children = [self.absent(), self.for_stock(domain, site)];
         let import = self.node(Tag::Import, &children);
-        let change = format!("where import from {}", self.engine.show(domain));
-        let reason = "the stock compiler does not find this union's fields by an import further out";
-        self.edit_at(site, Edit::Where(import), change, reason);
+        self.edit_at(site, Edit::Where(import), Change::ImportOnTheSpot(domain));
     }
 
     /// Whether `ty` is a union, and another with one of its labels is imported at `site`.
@@ -50,7 +49,7 @@ impl Rewriter<'_, '_> {
     /// Makes the exports of `domain` visible at `site`. Says whether they were already.
     pub(super) fn import(&mut self, site: ExprId, domain: TermId) -> bool {
         let own_block = self.engine.program.exprs[site].block;
-        if self.engine.stock_imports(domain, own_block) {
+        if self.engine.is_imported(domain, own_block) {
             return true;
         }
         let program = &self.engine.program;
@@ -73,16 +72,12 @@ impl Rewriter<'_, '_> {
         self.imported.push((block, domain));
         let children = [self.absent(), self.for_stock(domain, site)];
         let import = self.node(Tag::Import, &children);
-        self.edits.push(match self.wraps_body(block, domain) {
-            true => (self.engine.program.blocks[block].node, Edit::Where(import)),
-            false => (statement, if before { Edit::InsertBefore(import) } else { Edit::InsertAfter(import) }),
-        });
-        let change = format!("import from {}", self.engine.show(domain));
-        self.summarize(
-            self.engine.program.exprs[site].position,
-            change,
-            "its operations are used, and the program names it only indirectly",
-        );
+        match self.wraps_body(block, domain) {
+            true => self.edit(self.engine.program.blocks[block].node, Edit::Where(import)),
+            false => self
+                .edit(statement, if before { Edit::InsertBefore(import) } else { Edit::InsertAfter(import) }),
+        }
+        self.summarize(self.engine.program.exprs[site].position, Change::Import(domain));
         false
     }
 
@@ -103,13 +98,8 @@ impl Rewriter<'_, '_> {
     /// A signature that uses a parent's export needs `import from %`.
     pub(super) fn inherit(&mut self, site: ExprId, with: BlockId, name: Name) {
         if matches!(self.engine.program.exprs[site].kind, ExprKind::Qualify { .. }) {
-            let (bare, text) = (self.identifier(name), self.engine.program.names.text(name).into_owned());
-            self.edit_at(
-                site,
-                Edit::Replace(bare),
-                format!("write {text}"),
-                "a category cannot qualify a name",
-            );
+            let bare = self.identifier(name);
+            self.edit_at(site, Edit::Replace(bare), Change::Unqualify(name));
         }
         let own = self.engine.own_domain(with);
         let Some(&body) = self.tree.children(self.engine.program.blocks[with].node).get(1) else { return };
@@ -119,12 +109,8 @@ impl Rewriter<'_, '_> {
                 self.tree.children(body).first().copied().filter(|_| self.tree.tag(body) == Tag::Sequence);
             let children = [self.absent(), self.identifier(Name::SELF)];
             let import = self.node(Tag::Import, &children);
-            self.edits.push((first.unwrap_or(body), Edit::InsertBefore(import)));
-            self.summarize(
-                self.engine.program.exprs[site].position,
-                "import from %".into(),
-                "a signature uses an export of a parent category",
-            );
+            self.edit(first.unwrap_or(body), Edit::InsertBefore(import));
+            self.summarize(self.engine.program.exprs[site].position, Change::ImportSelf);
         }
     }
 }

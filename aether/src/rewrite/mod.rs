@@ -1,10 +1,8 @@
-//! Turns what the checker justified into edits of the tree.
-//!
-//! A program is changed only if the stock compiler is sure to refuse it. It is then checked a second time,
-//! and gets the precautions too: rewritings that alone would not be worth touching it for.
+//! Turns the stock compiler's needs, and what inference found, into edits of the tree. Writes terms as syntax.
 
 mod annotations;
 mod axioms;
+mod changes;
 mod declarations;
 mod enclosure;
 mod exports;
@@ -12,17 +10,16 @@ mod express;
 mod imports;
 mod names;
 mod needs;
-mod order;
 
-pub use annotations::Annotated;
+pub use annotations::{Annotated, annotate};
+pub use changes::{Change, Clash};
 
-use crate::blocks::{BlockId, DefId, ExprId};
-use crate::check::{Failure, Need, Plan, Problem};
-use crate::engine::Engine;
-use crate::library::Rewriting;
+use crate::blocks::{BlockId, DefId, Definition, ExprId};
+use crate::check::Engine;
+use crate::core::{Failure, Term, TermId};
 use crate::names::Name;
-use crate::pipeline::EditSummary;
-use crate::terms::{Term, TermId};
+use crate::problem::{Obstacle, Problem};
+use crate::stock::{Needs, Plan, Stock};
 use ast_import::{NodeId, Position, Tag, Tree};
 use pretend_export::Edit;
 use rustc_hash::FxHashMap;
@@ -30,12 +27,21 @@ use rustc_hash::FxHashMap;
 /// How long a term may be in a message.
 const READABLE_CHARACTERS: usize = 4000;
 
+/// Where an edit goes among those on one node. Within a rank they apply as they were made.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Rank {
+    /// It gives the node another name or another form, which every other edit then wraps.
+    Innermost,
+    Ordinary,
+}
+
 /// The edits made so far, and the tree that holds their new syntax.
-pub struct Rewriter<'e, 'a> {
+struct Rewriter<'e, 'a> {
     engine: &'e mut Engine<'a>,
+    plan: Option<&'e Plan>,
     tree: Tree,
-    edits: Vec<(NodeId, Edit)>,
-    summaries: Vec<EditSummary>,
+    edits: Vec<(Rank, NodeId, Edit)>,
+    changes: Vec<(Option<Position>, Change)>,
     /// New names, for definitions that are in the way.
     renamed: FxHashMap<DefId, NodeId>,
     /// The last number that was added to each name to make a new one.
@@ -45,95 +51,68 @@ pub struct Rewriter<'e, 'a> {
     failures: Vec<(ExprId, Failure)>,
 }
 
-/// A rewritten program, or why it could not be written.
-pub type Rewritten = Result<(Tree, Vec<EditSummary>), Vec<(ExprId, Failure)>>;
+/// A tree with its edits made.
+pub struct Rewritten {
+    pub tree: Tree,
+    pub changes: Vec<(Option<Position>, Change)>,
+}
 
-impl<'a> Engine<'a> {
-    /// Whether the stock compiler needs anything changed. Also checks that no effect is used too early.
-    pub fn needs_rewriting(&mut self) -> bool {
-        let schedule = self.schedule(false);
-        let findings = self.units().map(|unit| &self.checker.findings[unit]);
-        let in_units = findings
-            .filter(|own| own.is_verified())
-            .any(|own| !own.needs.is_empty() || !own.domain_needs.is_empty());
-        // What another unit has erased shows only in the pass for export.
-        let meets_erasure = self.program.rewritings().any(|unit| unit.erases);
-        in_units
-            || meets_erasure
-            || schedule.is_needed
-            || self.shadowing_constants().iter().any(|clash| clash.1)
-    }
+/// `tree`, which `engine` has checked under `plan`, with its `needs` met. Fails with the types that cannot be written.
+pub fn rewrite(
+    engine: &mut Engine,
+    plan: Option<&Plan>,
+    needs: Needs,
+    tree: &Tree,
+) -> Result<Rewritten, Vec<(ExprId, Failure)>> {
+    let mut rewriter = Rewriter::new(engine, plan, tree.clone());
+    rewriter.rename_shadowing_constants();
+    rewriter.supply_exports(needs.of_domains);
+    rewriter.meet_needs(needs.of_expressions);
+    rewriter.define_axioms();
+    rewriter.empty_type_functions(needs.called_in_signatures);
+    rewriter.reorder();
+    if rewriter.failures.is_empty() { Ok(rewriter.finish()) } else { Err(rewriter.failures) }
+}
 
-    /// What the pass for export must know from its start.
-    pub fn plan_for_export(mut self) -> Plan {
-        let labels: Vec<Vec<u8>> =
-            self.program.rewritings().flat_map(|unit| unit.labels_in_types.clone()).collect();
-        let labels = labels.iter().map(|label| self.program.names.intern(label));
-        self.checker.observed.labels_in_types.extend(labels);
-        self.checker.observed
+/// A term in Aldor syntax, for a person to read. A long one is cut short unless it is wanted `in_full`.
+pub fn printed(engine: &mut Engine, term: TermId, in_full: bool) -> String {
+    let mut rewriter = Rewriter::new(engine, None, Tree::new());
+    let node = rewriter.for_reading(term, in_full);
+    let mut text = pretend_export::print_expression(&rewriter.tree, node);
+    if let Some((end, _)) = text.char_indices().nth(READABLE_CHARACTERS).filter(|_| !in_full) {
+        text.replace_range(end.., "...");
     }
-
-    /// What importers must know of the pass for export, which this is.
-    pub fn rewriting(&self) -> Option<Rewriting> {
-        let plan = self.checker.plan.as_ref()?;
-        let mut needs = self.units().flat_map(|unit| &self.checker.findings[unit].needs);
-        let mut labels_in_types: Vec<Vec<u8>> =
-            plan.labels_in_types.iter().map(|&label| self.program.names.bytes(label).to_vec()).collect();
-        labels_in_types.sort();
-        let erases = needs.any(|need| need.1 == Need::EraseType);
-        Some(Rewriting { signatures_differ: plan.signatures_differ, erases, labels_in_types })
-    }
-
-    pub fn rewrite(&mut self, tree: &Tree) -> Rewritten {
-        let mut rewriter = Rewriter::new(self, tree.clone());
-        rewriter.rename_shadowing_constants();
-        rewriter.supply_exports();
-        rewriter.meet_needs();
-        rewriter.define_axioms();
-        rewriter.empty_type_functions();
-        rewriter.reorder();
-        let Rewriter { mut tree, edits, mut summaries, failures, .. } = rewriter;
-        if !failures.is_empty() {
-            return Err(failures);
-        }
-        pretend_export::apply(&mut tree, &edits);
-        summaries.sort_by_key(|summary| summary.position);
-        Ok((tree, summaries))
-    }
-
-    /// A term in Aldor syntax, for a person to read.
-    pub fn show(&mut self, term: TermId) -> String {
-        self.printed(term, false)
-    }
-
-    /// Like `show`, but a long term is cut short only if `in_full` is false.
-    pub fn printed(&mut self, term: TermId, in_full: bool) -> String {
-        let mut rewriter = Rewriter::new(self, Tree::new());
-        let node = rewriter.for_reading(term, in_full);
-        let mut text = pretend_export::print_expression(&rewriter.tree, node);
-        if let Some((end, _)) = text.char_indices().nth(READABLE_CHARACTERS).filter(|_| !in_full) {
-            text.replace_range(end.., "...");
-        }
-        text
-    }
-
-    fn is_verified(&self, site: ExprId) -> bool {
-        self.checker.findings[self.program.exprs[site].unit].is_verified()
-    }
+    text
 }
 
 impl<'e, 'a> Rewriter<'e, 'a> {
-    fn new(engine: &'e mut Engine<'a>, tree: Tree) -> Self {
+    fn new(engine: &'e mut Engine<'a>, plan: Option<&'e Plan>, tree: Tree) -> Self {
         Rewriter {
             engine,
+            plan,
             tree,
             edits: Vec::new(),
-            summaries: Vec::new(),
+            changes: Vec::new(),
             renamed: FxHashMap::default(),
             counters: FxHashMap::default(),
             imported: Vec::new(),
             failures: Vec::new(),
         }
+    }
+
+    fn finish(mut self) -> Rewritten {
+        self.edits.sort_by_key(|edit| edit.0);
+        let edits: Vec<(NodeId, Edit)> = self.edits.into_iter().map(|(_, node, edit)| (node, edit)).collect();
+        pretend_export::apply(&mut self.tree, &edits);
+        Rewritten { tree: self.tree, changes: self.changes }
+    }
+
+    fn stock(&mut self) -> Stock<'_, 'a> {
+        Stock::new(self.engine, self.plan)
+    }
+
+    fn edit(&mut self, node: NodeId, edit: Edit) {
+        self.edits.push((Rank::Ordinary, node, edit));
     }
 
     fn node(&mut self, tag: Tag, children: &[NodeId]) -> NodeId {
@@ -152,8 +131,16 @@ impl<'e, 'a> Rewriter<'e, 'a> {
         self.tree.add_leaf(Tag::Id, self.engine.program.names.bytes(name), None)
     }
 
-    fn summarize(&mut self, position: Option<Position>, change: String, reason: impl Into<String>) {
-        self.summaries.push(EditSummary { position, change, reason: reason.into() });
+    fn summarize(&mut self, position: Option<Position>, change: Change) {
+        self.changes.push((position, change));
+    }
+
+    fn reorder(&mut self) {
+        for (id, statement, before) in self.stock().schedule(true).moves {
+            self.edit(statement, Edit::MoveBefore(before));
+            let Definition { name, position, .. } = self.engine.program.definitions[id];
+            self.summarize(position, Change::MoveUp(name));
+        }
     }
 
     fn cannot_write(&mut self, site: ExprId, term: TermId) {
@@ -163,17 +150,7 @@ impl<'e, 'a> Rewriter<'e, 'a> {
             Term::ExportsOf(add) => !program.is_own(add),
             _ => false,
         });
-        let advice = match is_imported {
-            true => {
-                "import the unit that defines it, declare its category there, and give its name no other meaning here"
-            }
-            false => "give it a name",
-        };
-        let message = format!(
-            "the export needs `{}` written out here, and that cannot be done; {advice}",
-            self.engine.show(term)
-        );
-        let failure = self.engine.definite(Problem::text("cannot-export", message));
+        let failure = self.engine.definite(Problem::CannotExport(Obstacle::Unwritable { term, is_imported }));
         let position = self.engine.program.exprs[site].position;
         self.failures.push((site, failure.changed(|details| details.position = position)));
     }

@@ -1,57 +1,12 @@
 //! Renames the definitions that are in the way of a name, or that the stock compiler will not overload.
 
-use super::Rewriter;
-use crate::blocks::{BlockId, BlockKind, DefId, DefKind, ExprId, ExprKind, Extends};
-use crate::engine::Engine;
+use super::changes::{Change, Clash};
+use super::{Rank, Rewriter};
+use crate::blocks::{BlockKind, DefId, DefKind, ExprId, ExprKind};
+use crate::core::Term;
 use crate::names::Name;
-use crate::terms::Term;
 use ast_import::NodeId;
 use pretend_export::Edit;
-
-impl Engine<'_> {
-    /// The constants whose name the stock compiler finds twice, and whether it is sure to refuse that.
-    pub(super) fn shadowing_constants(&mut self) -> Vec<(DefId, bool)> {
-        let mut clashes = Vec::new();
-        for block in [BlockId::TOP].into_iter().chain(self.program.written_blocks.clone().map(BlockId)) {
-            for id in self.program.blocks[block].slots.clone() {
-                let definition = &self.program.definitions[id];
-                if matches!(definition.kind, DefKind::Constant | DefKind::Axiom)
-                    && definition.extends == Extends::Nothing
-                    && self.checker.findings[definition.unit].is_verified()
-                {
-                    clashes.extend(self.name_clash(id).map(|is_sure| (id, is_sure)));
-                }
-            }
-        }
-        clashes
-    }
-
-    fn name_clash(&mut self, id: DefId) -> Option<bool> {
-        let (program, own) = (&self.program, &self.program.definitions[id]);
-        let mut earlier = program.table(own.block, own.name).iter().take_while(|&&other| other != id);
-        if own.enclosure.is_some()
-            && earlier.any(|&other| {
-                program.in_separate_braces(other, id) && self.known_type(other) == self.known_type(id)
-            })
-        {
-            return Some(true);
-        }
-        if !matches!(program.blocks[own.block].kind, BlockKind::Top | BlockKind::Body | BlockKind::Where) {
-            return None;
-        }
-        let outer = program.enclosing(own.block).skip(1).flat_map(|outer| program.table(outer, own.name));
-        let outer: Vec<DefKind> = outer.map(|&outer| program.definitions[outer].kind).collect();
-        if outer.iter().any(|kind| matches!(kind, DefKind::Parameter | DefKind::Variable)) {
-            return Some(true);
-        }
-        outer.iter().find(|&&kind| kind != DefKind::Signature)?;
-        // A library's own source defines the library's names, so this alone is no reason for a change.
-        let all_verified =
-            own.block != BlockId::TOP || self.units().all(|unit| self.checker.findings[unit].is_verified());
-        let ty = self.known_type(id)?;
-        (all_verified && self.yields_types(ty)).then_some(false)
-    }
-}
 
 impl Rewriter<'_, '_> {
     /// A name like `like` that the program does not use.
@@ -70,7 +25,7 @@ impl Rewriter<'_, '_> {
     }
 
     /// Gives a definition a new name everywhere, and returns that name.
-    pub(super) fn rename(&mut self, id: DefId, reason: &str) -> NodeId {
+    pub(super) fn rename(&mut self, id: DefId, cause: Clash) -> NodeId {
         if let Some(&known) = self.renamed.get(&id) {
             return known;
         }
@@ -79,8 +34,8 @@ impl Rewriter<'_, '_> {
         let (node, variable) = (self.identifier(new), self.engine.term(Term::Variable(id)));
         self.renamed.insert(id, node);
         let program = &self.engine.program;
-        let uses = (0..program.exprs.len()).map(ExprId::at).filter(|&site| {
-            match (program.exprs[site].kind, self.engine.checker.bindings[site]) {
+        let uses = program.exprs.keys().filter(|&site| {
+            match (program.exprs[site].kind, self.engine.typed().meaning(site)) {
                 (ExprKind::Name(name) | ExprKind::Qualify { name, .. }, Some(meaning)) => {
                     name == old && meaning == variable
                 }
@@ -92,17 +47,15 @@ impl Rewriter<'_, '_> {
                 _ => false,
             }
         });
-        // A rename goes first, so that it lies inside any other edit of the same name.
         let places = uses.map(|site| program.exprs[site].node).chain([program.definitions[id].node]);
-        self.edits.splice(0..0, places.map(|place| (place, Edit::Replace(node))).collect::<Vec<_>>());
-        let change = format!("rename {} to {}", program.names.text(old), program.names.text(new));
-        self.summarize(program.definitions[id].position, change, reason);
+        self.edits.extend(places.map(|place| (Rank::Innermost, place, Edit::Replace(node))));
+        self.summarize(program.definitions[id].position, Change::Rename { old, new, cause });
         node
     }
 
     pub(super) fn rename_shadowing_constants(&mut self) {
-        for (id, _) in self.engine.shadowing_constants() {
-            self.rename(id, "the stock compiler would find its name twice");
+        for (id, _) in self.stock().shadowing_constants() {
+            self.rename(id, Clash::Namesake);
         }
     }
 
@@ -119,7 +72,7 @@ impl Rewriter<'_, '_> {
         let hiders: Vec<DefId> =
             between.flat_map(|block| program.table(block, name)).copied().filter(hides).collect();
         for hider in hiders {
-            self.rename(hider, "it hides a name that an inserted type needs");
+            self.rename(hider, Clash::InsertedType);
         }
         // The definition may be renamed later on, so its own identifier is what is written.
         if !self.engine.program.is_own(home) || name == Name::SELF {

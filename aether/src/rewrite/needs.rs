@@ -1,41 +1,35 @@
-//! The edit for each rewriting that the checker asked for, and its reason.
+//! The edit for each rewriting that an expression needs.
 
 use super::Rewriter;
+use super::changes::{Change, Clash};
 use crate::blocks::{BlockId, DefId, Definition, ExprId, ExprKind};
-use crate::check::Need;
+use crate::core::{Term, TermId};
 use crate::names::Name;
-use crate::terms::{Term, TermId};
+use crate::stock::Need;
 use ast_import::{NodeId, Tag};
 use indexmap::IndexMap;
 use pretend_export::Edit;
 use rustc_hash::FxHashSet;
 
 impl Rewriter<'_, '_> {
-    pub(super) fn meet_needs(&mut self) {
-        let (mut needs, mut seen) = (Vec::new(), FxHashSet::default());
-        for findings in self
-            .engine
-            .units()
-            .map(|unit| &self.engine.checker.findings[unit])
-            .filter(|own| own.is_verified())
-        {
-            needs.extend(&findings.needs);
-        }
-        self.pretend_components(&mut needs);
+    pub(super) fn meet_needs(&mut self, mut needs: Vec<(ExprId, Need)>) {
+        let (whole_calls, mut seen) = (self.pretend_components(&mut needs), FxHashSet::default());
         for (site, need) in needs {
             let once_only = matches!(need, Need::Synthesize(_));
-            if seen.insert((Some(site).filter(|_| !once_only), need)) {
+            if seen.insert((Some(site).filter(|_| !once_only), need)) && !self.engine.options.is_cancelled() {
                 self.meet(site, need);
             }
         }
+        whole_calls.into_iter().for_each(|(site, types)| self.pretend(site, types, false));
     }
 
     /// The values of `(a, b) := f()` have no expressions of their own, so one `pretend` on the call serves all.
-    fn pretend_components(&mut self, needs: &mut Vec<(ExprId, Need)>) {
+    fn pretend_components(&mut self, needs: &mut Vec<(ExprId, Need)>) -> Vec<(ExprId, (TermId, TermId))> {
+        let mut whole_calls = Vec::new();
         let mut sources: IndexMap<DefId, Vec<(u32, TermId)>> = IndexMap::new();
         needs.retain(|&(site, need)| match (self.engine.program.exprs[site].kind, need) {
-            (ExprKind::Component { source, index, .. }, Need::Pretend { to, .. }) => {
-                sources.entry(source).or_default().push((index, to));
+            (ExprKind::Component { source, index, .. }, Need::Pretend { ground, .. }) => {
+                sources.entry(source).or_default().push((index, ground.types().1));
                 false
             }
             _ => true,
@@ -50,147 +44,104 @@ impl Rewriter<'_, '_> {
                 Ok(Some((kind, fields, _))) if fields.binder.is_none() => {
                     let mut types: Vec<TermId> = fields.fields.iter().map(|field| field.ty).collect();
                     changes.into_iter().for_each(|(index, to)| types[index as usize] = to);
-                    needs.push((
-                        site,
-                        Need::Pretend { from, to: self.engine.compound_of(kind, &types), restrict: false },
-                    ));
+                    whole_calls.push((site, (from, self.engine.compound_of(kind, &types))));
                 }
                 _ => self.cannot_write(site, from),
             }
         }
+        whole_calls
     }
 
-    pub(super) fn edit_at(&mut self, site: ExprId, edit: Edit, change: String, reason: impl Into<String>) {
+    pub(super) fn edit_at(&mut self, site: ExprId, edit: Edit, change: Change) {
         let expr = self.engine.program.exprs[site];
-        self.edits.push((expr.node, edit));
-        self.summarize(expr.position, change, reason);
+        self.edit(expr.node, edit);
+        self.summarize(expr.position, change);
     }
 
     fn meet(&mut self, site: ExprId, need: Need) {
         let node = self.engine.program.exprs[site].node;
         match need {
-            Need::Pretend { from, to, restrict } => {
-                if restrict {
-                    let from = self.for_stock(from, site);
-                    self.edits.push((node, Edit::Restrict(from)));
-                }
-                let (target, [from, to]) = (
-                    self.type_of_variable_assigned(site, to).unwrap_or_else(|| self.for_stock(to, site)),
-                    [from, to].map(|ty| self.engine.show(ty)),
-                );
-                self.edit_at(
-                    site,
-                    Edit::Pretend(target),
-                    format!("pretend {to}"),
-                    match from == to {
-                        true if matches!(self.engine.program.exprs[site].kind, ExprKind::Add(_)) => {
-                            "the stock compiler takes the exports of an `add` in a branch to be conditional"
-                                .into()
-                        }
-                        true => "the stock compiler confuses a name in this type with another".into(),
-                        false => format!("`{from}` is `{to}` only after evaluation"),
-                    },
-                );
-            }
-            Need::Choose(ty) | Need::Widen(ty) => {
-                let reason = match need {
-                    Need::Choose(_) => "the stock compiler cannot tell which meaning fits",
-                    _ => "the stock compiler finds no common category for the branches",
-                };
-                let (target, ty) = (self.for_stock(ty, site), self.engine.show(ty));
-                self.edit_at(site, Edit::Restrict(target), format!("@ {ty}"), reason);
-            }
+            Need::Pretend { ground, restrict } => self.pretend(site, ground.types(), restrict),
+            Need::Choose(ty) => self.restrict(site, ty, Change::Choose(ty)),
+            Need::Widen(ty) => self.restrict(site, ty, Change::Widen(ty)),
             Need::Qualify { name, domain, assume } => self.qualify(site, name, domain, assume),
             Need::Import(domain) => self.import_for(site, domain),
             Need::Inherited { with, name } => self.inherit(site, with, name),
             Need::Replace(ty) => {
-                let (written, ty) = (self.for_stock(ty, site), self.engine.show(ty));
+                let written = self.for_stock(ty, site);
                 if written != node {
-                    self.edit_at(
-                        site,
-                        Edit::Replace(written),
-                        format!("write {ty}"),
-                        "the compiled program needs this type as it evaluates",
-                    );
+                    self.edit_at(site, Edit::Replace(written), Change::WriteType(ty));
                 }
             }
             Need::ExplicitField { record, label } => {
                 let Some(&whole) = self.tree.children(node).first() else { return };
                 let (apply, record) = (self.identifier(Name::APPLY), self.for_stock(record, site));
                 let children = [self.node(Tag::Qualify, &[apply, record]), whole, self.selector(label)];
-                let (call, label) =
-                    (self.node(Tag::Apply, &children), self.engine.program.names.text(label).into_owned());
-                let reason = format!("a type reads `{label}`, and no import can stand in a type");
-                self.edit_at(site, Edit::Replace(call), format!("read {label} by apply"), reason);
+                let call = self.node(Tag::Apply, &children);
+                self.edit_at(site, Edit::Replace(call), Change::ReadByApply(label));
             }
-            Need::Rename(hider) => {
-                self.rename(hider, "it hides the label of a field");
-            }
+            Need::Rename(hider) => _ = self.rename(hider, Clash::Label),
             Need::Undeclare(function) => {
-                let definition = &self.engine.program.definitions[function];
-                let (name, position) = (definition.node, definition.position);
-                let change =
-                    format!("write {} == (...) +-> ...", self.engine.program.names.text(definition.name));
-                self.edits.extend(
-                    self.tree
-                        .children(definition.statement)
-                        .first()
-                        .map(|&declaration| (declaration, Edit::Replace(name))),
-                );
-                self.summarize(
-                    position,
-                    change,
-                    "the stock compiler takes two copies of a parameter's `with` for two categories",
-                );
+                let Definition { name, node, position, statement, .. } =
+                    self.engine.program.definitions[function];
+                if let Some(&declaration) = self.tree.children(statement).first() {
+                    self.edit(declaration, Edit::Replace(node));
+                }
+                self.summarize(position, Change::Undeclare(name));
             }
             Need::Erase { from } => {
                 let (from, pointer) = (self.for_stock(from, site), self.identifier(Name::POINTER));
-                self.edits.push((node, Edit::Restrict(from)));
-                self.edit_at(
-                    site,
-                    Edit::Pretend(pointer),
-                    "pretend Pointer".into(),
-                    "the field that takes it is erased",
-                );
+                self.edit(node, Edit::Restrict(from));
+                self.edit_at(site, Edit::Pretend(pointer), Change::Erase);
             }
             Need::EraseType => {
                 let pointer = self.identifier(Name::POINTER);
-                let reason = "the stock compiler crashes on a type that depends on a field";
-                self.edit_at(site, Edit::Replace(pointer), "write Pointer".into(), reason);
+                self.edit_at(site, Edit::Replace(pointer), Change::EraseType);
             }
-            Need::Delay(ty) => self.delay(
-                site,
-                ty,
-                "the optimiser fails on a domain's constant that calls an outer function",
-            ),
-            Need::Relay(ty) => self.delay(site, ty, "the optimiser warns of a record that has two formats"),
+            Need::Delay(ty) => self.delay(site, ty, Change::Delay),
+            Need::Relay(ty) => self.delay(site, ty, Change::Relay),
             Need::Enclose(ty) => self.enclose(site, ty),
             Need::NameTest(ty) => self.name_test(site, ty),
             Need::Refute => {
                 let operands = self.tree.children(node).to_vec();
                 let operands = [self.node(Tag::Has, &operands), self.identifier(Name::FALSE)]
                     .map(|operand| self.node(Tag::Test, &[operand]));
-                let (test, reason) =
-                    (self.node(Tag::And, &operands), "the compiled `has` ignores the values in a category");
-                self.edit_at(site, Edit::Replace(test), "and false".into(), reason);
+                let test = self.node(Tag::And, &operands);
+                self.edit_at(site, Edit::Replace(test), Change::Refute);
             }
             Need::Synthesize(add) => self.declare_exports(site, add),
-            Need::Bridge { .. } | Need::Stub { .. } | Need::Implied { .. } | Need::Rewrite => {}
+            Need::Rewrite => {}
         }
+    }
+
+    fn pretend(&mut self, site: ExprId, (from, to): (TermId, TermId), restrict: bool) {
+        let expr = self.engine.program.exprs[site];
+        if restrict {
+            let from = self.for_stock(from, site);
+            self.edit(expr.node, Edit::Restrict(from));
+        }
+        let target = self.type_of_variable_assigned(site, to).unwrap_or_else(|| self.for_stock(to, site));
+        let is_add = matches!(expr.kind, ExprKind::Add(_));
+        self.edit_at(site, Edit::Pretend(target), Change::Pretend { from, to, is_add });
+    }
+
+    fn restrict(&mut self, site: ExprId, ty: TermId, change: Change) {
+        let target = self.for_stock(ty, site);
+        self.edit_at(site, Edit::Restrict(target), change);
     }
 
     /// The stock compiler takes `x := e pretend T` to declare `x` again, so `T` must be spelt as it was.
     fn type_of_variable_assigned(&self, site: ExprId, ty: TermId) -> Option<NodeId> {
         let program = &self.engine.program;
         let mut target =
-            program.exprs[site.index() + 1..].iter().take(2).find_map(|expr| match expr.kind {
+            (1..=2).find_map(|offset| match program.exprs.get(ExprId(site.0 + offset))?.kind {
                 ExprKind::Assign { target, value } if value == site => Some(target),
                 _ => None,
             })?;
         if let ExprKind::Restrict { value, .. } = program.exprs[target].kind {
             target = value;
         }
-        let Term::Variable(id) = self.engine.terms.get(self.engine.checker.bindings[target]?) else {
+        let Term::Variable(id) = self.engine.terms.get(self.engine.typed().meaning(target)?) else {
             return None;
         };
         let Definition { ty: declared, value, .. } = program.definitions[id];
@@ -200,19 +151,20 @@ impl Rewriter<'_, '_> {
 
     fn qualify(&mut self, site: ExprId, name: Name, domain: TermId, assume: Option<TermId>) {
         let mut origin = self.for_stock(domain, site);
-        let mut reason = "the stock compiler does not see which domain this is from";
+
         if let Some(ty) = assume {
             let (export, ty, base) = (self.identifier(name), self.for_stock(ty, site), self.absent());
             let declaration = self.node(Tag::Declare, &[export, ty]);
             let category = self.node(Tag::With, &[base, declaration]);
             origin = self.node(Tag::PretendTo, &[origin, category]);
-            reason = "the domain has this export only by evaluation";
         }
         let bare = self.identifier(name);
         let qualified = self.node(Tag::Qualify, &[bare, origin]);
-        let domain = self.engine.show(domain);
-        let change = format!("write {}${domain}", self.engine.program.names.text(name));
-        self.edit_at(site, Edit::Replace(qualified), change, reason);
+        self.edit_at(
+            site,
+            Edit::Replace(qualified),
+            Change::Qualify { name, domain, is_assumed: assume.is_some() },
+        );
     }
 
     /// Writes the `with` of an `add` whose declared type is only `Type`.
@@ -239,12 +191,7 @@ impl Rewriter<'_, '_> {
         let (site, exports) =
             (ty.filter(|_| is_direct && program.is_own(add)), self.engine.term(Term::ExportsOf(add)));
         let Some(site) = site else { return self.cannot_write(used_at, exports) };
-        let (written, shown) = (self.for_stock(exports, site), self.engine.show(exports));
-        self.edit_at(
-            site,
-            Edit::Replace(written),
-            format!("write {shown}"),
-            "the exports of this `add` are used, and `Type` declares none",
-        );
+        let written = self.for_stock(exports, site);
+        self.edit_at(site, Edit::Replace(written), Change::WriteExports(exports));
     }
 }

@@ -1,0 +1,119 @@
+//! One pass over a program: inference, decoration, checking and the verdicts.
+
+use super::verdicts::verdicts;
+use crate::blocks::{Program, decorate};
+use crate::check::{Checker, Engine, Refusal, Refusals};
+use crate::inference::{Uninferred, infer_omitted};
+use crate::messages::Wording;
+use crate::options::Options;
+use crate::problem::Problem;
+use crate::report::{EditSummary, Report};
+use crate::rewrite::{Annotated, Change, Rewritten, annotate};
+use crate::stock::{Needs, Precautions, Stock};
+use crate::totality::check_totality;
+use ast_import::{Position, Tree};
+use std::rc::Rc;
+use tracing::info_span;
+
+/// What a check is for.
+#[derive(Clone)]
+pub enum Pass {
+    Verdicts,
+    /// Also to learn whether anything must change.
+    BeforeExport,
+    /// To justify every edit, the precautions included.
+    Export(Rc<Precautions>),
+}
+
+/// A checked program.
+pub struct Analysis<'a> {
+    pub engine: Engine<'a>,
+    pub report: Report,
+    /// Set before an export.
+    pub needs_rewriting: bool,
+    /// Set in the pass for export.
+    pub needs: Needs,
+    /// The tree that was checked, and its changes, if types had to be inferred.
+    pub annotated: Option<(Tree, Vec<EditSummary>)>,
+}
+
+impl<'a> Analysis<'a> {
+    /// Checks `tree`, after writing in the types that it leaves out.
+    pub fn of(tree: &Tree, options: &'a Options, pass: Pass) -> Self {
+        let program = decorated(tree, options);
+        if !program.omits_types {
+            return Analysis::checked(program, Refusals::default(), options, &pass);
+        }
+        let (annotated, refusals) =
+            info_span!("infer").in_scope(|| with_inferred_types(program, tree, options));
+        let analysis = Analysis::checked(decorated(&annotated.0, options), refusals, options, &pass);
+        // Where inference failed for want of knowledge, the program passes through as it is written.
+        if analysis.report.accepted() && analysis.engine.has_refusals() {
+            return Analysis::checked(decorate(tree, options), Refusals::default(), options, &pass);
+        }
+        Analysis { annotated: Some(annotated), ..analysis }
+    }
+
+    /// Names are bound as the check reaches them, since imports depend on types.
+    fn checked(program: Program, refusals: Refusals, options: &'a Options, pass: &Pass) -> Self {
+        let precautions = if let Pass::Export(own) = pass { Rc::clone(own) } else { Rc::default() };
+        let mut engine = new_engine(program, refusals, Rc::clone(&precautions), options);
+        info_span!("bind and check").in_scope(|| {
+            engine.check_program();
+            if options.total && !options.is_cancelled() {
+                info_span!("totality").in_scope(|| check_totality(&mut engine));
+            }
+        });
+        let (plan, mut needs_rewriting, mut needs) = (precautions.plan.as_ref(), false, Needs::default());
+        let mut stock = Stock::new(&mut engine, plan);
+        info_span!("order").in_scope(|| match pass {
+            _ if options.is_cancelled() => {}
+            Pass::Verdicts => stock.check_order(),
+            Pass::BeforeExport => needs_rewriting = stock.needs_rewriting(),
+            Pass::Export(_) => needs = stock.needs(),
+        });
+        let report = info_span!("report").in_scope(|| verdicts(&mut engine, plan));
+        Analysis { engine, report, needs_rewriting, needs, annotated: None }
+    }
+}
+
+fn decorated(tree: &Tree, options: &Options) -> Program {
+    info_span!("decorate").in_scope(|| decorate(tree, options))
+}
+
+fn new_engine(
+    program: Program,
+    refusals: Refusals,
+    precautions: Rc<Precautions>,
+    options: &Options,
+) -> Engine<'_> {
+    let checker = Checker::new(&program, precautions, refusals);
+    Engine::new(program, options, checker)
+}
+
+/// `tree`, of which `program` is the decoration, with all that can be inferred written in.
+fn with_inferred_types(
+    program: Program,
+    tree: &Tree,
+    options: &Options,
+) -> ((Tree, Vec<EditSummary>), Refusals) {
+    let mut engine = new_engine(program, Refusals::default(), Rc::default(), options);
+    let inferred = infer_omitted(&mut engine, tree);
+    let Annotated { rewritten, refusals } = annotate(&mut engine, tree, inferred);
+    let edits = summaries(&mut engine, &rewritten);
+    let mut wording = Wording::new(&mut engine);
+    let worded = |(node, Uninferred { cause, is_certain })| {
+        (node, Refusal { problem: Problem::Worded(Rc::new(wording.impasse(&cause))), is_certain })
+    };
+    ((rewritten.tree, edits), refusals.into_iter().map(worded).collect())
+}
+
+/// The changes of a rewriting, in words.
+pub fn summaries(engine: &mut Engine, rewritten: &Rewritten) -> Vec<EditSummary> {
+    let (options, mut wording) = (engine.options, Wording::new(engine));
+    let summary = |&(position, change): &(Option<Position>, Change)| {
+        let (change, reason) = wording.change(change, &rewritten.tree);
+        EditSummary { position, change, reason }
+    };
+    rewritten.changes.iter().take_while(|_| !options.is_cancelled()).map(summary).collect()
+}

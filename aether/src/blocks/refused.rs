@@ -1,0 +1,61 @@
+//! The kinds of text that get no typing rule: what aether does not model, and what cannot stand where it does.
+
+/// A construct that aether does not model. `messages` has the words for each.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Construct {
+    ArgumentsForComputedType,
+    AssignedForm,
+    Assignment,
+    Catch,
+    ConditionalDefault,
+    ConstantInLoop,
+    CoroutineGenerator,
+    CoroutineLoop,
+    DeclarationAsArgument,
+    DeclarationForm,
+    DeepExpression,
+    DefaultDeclaration,
+    Delay,
+    DependentAssignment,
+    ExportDeclaration,
+    ExportForm,
+    Extension,
+    FluidOfTwoTypes,
+    ForeignDeclaration,
+    GeneratorWithoutLibrary,
+    HasTest,
+    InnerExtension,
+    LabelledJump,
+    LanguageTypes,
+    LibraryDefault,
+    LibraryQualifier,
+    LoopVariableInType,
+    ManyOverloadedValues,
+    NameWithoutValue,
+    Other,
+    PackedArguments,
+    QualifiedOperation,
+    RedeclaredParameter,
+    Reference,
+    RunTimeType,
+    StrayAdd,
+    TupleOfTypes,
+    UnknownBase,
+    UnlabelledField,
+    UntypedName,
+    UntypedResult,
+    UntypedReturn,
+    Yield,
+}
+
+/// A statement that cannot stand where it does.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Misplacement {
+    AssignedLoopVariable,
+    JumpIntoLoop,
+    JumpOutsideLoop,
+    RepeatedLabel,
+    ReturnInGenerator,
+    UnknownLabel,
+    Yield,
+}

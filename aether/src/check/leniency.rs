@@ -1,0 +1,59 @@
+//! What Aldor-- refuses and the stock compiler lets pass. Each is a doubt, so its unit is unchecked, not rejected.
+
+use super::Engine;
+use crate::blocks::{BlockId, BlockKind, DefId, DefKind};
+use crate::core::{Checked, Member, Term, TermId};
+use crate::names::Name;
+use crate::problem::Problem;
+
+impl Engine<'_> {
+    /// Whether conditions are undecided in a way that the stock compiler may let pass. It forgets the
+    /// conditions on a compiled domain's exports, depending on what it has looked up before.
+    pub(super) fn stock_may_overlook(&mut self, conditions: &[(TermId, bool)]) -> bool {
+        !self.options.is_strict()
+            && self.is_in_domain_or_category()
+            && matches!(self.all_hold(conditions), Ok(None))
+    }
+
+    /// The stock compiler does not test the condition of a library's export on a domain of the program's own.
+    pub(super) fn stock_skips_condition(&self, member: &Member) -> bool {
+        let is_own = |id: DefId| {
+            let definition = &self.program.definitions[id];
+            definition.kind == DefKind::Constant && definition.block == BlockId::TOP
+        };
+        let tests_own = |&(test, _): &(TermId, bool)| matches!(self.terms.get(test), Term::Has { domain, .. } if self.head(domain).is_some_and(is_own));
+        !self.options.is_strict()
+            && self.program.is_library(member.declaration)
+            && member.conditions.iter().any(tests_own)
+    }
+
+    fn is_in_domain_or_category(&self) -> bool {
+        self.site().is_some_and(|site| {
+            let mut blocks = self.program.enclosing(self.program.exprs[site].block);
+            blocks.any(|block| matches!(self.program.blocks[block].kind, BlockKind::Add | BlockKind::With))
+        })
+    }
+
+    /// Whether `domain` lacks the named `category` only for a condition that the stock compiler may let pass.
+    pub(super) fn may_pass_for(&mut self, domain: TermId, category: TermId) -> Checked<bool> {
+        let members = self.exports_of(domain)?.members;
+        let head = self.head(category);
+        let offers: Vec<_> =
+            members.ancestors.iter().filter(|ancestor| self.head(ancestor.0) == head).collect();
+        Ok(offers.into_iter().any(|(offered, conditions, _)| {
+            self.same_written(*offered, category) && self.stock_may_overlook(conditions)
+        }))
+    }
+
+    /// The stock compiler does not always tell an export of `%` from the same export of another domain.
+    pub(super) fn stock_may_conflate(&self, problem: &Problem) -> bool {
+        let Problem::Ambiguous { meanings, .. } = problem else { return false };
+        let domain = |&meaning: &TermId| match self.terms.get(meaning) {
+            Term::Export { domain, .. } => self.head(domain),
+            _ => None,
+        };
+        let domains: Option<Vec<DefId>> = meanings.iter().map(domain).collect();
+        let own = domains.iter().flatten().filter(|&&id| self.program.definitions[id].name == Name::SELF);
+        own.count() == 1
+    }
+}

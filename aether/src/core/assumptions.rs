@@ -1,0 +1,47 @@
+//! What was assumed of a definition while it was still being checked, and the review of that once it is settled.
+
+use super::failure::Failure;
+use super::terms::{Term, TermId};
+use super::{Core, Host};
+use crate::blocks::{DefId, ExprId, UnitId};
+use crate::problem::Problem;
+
+/// An assumption about a definition that was still being checked.
+pub enum Assumption {
+    Differ { site: ExprId, left: TermId, right: TermId },
+    Pure { site: ExprId, definition: DefId },
+}
+
+impl<H: Host> Core<'_, H> {
+    /// Makes the assumptions of the current work, which has succeeded, those of the unit of `id`.
+    pub fn keep_assumptions(&mut self, id: DefId) {
+        let unit = self.program.definitions[id].unit;
+        if unit != UnitId::LIBRARY && !self.attempt.taken_to_differ.is_empty() {
+            self.assumptions.entry(unit).or_default().append(&mut self.attempt.taken_to_differ);
+        }
+    }
+
+    /// The assumptions of `unit` that turn out to be false.
+    pub fn false_assumptions(&mut self, unit: UnitId) -> Vec<Failure> {
+        let assumptions = self.assumptions.remove(&unit).unwrap_or_default();
+        assumptions.into_iter().filter_map(|own| self.apart(None, |this| this.review(own)).0).collect()
+    }
+
+    fn review(&mut self, assumption: Assumption) -> Option<Failure> {
+        match assumption {
+            Assumption::Differ { site, left, right } => self.at_site(site, |this| {
+                this.same_type(left, right).ok()?.then(|| this.rejected(Problem::LeftOutMeaning))
+            }),
+            Assumption::Pure { site, definition } => self.at_site(site, |this| {
+                let term = this.term(Term::Variable(definition));
+                this.reaches_effect(term).then(|| {
+                    let unknown = this.attempt.blind.take();
+                    unknown.map_or_else(
+                        || this.rejected(Problem::Unstable(term)),
+                        |unknown| this.relocated(&unknown),
+                    )
+                })
+            }),
+        }
+    }
+}

@@ -1,0 +1,96 @@
+//! Everything that a `pretend` rests on: terms, evaluation, equality, branch facts, categories and purity.
+//!
+//! Reducing a name needs its definition checked first. That is all that the core may ask of the checker, and it asks
+//! through [`Host`]. Its methods are generic in the host, so none of them can call a typing rule.
+
+mod agreement;
+mod assumptions;
+mod categories;
+mod cycles;
+mod definitions;
+mod effects;
+mod extensions;
+mod failure;
+mod reduce;
+mod representation;
+mod satisfaction;
+mod terms;
+
+pub use agreement::{Agreement, Conversion};
+pub use categories::{ANCESTORS, GENERATIONS, Member, Members};
+pub use cycles::Blocker;
+pub use definitions::AxiomRole;
+pub use effects::Passed;
+pub use failure::{Checked, Failure, Verdict, most_telling};
+pub use reduce::{FactsId, Halt, INTEGER_BITS, LITERAL_DIGITS, POLYNOMIAL_TERMS, RUN_DEPTH};
+pub use satisfaction::Satisfaction;
+pub use terms::{
+    Binding, Compound, Field, LiteralType, Telescope, TelescopeId, Term, TermId, TermList, TermVec,
+};
+
+use crate::blocks::{DefId, Program, UnitId};
+use crate::options::Options;
+use assumptions::Assumption;
+use cycles::{Attempt, Cycles};
+use definitions::Settled;
+use effects::Effects;
+use reduce::Machine;
+use rustc_hash::FxHashMap;
+use std::rc::Rc;
+use terms::Terms;
+
+/// The checker, as the core sees it. The core settles each definition once, and notices circles itself.
+pub trait Host: Sized {
+    /// The declared type of a definition, or the type of its body.
+    fn elaborate_type(core: &mut Core<'_, Self>, id: DefId) -> Checked<TermId>;
+
+    /// The body of a definition, with every name in it resolved.
+    fn elaborate_body(core: &mut Core<'_, Self>, id: DefId) -> Checked<TermId>;
+}
+
+/// One program, and all that has been shown of it. The caches are private, so only a proof can fill them.
+pub struct Core<'a, H> {
+    pub options: &'a Options,
+    pub program: Program,
+    pub terms: Terms,
+    pub host: H,
+    machine: Machine<'a>,
+    settled: Settled,
+    cycles: Cycles,
+    attempt: Attempt,
+    effects: Effects,
+    /// What each unit has assumed of definitions that were still being checked.
+    assumptions: FxHashMap<UnitId, Vec<Assumption>>,
+    members: FxHashMap<(TermList, TermId), Checked<Rc<Members>>>,
+    equalities: FxHashMap<(TermId, TermId, FactsId), bool>,
+    categories: FxHashMap<TermId, bool>,
+    /// Whether a domain has a category as both are written.
+    written_categories: FxHashMap<(TermId, TermId, FactsId), bool>,
+    /// The local constants that a substitution is in the middle of replacing.
+    inlining: Vec<DefId>,
+    /// Inside the check of an argument for `--strong-eval-tc`.
+    rechecking: bool,
+}
+
+impl<'a, H: Host> Core<'a, H> {
+    pub fn new(program: Program, options: &'a Options, host: H) -> Self {
+        Core {
+            options,
+            terms: Terms::new(program.exprs.len()),
+            settled: Settled::new(&program),
+            program,
+            host,
+            machine: Machine::new(),
+            cycles: Cycles::default(),
+            attempt: Attempt::default(),
+            effects: Effects::default(),
+            assumptions: FxHashMap::default(),
+            members: FxHashMap::default(),
+            equalities: FxHashMap::default(),
+            categories: FxHashMap::default(),
+            written_categories: FxHashMap::default(),
+            inlining: Vec::new(),
+            rechecking: false,
+        }
+    }
+}

@@ -1,0 +1,334 @@
+//! What the pure primitives compute, on known operands and on unknown ones.
+
+use super::polynomial::wrap;
+use super::primitives::{Carrier, Operation, Primitive};
+use super::value::{Env, Neutral, Value, Values};
+use super::{Reduced, fault, printing};
+use crate::core::terms::{Term, TermId, TermList};
+use crate::core::{Core, Host};
+use crate::problem::{Fault, Limit};
+use num_bigint::BigInt;
+use num_integer::Integer;
+use num_traits::{FromPrimitive, One, Signed, ToPrimitive, Zero};
+use std::cmp::Ordering;
+
+/// The most bits in an integer, or in a string, that a type computes.
+pub const INTEGER_BITS: u64 = 1 << 22;
+
+#[inline(always)]
+fn ordered(operation: Operation, ordering: Option<Ordering>) -> Option<Value> {
+    Some(Value::Boolean(match operation {
+        Operation::Equal => ordering.is_some_and(Ordering::is_eq),
+        Operation::NotEqual => !ordering.is_some_and(Ordering::is_eq),
+        Operation::Less => ordering.is_some_and(Ordering::is_lt),
+        Operation::AtMost => ordering.is_some_and(Ordering::is_le),
+        Operation::Greater => ordering.is_some_and(Ordering::is_gt),
+        Operation::AtLeast => ordering.is_some_and(Ordering::is_ge),
+        _ => return None,
+    }))
+}
+
+/// An integer that fits in a word, and whether it is a machine integer.
+type Word = (i64, bool);
+
+#[inline(always)]
+pub fn word(value: &Value) -> Option<Word> {
+    match value {
+        Value::Integer(number) => Some((*number, false)),
+        Value::Machine(number) => Some((*number, true)),
+        _ => None,
+    }
+}
+
+#[inline(always)]
+pub fn number_of((number, machine): Word) -> Value {
+    if machine { Value::Machine(number) } else { Value::Integer(number) }
+}
+
+/// The common operations on integers that fit in a word, where the result does too.
+#[inline(always)]
+pub fn small(operation: Operation, (a, machine): Word, (b, _): Word) -> Option<Value> {
+    let number = match operation {
+        Operation::Add => a.checked_add(b)?,
+        Operation::Subtract => a.checked_sub(b)?,
+        Operation::Multiply => a.checked_mul(b)?,
+        Operation::Quotient => a.checked_div(b)?,
+        Operation::Remainder => a.checked_rem(b)?,
+        _ => return ordered(operation, Some(a.cmp(&b))),
+    };
+    Some(number_of((number, machine)))
+}
+
+/// The steps that stand for the work of an operation whose time grows faster than its operands.
+pub fn quadratic_steps(operation: Operation, a: &BigInt, b: &BigInt) -> u64 {
+    use Operation::*;
+    let (a, b) = (a.bits() / 64, b.bits() / 64);
+    match operation {
+        Multiply => a.saturating_mul(b) / 1024,
+        Quotient | Remainder | Modulo | QuotientAndRemainder => a.saturating_sub(b).saturating_mul(b) / 128,
+        Gcd | Lcm => a.max(b).saturating_pow(2) / 2,
+        _ => 0,
+    }
+}
+
+fn on_floats(operation: Operation, operands: &[Value]) -> Option<Value> {
+    Some(Value::Float(match (operation, operands) {
+        (Operation::Add, [Value::Float(a), Value::Float(b)]) => a + b,
+        (Operation::Subtract, [Value::Float(a), Value::Float(b)]) => a - b,
+        (Operation::Multiply, [Value::Float(a), Value::Float(b)]) => a * b,
+        (Operation::Divide, [Value::Float(a), Value::Float(b)]) => a / b,
+        (Operation::Negate, [Value::Float(a)]) => -a,
+        (Operation::Fraction, [Value::Float(a)]) => a.fract(),
+        (Operation::Convert, [Value::Machine(a)]) => *a as f64,
+        (Operation::Truncate, [Value::Float(a)]) => return BigInt::from_f64(a.trunc()).map(Value::integer),
+        (_, [Value::Float(a), Value::Float(b)]) => return ordered(operation, a.partial_cmp(b)),
+        _ => return None,
+    }))
+}
+
+fn on_characters(operation: Operation, operands: &[Value]) -> Option<Value> {
+    Some(match (operation, operands) {
+        (Operation::Char, [Value::Machine(code)]) => Value::Character(u8::try_from(*code).ok()?),
+        (Operation::Ord, [Value::Character(byte)]) => Value::Machine((*byte).into()),
+        (Operation::Lower, [Value::Character(byte)]) => Value::Character(byte.to_ascii_lowercase()),
+        (Operation::Upper, [Value::Character(byte)]) => Value::Character(byte.to_ascii_uppercase()),
+        (Operation::IsDigit, [Value::Character(byte)]) => Value::Boolean(byte.is_ascii_digit()),
+        (Operation::IsLetter, [Value::Character(byte)]) => Value::Boolean(byte.is_ascii_alphabetic()),
+        (_, [Value::Character(a), Value::Character(b)]) => ordered(operation, Some(a.cmp(b)))?,
+        _ => return None,
+    })
+}
+
+fn on_strings(operation: Operation, operands: &[Value]) -> Reduced<Option<Value>> {
+    let slice = |text: &[u8], start: i64, length: i64| {
+        let range = usize::try_from(start).ok().zip(usize::try_from(length).ok());
+        let part = range.and_then(|(start, length)| text.get(start..)?.get(..length));
+        part.map_or_else(|| fault(Fault::OutsideString), |part| Ok(part.to_vec()))
+    };
+    Ok(Some(match (operation, operands) {
+        (Operation::Add, [Value::Text(a), Value::Text(b)]) => Value::text([&a[..], b].concat()),
+        (Operation::Length, [Value::Text(text)]) => Value::Machine(text.len() as i64),
+        (Operation::IsEmpty, [Value::Text(text)]) => Value::Boolean(text.is_empty()),
+        (Operation::Convert, [Value::Character(byte)]) => Value::text(vec![*byte]),
+        (Operation::Char, [Value::Text(text)]) => Value::Character(slice(text, 0, 1)?[0]),
+        (Operation::Index, [Value::Text(text), Value::Machine(at)]) => {
+            Value::Character(slice(text, *at, 1)?[0])
+        }
+        (Operation::Suffix, [Value::Text(text), Value::Machine(at)]) => {
+            Value::text(slice(text, *at, (text.len() as i64).saturating_sub(*at))?)
+        }
+        (Operation::Substring, [Value::Text(text), Value::Machine(at), Value::Machine(length)]) => {
+            Value::text(slice(text, *at, *length)?)
+        }
+        (_, [Value::Text(a), Value::Text(b)]) => return Ok(ordered(operation, Some(a.cmp(b)))),
+        _ => return Ok(None),
+    }))
+}
+
+impl<H: Host> Core<'_, H> {
+    /// The value of a call like `n - 1`, when its operands are at hand and a thunk would cost more.
+    #[inline(always)]
+    pub(super) fn small_arithmetic(&self, term: TermId, env: &Env) -> Option<Value> {
+        let Term::Apply { callee, arguments } = self.terms.get(term) else { return None };
+        let Value::Primitive(primitive, _) = self.terms.info[callee].value else { return None };
+        self.on_words_at_hand(primitive.operation, arguments, env)
+    }
+
+    fn on_words_at_hand(&self, operation: Operation, arguments: TermList, env: &Env) -> Option<Value> {
+        let &[left, right] = self.terms.list(arguments) else { return None };
+        small(operation, self.at_hand(left, env)?, self.at_hand(right, env)?)
+    }
+
+    #[inline(always)]
+    fn at_hand(&self, term: TermId, env: &Env) -> Option<Word> {
+        let info = &self.terms.info[term];
+        if let Term::Variable(id) = info.term { self.with_computed(id, env, word) } else { word(&info.value) }
+    }
+
+    /// Charges a type for computing a number or a string of this size.
+    pub(super) fn charge_for(&mut self, bits: u64) -> Reduced<()> {
+        if self.machine.mode.running {
+            return Ok(());
+        }
+        if bits > INTEGER_BITS {
+            return Err(Limit::IntegerSize.into());
+        }
+        self.spend(bits / 256)
+    }
+
+    /// The result of a pure primitive, if its operands tell it.
+    pub(super) fn compute_primitive(
+        &mut self,
+        primitive: Primitive,
+        export: TermId,
+        operands: &[Value],
+    ) -> Reduced<Option<Value>> {
+        let Primitive { operation, carrier } = primitive;
+        let result = match (operation, carrier, operands) {
+            (Operation::Same, _, [value]) | (Operation::Convert, Carrier::Machine, [value]) => {
+                Some(value.clone())
+            }
+            (_, Carrier::Sequence, _) | (Operation::Iterate, ..) => self.on_segments(operation, operands)?,
+            (Operation::ToString, _, [value]) => printing::printed(value).map(Value::text),
+            (_, Carrier::Integer | Carrier::Machine, _) if operands.iter().any(Value::is_partial) => {
+                self.on_unknown_integers(primitive, export, operands)?
+            }
+            (_, Carrier::Integer | Carrier::Machine, _) => self.on_integers(primitive, operands)?,
+            (_, Carrier::Float, _) => on_floats(operation, operands),
+            (_, Carrier::Character, _) => on_characters(operation, operands),
+            (_, Carrier::String, _) => on_strings(operation, operands)?,
+            (_, Carrier::Boolean, _) => self.on_booleans(operation, operands)?,
+            (_, Carrier::Compound, _) => self.on_compounds(operation, operands)?,
+            (_, Carrier::Other, _) => None,
+        };
+        if let Some(Value::Text(text)) = &result {
+            self.charge_for(8 * text.len() as u64)?;
+        }
+        Ok(result)
+    }
+
+    fn on_booleans(&mut self, operation: Operation, operands: &[Value]) -> Reduced<Option<Value>> {
+        let (known, other) = match operands {
+            [only] if operation == Operation::Not => return self.negate(only.clone()).map(Some),
+            [Value::Boolean(known), other] | [other, Value::Boolean(known)] => (*known, other.clone()),
+            _ => return Ok(None),
+        };
+        Ok(Some(match (operation, known) {
+            (Operation::Equal | Operation::And, true) | (Operation::NotEqual | Operation::Or, false) => other,
+            (Operation::Equal, false) | (Operation::NotEqual, true) => self.negate(other)?,
+            (Operation::And | Operation::Or, _) => Value::Boolean(known),
+            _ => return Ok(None),
+        }))
+    }
+
+    fn on_integers(&mut self, primitive: Primitive, operands: &[Value]) -> Reduced<Option<Value>> {
+        use Operation::*;
+        let Some(numbers) = operands.iter().map(Value::to_big).collect::<Option<Vec<BigInt>>>() else {
+            return Ok(None);
+        };
+        self.charge_for(numbers.iter().map(BigInt::bits).sum())?;
+        let operation = primitive.operation;
+        if let [a, b] = &numbers[..] {
+            self.spend(quadratic_steps(operation, a, b))?;
+        }
+        let narrow = matches!(operation, ToMachine | BitLength)
+            || (operation == Modulo && matches!(operands, [_, Value::Machine(_)]));
+        let machine = narrow || primitive.carrier == Carrier::Machine;
+        let value =
+            |number: BigInt| if machine { Value::Machine(wrap(&number)) } else { Value::integer(number) };
+        Ok(Some(value(match (operation, &numbers[..]) {
+            (Quotient | Remainder | Modulo | QuotientAndRemainder, [_, b]) if b.is_zero() => {
+                return fault(Fault::DivisionByZero);
+            }
+            (Add, [a, b]) => a + b,
+            (Subtract, [a, b]) => a - b,
+            (Multiply, [a, b]) => a * b,
+            (Quotient, [a, b]) => a / b,
+            (Remainder, [a, b]) => a % b,
+            (Modulo, [a, b]) => a.mod_floor(&b.abs()),
+            (QuotientAndRemainder, [a, b]) => {
+                return Ok(Some(Value::record(
+                    Values::from_iter([value(a / b), value(a % b)]),
+                    TermId::NO_VALUE,
+                )));
+            }
+            (Gcd, [a, b]) => a.gcd(b),
+            (Lcm, [a, b]) if !(a.is_zero() && b.is_zero()) => a * (b / a.gcd(b)),
+            (Power, [a, b]) => self.power(a, b, machine)?,
+            (Factorial, [a]) if !a.is_negative() => {
+                let count = a.to_u64().unwrap_or(u64::MAX);
+                self.charge_for(count.saturating_mul(a.bits()))?;
+                self.spend(count.saturating_mul(count / 256))?;
+                (1..=count).map(BigInt::from).product()
+            }
+            // The library's results for negative numbers depend on their representation.
+            (Shift, [a, b]) if !a.is_negative() => {
+                match b.to_i32().filter(|places| !machine || places.abs() < 64) {
+                    Some(places @ 0..) => {
+                        self.charge_for(places.unsigned_abs().into())?;
+                        a << places
+                    }
+                    Some(places) => a >> places.unsigned_abs(),
+                    None => return Ok(None),
+                }
+            }
+            (BitLength, [a]) if !a.is_zero() => a.bits().into(),
+            (Bit, [a, b]) if !a.is_negative() => {
+                return Ok(b.to_u64().map(|place| Value::Boolean(a.bit(place))));
+            }
+            (Negate, [a]) => -a,
+            (Next, [a]) => a + 1,
+            (Previous, [a]) => a - 1,
+            (Convert, [a]) => a.clone(),
+            (ToMachine, [a]) if a.to_i64().is_some() => a.clone(),
+            (Even | Odd, [a]) => return Ok(Some(Value::Boolean(a.is_even() == (operation == Even)))),
+            (_, [a, b]) => return Ok(ordered(operation, Some(a.cmp(b)))),
+            _ => return Ok(None),
+        })))
+    }
+
+    /// As in the library, every power of zero is zero.
+    fn power(&mut self, base: &BigInt, exponent: &BigInt, machine: bool) -> Reduced<BigInt> {
+        if exponent.is_negative() {
+            return fault(Fault::NegativeExponent);
+        }
+        if base.is_zero() || base.is_one() {
+            return Ok(base.clone());
+        }
+        if machine {
+            return Ok(base.modpow(exponent, &(BigInt::one() << 64)));
+        }
+        let exponent = exponent.to_u32().ok_or(Limit::IntegerSize)?;
+        self.charge_for((base.bits() - 1).saturating_mul(exponent.into()))?;
+        self.spend(((base.bits() - 1).saturating_mul(exponent.into()) >> 12).saturating_pow(2))?;
+        Ok(base.pow(exponent))
+    }
+
+    fn on_unknown_integers(
+        &mut self,
+        primitive: Primitive,
+        export: TermId,
+        operands: &[Value],
+    ) -> Reduced<Option<Value>> {
+        use Operation::*;
+        let machine = primitive.carrier == Carrier::Machine;
+        let operation = primitive.operation;
+        let (zero, one) = (Value::Integer(0), Value::Integer(1));
+        Ok(Some(match (operation, operands) {
+            (Add | Subtract | Multiply, [a, b]) => self.ring(operation, machine, a, b)?,
+            (Negate, [a]) => self.ring(Subtract, machine, &zero, a)?,
+            (Next, [a]) => self.ring(Add, machine, a, &one)?,
+            (Previous, [a]) => self.ring(Subtract, machine, a, &one)?,
+            (Power, [base, Value::Machine(exponent @ 1..)]) => (1..*exponent)
+                .try_fold(base.clone(), |product, _| self.ring(Multiply, machine, &product, base))?,
+            (Quotient | Remainder | Modulo, [_, Value::Integer(0) | Value::Machine(0)]) => {
+                return fault(Fault::DivisionByZero);
+            }
+            (Equal | NotEqual, [a, b]) => {
+                let difference = self.ring(Subtract, machine, a, b)?;
+                let equal = self.test_zero(difference, machine)?;
+                if operation == Equal { equal } else { self.negate(equal)? }
+            }
+            (Less | AtLeast, [a, b]) | (Greater | AtMost, [b, a]) => {
+                let less = if machine {
+                    // A difference may wrap, so the operands stay apart.
+                    let head =
+                        Value::Primitive(Primitive { operation: Less, ..primitive }, self.less_than(export));
+                    self.stuck(Neutral::Apply { head, arguments: Values::from_iter([a.clone(), b.clone()]) })?
+                } else {
+                    let difference = self.ring(Subtract, false, b, a)?;
+                    self.test_positive(difference)?
+                };
+                if matches!(operation, Less | Greater) { less } else { self.negate(less)? }
+            }
+            _ => return Ok(None),
+        }))
+    }
+
+    /// The `<` of the domain that exports the comparison `export`.
+    fn less_than(&mut self, export: TermId) -> TermId {
+        let Term::Export { domain, ty, .. } = self.terms.get(export) else { return export };
+        let name = self.program.names.intern(b"<");
+        self.term(Term::Export { domain, name, ty })
+    }
+}

@@ -1,0 +1,356 @@
+//! What a branch knows from the tests that led to it.
+//!
+//! A context is a chain of tests with their outcomes. A test is evaluated only when a type in its branch
+//! turns out to be neutral, so ordinary code pays nothing. Each new neutral value is then looked up.
+
+use super::polynomial::Polynomial;
+use super::primitives::Operation;
+use super::value::{Neutral, Value};
+use super::{Halt, Mode, Reduced, Stop};
+use crate::core::terms::{Term, TermId};
+use crate::core::{Core, Host};
+use cranelift_entity::{PrimaryMap, entity_impl};
+use rustc_hash::{FxHashMap, FxHashSet};
+use std::rc::Rc;
+
+/// How many `and`s and `or`s one test is taken apart at. A recursive test has no end of them.
+const JUNCTIONS: u32 = 64;
+
+/// A chain of tests with known outcomes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct FactsId(pub u32);
+entity_impl!(FactsId);
+
+impl FactsId {
+    /// Nothing is known.
+    pub const NONE: FactsId = FactsId(0);
+}
+
+pub struct Context {
+    parent: FactsId,
+    test: TermId,
+    outcome: bool,
+    learnt: Option<Rc<[Fact]>>,
+    /// The piece of work for which alone `learnt` holds, since it met a definition that was not settled.
+    learnt_for: Option<u64>,
+    /// Being learnt or consulted. A fact cannot help to recognise itself.
+    busy: bool,
+    /// This test, or one before it, is a `has`.
+    tests_category: bool,
+    /// Each `D has C` that holds here, from this test and those before it.
+    categories: Rc<[(TermId, TermId)]>,
+    /// Each that is false here, the latest first.
+    refuted: Rc<[(TermId, TermId)]>,
+}
+
+pub struct Contexts {
+    all: PrimaryMap<FactsId, Context>,
+    ids: FxHashMap<(FactsId, TermId, bool), FactsId>,
+    /// How many contexts are busy.
+    busy: u32,
+}
+
+impl Contexts {
+    /// Whether every fact is in use, so that what is not known now will not be known later either.
+    pub fn are_all_at_hand(&self) -> bool {
+        self.busy == 0
+    }
+
+    pub fn new() -> Self {
+        let (parent, test) = (FactsId::NONE, TermId::TRUE);
+        let root = Context {
+            parent,
+            test,
+            outcome: true,
+            learnt: None,
+            learnt_for: None,
+            busy: false,
+            tests_category: false,
+            categories: Rc::default(),
+            refuted: Rc::default(),
+        };
+        Contexts { all: PrimaryMap::from_iter([root]), ids: FxHashMap::default(), busy: 0 }
+    }
+}
+
+/// A neutral value, and what it is known to be.
+struct Fact {
+    subject: Value,
+    value: Value,
+}
+
+impl<H: Host> Core<'_, H> {
+    /// The context `parent`, in which `test` is also known to be `outcome`.
+    pub fn assume(&mut self, parent: FactsId, test: TermId, outcome: bool) -> FactsId {
+        if let Some(&known) = self.machine.facts.ids.get(&(parent, test, outcome)) {
+            return known;
+        }
+        // The parts of a test are learnt in turn, so that each knows the ones before it.
+        let outer = ast_import::with_stack(|| match self.terms.get(test) {
+            Term::Not(inner) => self.assume(parent, inner, !outcome),
+            Term::Junction { conjunction, left, right } if conjunction == outcome => {
+                let after_left = self.assume(parent, left, outcome);
+                self.assume(after_left, right, outcome)
+            }
+            // `field? == R has Field` names a test.
+            Term::Variable(_) => match self.abbreviated(test) {
+                Some(named) if self.is_category_test(named) => self.assume(parent, named, outcome),
+                _ => parent,
+            },
+            _ => parent,
+        });
+        let mut categories = Rc::clone(&self.machine.facts.all[outer].categories);
+        if let Term::Has { domain, category } = self.terms.get(test)
+            && outcome
+            && self.is_stable(test)
+        {
+            categories = categories.iter().copied().chain([(domain, category)]).collect();
+        }
+        let mut refuted = Rc::clone(&self.machine.facts.all[outer].refuted);
+        if let (Term::Has { domain, category }, false) = (self.terms.get(test), outcome) {
+            refuted = [(domain, category)].into_iter().chain(refuted.iter().copied()).collect();
+        }
+        let tests_category =
+            self.machine.facts.all[outer].tests_category || matches!(self.terms.get(test), Term::Has { .. });
+        let id = self.machine.facts.all.next_key();
+        self.machine.facts.all.push(Context {
+            parent: outer,
+            test,
+            outcome,
+            learnt: None,
+            learnt_for: None,
+            busy: false,
+            tests_category,
+            categories,
+            refuted,
+        });
+        self.machine.facts.ids.insert((parent, test, outcome), id);
+        id
+    }
+
+    /// What the current branch knows.
+    #[inline]
+    pub fn facts(&self) -> FactsId {
+        self.machine.mode.facts
+    }
+
+    /// Runs `work` in another branch.
+    #[inline]
+    pub fn under<T>(&mut self, facts: FactsId, work: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = std::mem::replace(&mut self.machine.mode.facts, facts);
+        let result = work(self);
+        self.machine.mode.facts = outer;
+        result
+    }
+
+    /// Each `D has C` that the current branch has tested.
+    pub fn known_categories(&self) -> Rc<[(TermId, TermId)]> {
+        Rc::clone(&self.machine.facts.all[self.machine.mode.facts].categories)
+    }
+
+    /// Each `D has C` that the current branch has found to be false.
+    pub fn refuted_categories(&self) -> Rc<[(TermId, TermId)]> {
+        Rc::clone(&self.machine.facts.all[self.machine.mode.facts].refuted)
+    }
+
+    /// Whether a test is made of `has` tests alone.
+    fn is_category_test(&self, test: TermId) -> bool {
+        ast_import::with_stack(|| match self.terms.get(test) {
+            Term::Has { .. } => true,
+            Term::Not(inner) => self.is_category_test(inner),
+            Term::Junction { left, right, .. } => self.is_category_test(left) && self.is_category_test(right),
+            _ => false,
+        })
+    }
+
+    /// Whether the current branch has tested exactly `test`, as it is written.
+    pub fn is_assumed(&mut self, test: TermId, outcome: bool) -> bool {
+        let mut id = self.machine.mode.facts;
+        let is_on_category = matches!(self.terms.get(test), Term::Has { .. });
+        while id != FactsId::NONE && (self.machine.facts.all[id].tests_category || !is_on_category) {
+            let context = &self.machine.facts.all[id];
+            let (known, same_way) = (context.test, context.outcome == outcome);
+            id = context.parent;
+            if same_way && self.same_written(known, test) {
+                return true;
+            }
+        }
+        false
+    }
+
+    /// Whether one of the tests that lead to the current branch is known to go the other way.
+    pub fn is_never_reached(&mut self) -> bool {
+        let mut id = self.machine.mode.facts;
+        while id != FactsId::NONE {
+            let Context { parent, test, outcome, .. } = self.machine.facts.all[id];
+            if self.is_stable(test) && self.decide(test).is_ok_and(|known| known == Some(!outcome)) {
+                return true;
+            }
+            id = parent;
+        }
+        false
+    }
+
+    /// A new neutral value, or what the current branch knows it to be.
+    #[inline(always)]
+    pub(super) fn refine(&mut self, neutral: Value) -> Reduced {
+        self.machine.unknowns_met += 1;
+        if self.machine.mode.facts == FactsId::NONE { Ok(neutral) } else { self.consult(neutral) }
+    }
+
+    #[inline(never)]
+    fn consult(&mut self, neutral: Value) -> Reduced {
+        let mut excluded = FxHashSet::default();
+        let mut next = self.machine.mode.facts;
+        while next != FactsId::NONE {
+            let id = next;
+            next = self.machine.facts.all[id].parent;
+            if std::mem::replace(&mut self.machine.facts.all[id].busy, true) {
+                continue;
+            }
+            self.machine.facts.busy += 1;
+            let facts = self.learn(id);
+            let found = self.deeper(|this| this.first_that_settles(&facts, &neutral, &mut excluded));
+            self.machine.facts.busy -= 1;
+            self.machine.facts.all[id].busy = false;
+            if let Some(value) = found? {
+                return Ok(value);
+            }
+        }
+        Ok(match neutral.neutral() {
+            Some(Neutral::Case { count, .. }) if excluded.len() + 1 == *count as usize => {
+                Value::Boolean(true)
+            }
+            _ => neutral,
+        })
+    }
+
+    fn first_that_settles(
+        &mut self,
+        facts: &[Fact],
+        query: &Value,
+        excluded: &mut FxHashSet<u32>,
+    ) -> Reduced<Option<Value>> {
+        for Fact { subject, value } in facts {
+            let holds = matches!(value, Value::Boolean(true));
+            let settled = match (subject.neutral(), query.neutral()) {
+                (
+                    Some(Neutral::Case { union, index, .. }),
+                    Some(Neutral::Case { union: asked, index: wanted, .. }),
+                ) => {
+                    let same_union = self.equal(union.clone(), asked.clone())?;
+                    if same_union && !holds {
+                        excluded.insert(*index);
+                    }
+                    (same_union && (holds || index == wanted))
+                        .then_some(Value::Boolean(holds && index == wanted))
+                }
+                (Some(Neutral::Positive(known)), Some(Neutral::Positive(_) | Neutral::Zero(_, false))) => {
+                    self.bound_settles(known, query)?.map(Value::Boolean)
+                }
+                _ if self.same_neutral(subject, query)? => Some(self.refresh(value)?),
+                _ => None,
+            };
+            if settled.is_some() {
+                return Ok(settled);
+            }
+        }
+        Ok(None)
+    }
+
+    /// What `known > 0` says of a test on a number that differs from it by a constant.
+    fn bound_settles(&mut self, known: &Value, query: &Value) -> Reduced<Option<bool>> {
+        let (asked, is_zero_test) = match query.neutral() {
+            Some(Neutral::Positive(asked)) => (asked, false),
+            Some(Neutral::Zero(asked, _)) => (asked, true),
+            _ => return Ok(None),
+        };
+        let known = self.refresh(known)?;
+        // With `known >= 1`: `asked >= above + 1`, and `asked <= below - 1`.
+        let above = self.ring(Operation::Subtract, false, asked, &known)?.to_big();
+        let below = self.ring(Operation::Add, false, asked, &known)?.to_big();
+        Ok(match (above, below) {
+            (Some(above), _) if above >= 0.into() => Some(!is_zero_test),
+            (_, Some(below)) if below <= i32::from(!is_zero_test).into() => Some(false),
+            _ => None,
+        })
+    }
+
+    /// A value that was computed in an outer context, with what the current one knows of its unknowns.
+    pub(super) fn refresh(&mut self, value: &Value) -> Reduced {
+        match value {
+            Value::Polynomial(polynomial) => {
+                let atoms: Vec<Value> =
+                    polynomial.atoms.iter().map(|atom| self.refresh(atom)).collect::<Reduced<_>>()?;
+                self.polynomial_at(polynomial, &atoms)
+            }
+            Value::Atom(_) | Value::Neutral(_) => self.refine(value.clone()),
+            _ => Ok(value.clone()),
+        }
+    }
+
+    fn learn(&mut self, id: FactsId) -> Rc<[Fact]> {
+        let Context { parent, test, outcome, ref learnt, learnt_for, .. } = self.machine.facts.all[id];
+        let work = self.cycles.current();
+        if let Some(facts) = learnt.as_ref().filter(|_| learnt_for.is_none_or(|own| own == work)) {
+            self.machine.gaps_met += u64::from(learnt_for.is_some());
+            return Rc::clone(facts);
+        }
+        let (outer, gaps, blind) = (self.machine.mode, self.machine.gaps_met, self.attempt.blind.clone());
+        self.machine.mode =
+            Mode { facts: parent, steps_left: self.machine.overruns.steps_for_learning(), ..outer };
+        let mut facts = Vec::new();
+        let mut junctions = JUNCTIONS;
+        // A test that fails or diverges is the running program's business.
+        let taken = self
+            .evaluate(test, &None)
+            .and_then(|test| self.take_apart(test, outcome, &mut facts, &mut junctions));
+        let is_costly = matches!(taken, Err(Stop::Failed(halt)) if matches!(*halt, Halt::Limit(_)));
+        self.machine.overruns.costly_tests += u32::from(is_costly);
+        self.machine.mode = outer;
+        let facts: Rc<[Fact]> = facts.into();
+        let is_final = gaps == self.machine.gaps_met;
+        let context = &mut self.machine.facts.all[id];
+        (context.learnt, context.learnt_for) = (Some(Rc::clone(&facts)), (!is_final).then_some(work));
+        if !is_final && facts.is_empty() {
+            self.attempt.blind = blind;
+        }
+        facts
+    }
+
+    fn take_apart(
+        &mut self,
+        test: Value,
+        outcome: bool,
+        facts: &mut Vec<Fact>,
+        junctions: &mut u32,
+    ) -> Reduced<()> {
+        match test.neutral() {
+            Some(Neutral::Not(inner)) => return self.take_apart(inner.clone(), !outcome, facts, junctions),
+            Some(Neutral::Positive(_)) if !outcome => {
+                let complement = self.negate(test)?;
+                return self.take_apart(complement, true, facts, junctions);
+            }
+            Some(Neutral::Zero(number, machine)) if outcome => {
+                let equation = Polynomial::of(number, *machine).and_then(|number| number.solve());
+                facts.extend(equation.map(|(subject, value)| Fact { subject, value }));
+            }
+            Some(Neutral::Branch { condition, term, env }) => {
+                if let Term::Junction { conjunction, right, .. } = self.terms.get(*term)
+                    && conjunction == outcome
+                    && *junctions > 0
+                {
+                    *junctions -= 1;
+                    self.take_apart(condition.clone(), outcome, facts, junctions)?;
+                    let right = self.evaluate(right, env)?;
+                    self.take_apart(right, outcome, facts, junctions)?;
+                }
+            }
+            _ => {}
+        }
+        if matches!(test, Value::Atom(_) | Value::Neutral(_)) {
+            facts.push(Fact { subject: test, value: Value::Boolean(outcome) });
+        }
+        Ok(())
+    }
+}

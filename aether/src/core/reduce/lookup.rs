@@ -1,0 +1,277 @@
+//! The values of names: frames, constants and thunks (rule E-Ident).
+
+use super::value::{Env, Frame, Thunk, Value, Values, find_frame, frames};
+use super::{Reduced, fault};
+use crate::blocks::{BlockId, BlockKind, DefId, DefKind};
+use crate::core::terms::{BindingsId, Term, TermId};
+use crate::core::{Core, Host};
+use crate::problem::Fault;
+use cranelift_entity::EntityRef;
+use std::rc::Rc;
+
+fn slot(table: &mut Vec<Value>, id: DefId) -> &mut Value {
+    if table.len() <= id.index() {
+        table.resize(id.index() + 1, Value::Unset);
+    }
+    &mut table[id.index()]
+}
+
+impl<H: Host> Core<'_, H> {
+    /// The value of a name, which may still have to be forced.
+    #[inline(always)]
+    pub(super) fn lookup(&mut self, id: DefId, env: &Env) -> Reduced {
+        let definition = &self.program.definitions[id];
+        if definition.assigned && !self.machine.mode.running {
+            return Ok(Value::Unstable);
+        }
+        if definition.block > BlockId::TOP {
+            let Some(frame) = find_frame(env, definition.block) else { return self.lookup_unframed(id, env) };
+            match frame.slots.borrow().get(definition.slot as usize) {
+                None | Some(Value::Unset | Value::Busy) => {}
+                Some(value) => return Ok(value.shared()),
+            }
+            return self.fill_slot(id, frame);
+        }
+        let table = if self.machine.mode.running { &self.machine.globals } else { &self.machine.constants };
+        match table.get(id.index()) {
+            None | Some(Value::Unset | Value::Busy) => self.lookup_ambient(id),
+            Some(value) => Ok(value.clone()),
+        }
+    }
+
+    /// Shows `look` what a frame holds for a local name that is never assigned.
+    #[inline(always)]
+    pub(super) fn with_local<T>(
+        &self,
+        id: DefId,
+        env: &Env,
+        look: impl FnOnce(&Value) -> Option<T>,
+    ) -> Option<T> {
+        let definition = &self.program.definitions[id];
+        let frame = find_frame(env, definition.block).filter(|_| !definition.assigned)?;
+        look(frame.slots.borrow().get(definition.slot as usize)?)
+    }
+
+    /// Shows `look` the value of such a name, if it has been computed already and holds in every branch.
+    #[inline(always)]
+    pub(super) fn with_computed<T>(
+        &self,
+        id: DefId,
+        env: &Env,
+        look: impl FnOnce(&Value) -> Option<T>,
+    ) -> Option<T> {
+        self.with_local(
+            id,
+            env,
+            #[inline(always)]
+            |value| match value {
+                Value::Thunk(thunk) if thunk.valid_under.get().is_none() => look(&thunk.result.borrow()),
+                value => look(value),
+            },
+        )
+    }
+
+    /// A local name whose block has no frame. If a parameter around it has a value, the block gets one.
+    fn lookup_unframed(&mut self, id: DefId, env: &Env) -> Reduced {
+        let block = self.program.definitions[id].block;
+        let has_home = self.home_block(Term::Variable(id)).is_some();
+        match frames(env).find(|frame| has_home && self.program.encloses(frame.block, block)) {
+            Some(outer) => self.fill_slot(id, &self.new_frame(block, Some(Rc::clone(outer)))),
+            None => self.lookup_ambient(id),
+        }
+    }
+
+    pub(super) fn new_frame(&self, block: BlockId, parent: Env) -> Rc<Frame> {
+        Frame::new(block, parent, Values::from_elem(Value::Unset, self.program.blocks[block].slots.len()))
+    }
+
+    /// A name outside every frame: a top-level one, or a local of the function being checked.
+    fn lookup_ambient(&mut self, id: DefId) -> Reduced {
+        let definition = &self.program.definitions[id];
+        let block = definition.block;
+        match definition.kind {
+            DefKind::SelfDomain if self.program.blocks[block].kind == BlockKind::Add => {
+                return self.own_domain_value(&self.new_frame(block, None));
+            }
+            DefKind::Parameter | DefKind::SelfDomain if definition.reach.is_none() => {
+                return Ok(Value::Variable(id));
+            }
+            _ => {}
+        }
+        if self.machine.mode.running {
+            let earlier = std::mem::replace(slot(&mut self.machine.globals, id), Value::Busy);
+            let value = match earlier {
+                Value::Unset | Value::Busy => self.compute(id, &earlier, &None)?,
+                value => value,
+            };
+            *slot(&mut self.machine.globals, id) = value.clone();
+            return Ok(value);
+        }
+        match (slot(&mut self.machine.globals, id), slot(&mut self.machine.constants, id)) {
+            (Value::Unset | Value::Busy, Value::Unset) => {}
+            (Value::Unset | Value::Busy, value) | (value, _) => return Ok(value.clone()),
+        }
+        let gaps = self.machine.gaps_met;
+        let value = self.compute(id, &Value::Unset, &None)?;
+        if gaps == self.machine.gaps_met {
+            *slot(&mut self.machine.constants, id) = value.clone();
+        }
+        Ok(value)
+    }
+
+    /// What `%` is in the frame of an `add`. In an extension it is the domain that is extended.
+    fn own_domain_value(&mut self, frame: &Rc<Frame>) -> Reduced {
+        match self.program.extended_by(frame.block).and_then(|_| self.origin(frame.block)) {
+            Some(origin) => self.evaluate(origin, &frame.parent),
+            None => Ok(Value::Domain(Rc::clone(frame))),
+        }
+    }
+
+    /// Gives a local constant its value, when it is first needed.
+    fn fill_slot(&mut self, id: DefId, frame: &Rc<Frame>) -> Reduced {
+        let definition = &self.program.definitions[id];
+        if definition.kind == DefKind::SelfDomain {
+            return self.own_domain_value(frame);
+        }
+        let index = definition.slot as usize;
+        let replace =
+            |value| frame.slots.borrow_mut().get_mut(index).map(|slot| std::mem::replace(slot, value));
+        let earlier = replace(Value::Busy).unwrap_or_default();
+        let gaps = self.machine.gaps_met;
+        let value = self.compute(id, &earlier, &Some(Rc::clone(frame)));
+        replace(match &value {
+            // A function refers to this frame, so keeping it here would keep both alive for ever.
+            Ok(Value::Function(..)) if self.is_function_definition(id) => Value::Unset,
+            Ok(value) if gaps == self.machine.gaps_met => value.clone(),
+            _ => Value::Unset,
+        });
+        value
+    }
+
+    /// The value of a definition's body.
+    fn compute(&mut self, id: DefId, earlier: &Value, env: &Env) -> Reduced {
+        let running = self.machine.mode.running;
+        let definition = &self.program.definitions[id];
+
+        match definition.kind {
+            DefKind::Constant if running && matches!(earlier, Value::Busy) => {
+                return fault(Fault::NeedsOwnValue(definition.name));
+            }
+            DefKind::Constant => {}
+            DefKind::Variable if running => {
+                return fault(Fault::Unassigned(definition.name));
+            }
+            DefKind::Variable => return Ok(Value::Unstable),
+            DefKind::Axiom | DefKind::Foreign if running => return self.axiom_value(id),
+            _ => return self.opaque(id, env),
+        }
+        let body = match self.body(id) {
+            Ok(body) => body,
+            Err(failure) if running => return Err(failure.into()),
+            Err(failure) => {
+                self.note_gap(failure);
+                return self.opaque(id, env);
+            }
+        };
+        match self.terms.get(body) {
+            Term::Lambda { .. } => Ok(Value::Function(body, env.clone())),
+            _ if running => self.delay(body, env),
+            _ if self.is_stable(body) && !self.is_changing_string(id) => Ok(Value::thunk(body, env.clone())),
+            // Its value was computed once, by an effect, and is the same wherever the name is used.
+            _ => self.opaque(id, env),
+        }
+    }
+
+    /// A name that does not reduce. In a frame, it is told apart from other activations by that frame.
+    fn opaque(&mut self, id: DefId, env: &Env) -> Reduced {
+        let binds = |frame: &Rc<Frame>| self.program.blocks[frame.block].kind != BlockKind::Add;
+        Ok(if frames(env).any(binds) { Value::Unstable } else { Value::Variable(id) })
+    }
+
+    /// Computes a value to its outermost form.
+    #[inline(always)]
+    pub(super) fn force(&mut self, value: Value) -> Reduced {
+        match value {
+            Value::Thunk(thunk) => self.force_thunk(&thunk),
+            Value::Variable(id) => self.refine(Value::Atom(id)),
+            value => Ok(value),
+        }
+    }
+
+    fn force_thunk(&mut self, thunk: &Rc<Thunk>) -> Reduced {
+        let facts = self.machine.mode.facts;
+        match (&*thunk.result.borrow(), thunk.valid_under.get()) {
+            (Value::Unset, _) => {}
+            (value, None) => return Ok(value.clone()),
+            (value, Some(context)) if context == facts => {
+                self.machine.unknowns_met += 1;
+                return Ok(value.clone());
+            }
+            _ => {}
+        }
+        // Nobody else can ask for its result.
+        if Rc::strong_count(thunk) == 1 {
+            return self.evaluate_shared(thunk.term, &thunk.env);
+        }
+        let (unknowns, gaps) = self.machine.counts();
+        let value = self.evaluate_shared(thunk.term, &thunk.env)?;
+        let is_constant = thunk.env.is_none();
+        if gaps == self.machine.gaps_met
+            && (self.options.eval_cache || !is_constant || self.machine.mode.running)
+        {
+            thunk.valid_under.set((unknowns != self.machine.unknowns_met).then_some(facts));
+            thunk.result.replace(value.clone());
+        }
+        Ok(value)
+    }
+
+    /// Stores into a variable of a running program.
+    pub(super) fn store(&mut self, id: DefId, env: &Env, value: Value) {
+        let definition = &self.program.definitions[id];
+        match find_frame(env, definition.block) {
+            Some(frame) => {
+                if let Some(slot) = frame.slots.borrow_mut().get_mut(definition.slot as usize) {
+                    *slot = value;
+                }
+            }
+            None => *slot(&mut self.machine.globals, id) = value,
+        }
+    }
+
+    /// The environment of an instance: `env`, with other values for some parameters around `term`.
+    pub(super) fn instance_env(&mut self, term: TermId, bindings: BindingsId, env: &Env) -> Reduced<Env> {
+        let bindings = self.terms.bindings(bindings);
+        let home = self.home_block(self.terms.get(term)).unwrap_or(BlockId::TOP);
+        let blocks: Vec<BlockId> = self.program.enclosing(home).collect();
+        let (mut inner, mut rebound) = (None, false);
+        for &block in blocks.iter().rev() {
+            let bound = bindings.iter().any(|binding| self.program.definitions[binding.0].block == block);
+            let existing = find_frame(env, block);
+            rebound |= bound;
+            if !rebound {
+                inner = existing.cloned().or(inner);
+            } else if self.program.blocks[block].kind.binds_parameters() && (bound || existing.is_some()) {
+                let mut values = Values::new();
+                for parameter in self.parameters_of(block) {
+                    values.push(match bindings.iter().find(|binding| binding.0 == parameter) {
+                        Some(binding) => self.delay(binding.1, env)?,
+                        None => self.lookup(parameter, env)?,
+                    });
+                }
+                inner = Some(Frame::new(block, inner, values));
+            }
+        }
+        Ok(inner)
+    }
+
+    /// The definitions of `block` that get their values from outside.
+    pub fn parameters_of(&self, block: BlockId) -> smallvec::SmallVec<[DefId; 4]> {
+        let block = &self.program.blocks[block];
+        let count = match block.kind {
+            BlockKind::Parameters | BlockKind::Fields => block.slots.len(),
+            BlockKind::With => 1,
+            _ => 0,
+        };
+        block.slots.iter().take(count).copied().collect()
+    }
+}

@@ -1,0 +1,252 @@
+//! Reduction: one evaluator, for types and for running programs.
+//!
+//! In a type it is lazy, has no effects, and stops at neutral values. In a running program it is strict
+//! and carries statements out.
+
+mod arithmetic;
+mod budget;
+mod calls;
+mod compounds;
+mod equality;
+mod evaluate;
+mod execute;
+mod exports;
+mod facts;
+mod generators;
+mod literals;
+mod lookup;
+mod normal_form;
+mod polynomial;
+mod primitives;
+mod printing;
+mod read_back;
+mod repeats;
+mod segments;
+mod value;
+
+pub use arithmetic::INTEGER_BITS;
+pub use execute::RUN_DEPTH;
+pub use facts::FactsId;
+pub use literals::LITERAL_DIGITS;
+pub use polynomial::POLYNOMIAL_TERMS;
+pub use primitives::has_effects;
+pub use value::Value;
+
+use super::failure::{Checked, Failure};
+use super::terms::{Term, TermId};
+use super::{Core, Host};
+use crate::blocks::DefId;
+use crate::problem::{Fault, Limit, Problem};
+use rustc_hash::{FxHashMap, FxHashSet};
+use std::io;
+use std::io::Write;
+use value::Env;
+
+/// The outcome of a reduction.
+pub type Reduced<T = Value> = Result<T, Stop>;
+
+/// Why a reduction gave no value.
+pub enum Stop {
+    /// A `return`, whose value is in [`Machine::returned`].
+    Return,
+    /// An exception, which is in [`Machine::returned`].
+    Throw,
+    Break,
+    Iterate,
+    Failed(Box<Halt>),
+}
+
+/// What ends a reduction for good.
+pub enum Halt {
+    Limit(Limit),
+    /// The operation has no value, as with a division by zero.
+    Fault(Fault),
+    /// A rule of the checker failed on the way.
+    Check(Failure),
+    Output(io::Error),
+}
+
+impl From<Halt> for Stop {
+    #[cold]
+    fn from(halt: Halt) -> Stop {
+        Stop::Failed(Box::new(halt))
+    }
+}
+
+impl From<Limit> for Stop {
+    #[cold]
+    fn from(limit: Limit) -> Stop {
+        Halt::Limit(limit).into()
+    }
+}
+
+impl From<Failure> for Stop {
+    fn from(failure: Failure) -> Stop {
+        Halt::Check(failure).into()
+    }
+}
+
+#[cold]
+fn fault<T>(cause: Fault) -> Reduced<T> {
+    Err(Halt::Fault(cause).into())
+}
+
+/// How much of the budget is used, and under which assumptions reduction goes on.
+#[derive(Clone, Copy)]
+pub struct Mode {
+    /// Carrying a program out, as opposed to reducing a type.
+    pub running: bool,
+    pub facts: FactsId,
+    steps_left: u64,
+    depth_left: u32,
+    /// Inside a reduction that the checker started, whose budget a nested request shares.
+    nested: bool,
+}
+
+impl Mode {
+    /// The mode between reductions.
+    pub const IDLE: Mode =
+        Mode { running: false, facts: FactsId::NONE, steps_left: 0, depth_left: 0, nested: false };
+}
+
+/// The evaluator's state.
+pub struct Machine<'a> {
+    pub mode: Mode,
+    /// Counts the neutral values met. A result that met none holds in every branch.
+    unknowns_met: u64,
+    /// Counts the definitions met that are unchecked, or not checked yet. A result that met one is not kept.
+    pub gaps_met: u64,
+    fresh_variables: u32,
+    facts: facts::Contexts,
+    comparisons: equality::Comparisons,
+    /// The `and` and `or` terms whose right side is being tried although the left is unknown.
+    speculating: Vec<TermId>,
+    /// The values of constants outside every frame, for types.
+    constants: Vec<Value>,
+    /// The values of a running program's top-level names.
+    globals: Vec<Value>,
+    exports: exports::Found,
+    repeats: repeats::Repeats,
+    /// The terms that were found to differ.
+    unequal: FxHashSet<equality::Pair>,
+    /// How many levels of recursion are open.
+    nesting: u32,
+    /// The outcome of each `has` test, and whether it met anything unknown.
+    decided: FxHashMap<(TermId, FactsId), (Option<bool>, bool)>,
+    overruns: budget::Overruns,
+    shapes: FxHashMap<(TermId, FactsId), Checked<TermId>>,
+    returned: Value,
+    /// The statement that a running program has reached.
+    statement: Option<DefId>,
+    output: Option<&'a mut dyn Write>,
+}
+
+impl Machine<'_> {
+    pub fn new() -> Self {
+        Machine {
+            mode: Mode::IDLE,
+            unknowns_met: 0,
+            gaps_met: 0,
+            fresh_variables: 0,
+            facts: facts::Contexts::new(),
+            comparisons: equality::Comparisons::default(),
+            speculating: Vec::new(),
+            constants: Vec::new(),
+            globals: Vec::new(),
+            exports: exports::Found::default(),
+            repeats: repeats::Repeats::default(),
+            unequal: FxHashSet::default(),
+            nesting: 0,
+            decided: FxHashMap::default(),
+            overruns: budget::Overruns::default(),
+            shapes: FxHashMap::default(),
+            returned: Value::Unset,
+            statement: None,
+            output: None,
+        }
+    }
+
+    /// The counts of unknowns and gaps. What another definition's check meets is no concern of this reduction.
+    pub fn counts(&self) -> (u64, u64) {
+        (self.unknowns_met, self.gaps_met)
+    }
+
+    pub fn restore_counts(&mut self, counts: (u64, u64)) {
+        (self.unknowns_met, self.gaps_met) = counts;
+    }
+}
+
+impl<H: Host> Core<'_, H> {
+    /// Runs a reduction of types for the checker, with a budget of its own unless it is part of another.
+    pub fn reducing<T>(&mut self, work: impl FnOnce(&mut Self) -> Reduced<T>) -> Checked<T> {
+        let outer = self.machine.mode;
+        if !outer.nested {
+            let (steps_left, depth_left) = self.budget();
+            self.machine.mode =
+                Mode { running: false, steps_left, depth_left, nested: true, facts: outer.facts };
+        }
+        let comparisons = std::mem::take(&mut self.machine.comparisons);
+        let mut result = work(self);
+        self.machine.comparisons = comparisons;
+        if let (false, Err(Stop::Failed(halt))) = (outer.nested, &mut result)
+            && let Halt::Limit(limit) = &mut **halt
+        {
+            *limit = self.note_overrun(*limit);
+        }
+        let steps_left = if outer.nested { self.machine.mode.steps_left } else { outer.steps_left };
+        self.machine.mode = Mode { steps_left, ..outer };
+        result.map_err(|stop| self.failure_of(stop))
+    }
+
+    fn failure_of(&mut self, stop: Stop) -> Failure {
+        let problem = match stop {
+            Stop::Failed(halt) => match *halt {
+                Halt::Check(failure) => return failure,
+                Halt::Limit(limit) => Problem::Limit(limit),
+                Halt::Fault(cause) => Problem::NoValue(cause),
+                // Only a running program writes, and what it writes is no part of a type.
+                Halt::Output(_) => Problem::NoValue(Fault::Interrupted),
+            },
+            Stop::Return | Stop::Throw | Stop::Break | Stop::Iterate => Problem::JumpFromType,
+        };
+        self.definite(problem)
+    }
+
+    /// Whether two types or values are equal after evaluation, in the current branch.
+    pub fn equivalent(&mut self, left: TermId, right: TermId) -> Checked<bool> {
+        self.reducing(|this| {
+            let (left, right) = (this.evaluate_shared(left, &None)?, this.evaluate_shared(right, &None)?);
+            this.equal(left, right)
+        })
+    }
+
+    /// The value of a Boolean term in the current branch, if it has one.
+    pub fn decide(&mut self, condition: TermId) -> Checked<Option<bool>> {
+        // A domain's conditions test its arguments, and so on inwards, each several times.
+        let is_remembered = self.options.eval_cache && matches!(self.terms.get(condition), Term::Has { .. });
+        let key = (condition, self.machine.mode.facts);
+        if is_remembered && let Some(&(outcome, met_unknowns)) = self.machine.decided.get(&key) {
+            self.machine.unknowns_met += u64::from(met_unknowns);
+            return Ok(outcome);
+        }
+        let (unknowns, gaps) = self.machine.counts();
+        let outcome = match self.reducing(|this| this.evaluate(condition, &Env::None))? {
+            Value::Boolean(outcome) => Some(outcome),
+            _ => None,
+        };
+        if is_remembered && self.is_final_since(gaps) {
+            self.machine.decided.insert(key, (outcome, unknowns != self.machine.unknowns_met));
+        }
+        Ok(outcome)
+    }
+
+    /// Counts the definitions met that are unchecked, or not checked yet.
+    pub fn gaps_met(&self) -> u64 {
+        self.machine.gaps_met
+    }
+
+    /// Whether what was found since [`Core::gaps_met`] was `gaps` will be found again later.
+    pub fn is_final_since(&self, gaps: u64) -> bool {
+        gaps == self.machine.gaps_met && self.machine.facts.are_all_at_hand() && !self.cycles.is_waiting()
+    }
+}

@@ -1,0 +1,244 @@
+//! Whether a domain has a category. Named categories are nominal, and anonymous ones structural.
+
+use super::agreement::Agreement;
+use super::categories::{Conditions, Members};
+use super::failure::Checked;
+use super::terms::{Term, TermId};
+use super::{Core, Host};
+use crate::blocks::{DefId, DefKind};
+use crate::names::Name;
+use crate::problem::Lack;
+use std::rc::Rc;
+
+/// Whether a domain has a category.
+pub enum Satisfaction {
+    Holds(Agreement),
+    /// It lacks something, perhaps only because a condition is undecided.
+    Lacks {
+        lack: Lack,
+        undecided: bool,
+    },
+}
+
+impl<H: Host> Core<'_, H> {
+    /// The categories that the `has` tests around have shown `domain` to have.
+    pub fn tested_members(&mut self, domain: TermId) -> Vec<Rc<Members>> {
+        let mut tested = Vec::new();
+        for &(subject, category) in self.known_categories().iter() {
+            if self.same_written(subject, domain) {
+                tested.extend(self.members(category, domain).map_err(|failure| self.note_gap(failure)));
+            }
+        }
+        tested
+    }
+
+    /// Whether every condition holds here, if that can be told.
+    pub fn all_hold(&mut self, conditions: &[(TermId, bool)]) -> Checked<Option<bool>> {
+        let mut all = Some(true);
+        for &(test, outcome) in conditions {
+            match if self.is_assumed(test, outcome) { Some(outcome) } else { self.decide(test)? } {
+                Some(value) if value == outcome => {}
+                Some(_) => return Ok(Some(false)),
+                None => all = None,
+            }
+        }
+        Ok(all)
+    }
+
+    /// The conditions of a definition that are not known to hold here.
+    pub fn undecided_conditions(&mut self, id: DefId) -> Checked<Vec<(TermId, bool)>> {
+        let mut conditions = self.conditions_of(id)?;
+        conditions.retain(|&condition| !matches!(self.all_hold(&[condition]), Ok(Some(true))));
+        Ok(conditions)
+    }
+
+    /// How the conditions hold here, if they do.
+    pub fn conditions_agree(&mut self, conditions: &[(TermId, bool)]) -> Checked<Option<Agreement>> {
+        if self.all_hold(conditions)? != Some(true) {
+            return Ok(None);
+        }
+        let seen = conditions.iter().all(|&(test, outcome)| self.holds_as_written(test, outcome));
+        Ok(Some(if seen { Agreement::Written } else { Agreement::Evaluated }))
+    }
+
+    /// Whether it takes no evaluation to see that `test` comes out as `outcome`.
+    pub fn holds_as_written(&mut self, test: TermId, outcome: bool) -> bool {
+        self.is_assumed(test, outcome)
+            || ast_import::with_stack(|| match self.terms.get(test) {
+                Term::Has { domain, category } if outcome => self.has_as_written(domain, category),
+                Term::Has { .. } => true,
+                Term::Not(inner) => self.holds_as_written(inner, !outcome),
+                Term::Junction { conjunction, left, right } => {
+                    let (left, right) =
+                        (self.holds_as_written(left, outcome), self.holds_as_written(right, outcome));
+                    if conjunction == outcome { left && right } else { left || right }
+                }
+                _ => false,
+            })
+    }
+
+    fn has_as_written(&mut self, domain: TermId, category: TermId) -> bool {
+        let (key, gaps) = ((domain, category, self.machine.mode.facts), self.machine.gaps_met);
+        if let Some(&known) = self.written_categories.get(&key) {
+            return known;
+        }
+        let Ok(view) = self.exports_of(domain) else { return false };
+        let seen = !view.evaluated
+            && view.inferred_from.is_none()
+            && match self.satisfies(domain, &view.members, category) {
+                Ok(satisfaction) => matches!(satisfaction, Satisfaction::Holds(Agreement::Written)),
+                Err(_) => return false,
+            };
+        if self.is_final_since(gaps) {
+            self.written_categories.insert(key, seen);
+        }
+        seen
+    }
+
+    /// Whether a test has a `has` in it, as opposed to being only on values.
+    pub fn tests_category(&self, test: TermId) -> bool {
+        self.terms.any(test, |term| matches!(term, Term::Has { .. }))
+    }
+
+    /// Runs `work` with `conditions` taken to hold.
+    pub fn assuming<T>(&mut self, conditions: &[(TermId, bool)], work: impl FnOnce(&mut Self) -> T) -> T {
+        let facts =
+            conditions.iter().fold(self.facts(), |facts, &(test, outcome)| self.assume(facts, test, outcome));
+        self.under(facts, work)
+    }
+
+    /// One test that holds when all of `conditions` do.
+    pub fn conjunction(&mut self, conditions: &[(TermId, bool)]) -> TermId {
+        conditions.iter().rfold(TermId::TRUE, |right, &(test, outcome)| {
+            let left = if outcome { test } else { self.term(Term::Not(test)) };
+            if right == TermId::TRUE {
+                left
+            } else {
+                self.term(Term::Junction { conjunction: true, left, right })
+            }
+        })
+    }
+
+    /// Whether `domain`, which is known to have `members`, has `category`.
+    pub fn satisfies(
+        &mut self,
+        domain: TermId,
+        members: &Rc<Members>,
+        category: TermId,
+    ) -> Checked<Satisfaction> {
+        let wanted = self.members(category, domain)?;
+        if let Some(failure) = &wanted.unknown {
+            return Err(failure.clone());
+        }
+        let mut agreement =
+            if wanted.computed || members.computed { Agreement::Evaluated } else { Agreement::Written };
+        let named = wanted.ancestors.iter().filter(|ancestor| !ancestor.2);
+        let mut demands: Vec<(Lack, &Conditions)> =
+            named.map(|(name, conditions, _)| (Lack::Category(*name), conditions)).collect();
+        for member in wanted.exports.iter().filter(|member| !member.nominal) {
+            demands.push((Lack::Export(member.name, self.member_type(member)?), &member.conditions));
+        }
+        for (lack, conditions) in demands {
+            if self.all_hold(conditions)? == Some(false) {
+                continue;
+            }
+            match self.assuming(conditions, |this| this.meets(domain, members, lack))? {
+                Satisfaction::Holds(how) => agreement = agreement.max(how),
+                lacks => {
+                    members.unknown.iter().for_each(|failure| self.note_gap(failure.clone()));
+                    return Ok(lacks);
+                }
+            }
+        }
+        Ok(Satisfaction::Holds(agreement))
+    }
+
+    fn meets(&mut self, domain: TermId, declared: &Rc<Members>, lack: Lack) -> Checked<Satisfaction> {
+        // A category that does not evaluate may yet be any.
+        let (mut best, mut undecided) = (
+            None,
+            matches!(lack, Lack::Category(wanted) if self.constructed_by(wanted).is_none() && self.split_instance(wanted).1.is_empty()),
+        );
+        for members in self.tested_members(domain).iter().chain([declared]) {
+            let (wanted, offers) = match lack {
+                Lack::Category(wanted) => {
+                    let head = self.head(wanted);
+                    let alike = members.ancestors.iter().filter(|ancestor| self.head(ancestor.0) == head);
+                    (wanted, alike.map(|(name, conditions, _)| (*name, Rc::clone(conditions))).collect())
+                }
+                Lack::Export(name, wanted) => (wanted, self.offers(members, name)?),
+            };
+            for (offered, conditions) in offers {
+                let Some(same) = self.equality(offered, wanted)? else {
+                    undecided |= self.may_become_equal(offered, wanted);
+                    continue;
+                };
+                // As written, only tests on categories bear on what a domain has.
+                let on_values = conditions.iter().all(|&(test, _)| !self.tests_category(test));
+                match self
+                    .conditions_agree(&conditions)?
+                    .map(|how| if on_values { Agreement::Written } else { how })
+                {
+                    Some(held) => best = Some(best.unwrap_or(Agreement::Unstable).min(same.max(held))),
+                    None => undecided |= self.all_hold(&conditions)?.is_none(),
+                }
+            }
+        }
+        Ok(best.map_or(Satisfaction::Lacks { lack, undecided }, Satisfaction::Holds))
+    }
+
+    fn offers(&mut self, members: &Members, name: Name) -> Checked<Vec<(TermId, Conditions)>> {
+        members
+            .named(name)
+            .map(|member| Ok((self.member_type(member)?, Rc::clone(&member.conditions))))
+            .collect()
+    }
+
+    /// Types that differ here may yet be equal at some arguments, unless they mention no parameter.
+    fn may_become_equal(&self, left: TermId, right: TermId) -> bool {
+        let is_open = |term| match term {
+            Term::Variable(id) => self.program.definitions[id].kind != DefKind::Constant,
+            _ => false,
+        };
+        !self.machine.mode.running && (self.terms.any(left, is_open) || self.terms.any(right, is_open))
+    }
+
+    /// `domain has category`, if it can be told. `own` has the categories of the `add` that the domain is.
+    pub fn has_category(
+        &mut self,
+        domain: TermId,
+        own: Option<&[TermId]>,
+        category: TermId,
+    ) -> Checked<Option<bool>> {
+        let members = match own {
+            Some([declared, others @ ..]) => {
+                let mut categories = self.with_extensions(domain, *declared)?;
+                categories.extend_from_slice(others);
+                self.members_of_all(&categories, domain)?
+            }
+            _ => self.exports_of(domain)?.members,
+        };
+        Ok(match self.satisfies(domain, &members, category)? {
+            Satisfaction::Holds(_) => Some(true),
+            Satisfaction::Lacks { undecided, .. } => (!undecided).then_some(false),
+        })
+    }
+
+    /// Two anonymous categories are equal if each has all that the other has.
+    pub fn same_anonymous_category(&mut self, left: TermId, right: TermId) -> Checked<bool> {
+        let is_anonymous = |this: &Self, category| {
+            matches!(this.terms.get(this.split_instance(category).0), Term::With(_) | Term::ExportsOf(_))
+        };
+        if !is_anonymous(self, left) && !is_anonymous(self, right) {
+            return Ok(false);
+        }
+        for (have, want) in [(left, right), (right, left)] {
+            let domain = self.fresh_variable(Name::SELF, have);
+            let members = self.members(have, domain)?;
+            if !matches!(self.satisfies(domain, &members, want)?, Satisfaction::Holds(_)) {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+}

@@ -1,0 +1,220 @@
+//! Equality of written forms: would the stock compiler see these two terms as the same?
+//!
+//! It compares syntax, looks through `pretend`, and replaces a constant that was defined without a type
+//! by its body. Terms that pass are equal by evaluation too, so this is also the checker's fast path.
+
+use super::{Field, Telescope, TelescopeId, Term, TermId, TermVec};
+use crate::blocks::{BlockId, BlockKind, DefId, DefKind, ExprId, ExprKind};
+use crate::core::{Core, Host};
+use ast_import::with_stack;
+use rustc_hash::FxHasher;
+use smallvec::SmallVec;
+use std::hash::{Hash, Hasher};
+use std::num::NonZeroU32;
+
+/// How many abbreviations one comparison may open. Recursive ones would go on for ever.
+const ABBREVIATIONS: u32 = 200;
+
+struct Comparison {
+    abbreviations: u32,
+    equal: rustc_hash::FxHashSet<(TermId, TermId)>,
+}
+
+impl<H: Host> Core<'_, H> {
+    pub fn same_written(&mut self, left: TermId, right: TermId) -> bool {
+        left == right || {
+            let mut comparison = Comparison { abbreviations: ABBREVIATIONS, equal: Default::default() };
+            self.written_equal(left, right, &mut comparison)
+        }
+    }
+
+    /// See [`TermInfo::spelling`].
+    pub(super) fn spelling_of(&self, term: Term) -> Option<NonZeroU32> {
+        let (mut hasher, of) = (FxHasher::default(), |part: TermId| self.terms.info[part].spelling);
+        match term {
+            Term::Literal(..) => term.hash(&mut hasher),
+            Term::Variable(id) => {
+                let definition = &self.program.definitions[id];
+                let is_own_name =
+                    self.program.blocks[definition.block].kind != BlockKind::Add && !self.may_abbreviate(id);
+                is_own_name.then(|| id.hash(&mut hasher))?;
+            }
+            Term::Export { domain, name, .. } => (of(domain)?, name).hash(&mut hasher),
+            Term::Apply { callee, arguments } => {
+                for &part in [callee].iter().chain(self.terms.list(arguments)) {
+                    of(part)?.hash(&mut hasher);
+                }
+            }
+            _ => return None,
+        }
+        NonZeroU32::new(hasher.finish() as u32)
+    }
+
+    /// The body of a constant that was defined without a type, such as `Rep`.
+    pub fn abbreviated(&mut self, term: TermId) -> Option<TermId> {
+        let Term::Variable(id) = self.terms.get(term) else { return None };
+        let body = self.may_abbreviate(id).then(|| self.body(id).ok())??;
+        self.is_stable(body).then_some(body)
+    }
+
+    fn may_abbreviate(&self, id: DefId) -> bool {
+        let definition = &self.program.definitions[id];
+        let is_generative = |value: ExprId| {
+            matches!(
+                self.program.exprs[value].kind,
+                ExprKind::Lambda(_) | ExprKind::Add(_) | ExprKind::With(_)
+            )
+        };
+        definition.kind == DefKind::Constant
+            && !definition.declared
+            && definition.value.is_some_and(|value| !is_generative(value))
+    }
+
+    /// `term`, with the abbreviations at its head opened.
+    pub fn unabbreviated(&mut self, mut term: TermId) -> TermId {
+        for _ in 0..ABBREVIATIONS {
+            match self.abbreviated(term) {
+                Some(body) => term = body,
+                None => break,
+            }
+        }
+        term
+    }
+
+    /// The name by which the outside knows an `add` or a `with`: its definition, at its own parameters.
+    pub fn origin(&mut self, block: BlockId) -> Option<TermId> {
+        let owner = self.program.blocks[block].owner?;
+        let outside = self.program.definitions[owner].block;
+        let mut headers: SmallVec<[BlockId; 4]> = (self.program.enclosing(block))
+            .take_while(|&block| block != outside)
+            .filter(|&block| self.program.blocks[block].kind == BlockKind::Parameters)
+            .collect();
+        let mut origin = self.term(Term::Variable(self.program.extended_by(block).unwrap_or(owner)));
+        while let Some(header) = headers.pop() {
+            let parameters = self.program.blocks[header].slots.clone();
+            let arguments: TermVec = parameters.into_iter().map(|id| self.term(Term::Variable(id))).collect();
+            origin = self.apply_term(origin, &arguments);
+        }
+        Some(origin)
+    }
+
+    /// The `add` whose `%` is `term`.
+    pub fn add_of_self(&self, term: TermId) -> Option<BlockId> {
+        let Term::Variable(id) = self.terms.get(term) else { return None };
+        let definition = &self.program.definitions[id];
+        let of_add = self.program.blocks[definition.block].kind == BlockKind::Add;
+        (of_add && definition.kind == DefKind::SelfDomain).then_some(definition.block)
+    }
+
+    fn opened(&mut self, id: TermId) -> Option<TermId> {
+        match (self.terms.get(id), self.add_of_self(id)) {
+            (Term::Pretend { value, .. }, _) => Some(value),
+            (_, Some(add)) => self.origin(add),
+            _ => self.abbreviated(id),
+        }
+    }
+
+    fn written_equal(&mut self, left: TermId, right: TermId, comparison: &mut Comparison) -> bool {
+        if left == right || comparison.equal.contains(&(left, right)) {
+            return true;
+        }
+        if self.terms.info[left].spelling.zip(self.terms.info[right].spelling).is_some_and(|(a, b)| a != b) {
+            return false;
+        }
+        if with_stack(|| self.same_form(left, right, comparison)) {
+            if self.terms.info[left].size > 16 {
+                comparison.equal.insert((left, right));
+            }
+            return true;
+        }
+        let Some((left, right)) =
+            self.opened(left).map(|left| (left, right)).or_else(|| Some((left, self.opened(right)?)))
+        else {
+            return false;
+        };
+        comparison.abbreviations = comparison.abbreviations.saturating_sub(1);
+        comparison.abbreviations > 0 && self.written_equal(left, right, comparison)
+    }
+
+    fn same_form(&mut self, left: TermId, right: TermId, comparison: &mut Comparison) -> bool {
+        let (mut one, mut other) = (self.terms.get(left), self.terms.get(right));
+        match (one, other) {
+            (Term::Map { parameters: a, result: x }, Term::Map { parameters: b, result: y }) => {
+                return self.same_telescope((a, x), (b, y), false, comparison);
+            }
+            (Term::Compound(kind, a), Term::Compound(other_kind, b)) => {
+                let labelled = kind.is_labelled();
+                return kind == other_kind
+                    && self.same_telescope((a, TermId::TYPE), (b, TermId::TYPE), labelled, comparison);
+            }
+            (
+                Term::Lambda { binder: a, signature, body: x },
+                Term::Lambda { binder: b, signature: other, body: y },
+            ) => {
+                let names = |block: BlockId| {
+                    self.program.blocks[block].slots.iter().map(|&id| self.program.definitions[id].name)
+                };
+                if !names(a).eq(names(b)) || !self.written_equal(signature, other, comparison) {
+                    return false;
+                }
+                let fields = SmallVec::new();
+                let variables = self.open(&Telescope { binder: Some(a), fields });
+                let (x, y) =
+                    (self.instantiate(x, Some(a), &variables), self.instantiate(y, Some(b), &variables));
+                return self.written_equal(x, y, comparison);
+            }
+            (Term::Export { domain, name, ty }, Term::Variable(id))
+            | (Term::Variable(id), Term::Export { domain, name, ty }) => {
+                // Inside an `add`, an export of `%` is the definition there.
+                let definition = &self.program.definitions[id];
+                let block = &self.program.blocks[definition.block];
+                if definition.name != name || block.kind != BlockKind::Add {
+                    return false;
+                }
+                let own = self.term(Term::Variable(block.slots[0]));
+                return self.written_equal(own, domain, comparison)
+                    && self.type_of_definition(id).is_ok_and(|own| {
+                        (self.holds_types(own) && self.holds_types(ty))
+                            || self.written_equal(own, ty, comparison)
+                    });
+            }
+            (Term::Instance { .. } | Term::Scope { .. }, _) => return false,
+            _ => {}
+        }
+        // Two terms have one form if they are the same once their subterms are blanked out.
+        let no_values = self.terms.intern_list(&[]);
+        for term in [&mut one, &mut other] {
+            let (parts, list) = term.parts();
+            parts.into_iter().for_each(|part| *part = TermId::TYPE);
+            list.into_iter().for_each(|list| *list = no_values);
+        }
+        let (ours, theirs) = (self.terms.children(left), self.terms.children(right));
+        one == other
+            && ours.len() == theirs.len()
+            && ours.into_iter().zip(theirs).all(|(a, b)| self.written_equal(a, b, comparison))
+    }
+
+    fn same_telescope(
+        &mut self,
+        (left, left_result): (TelescopeId, TermId),
+        (right, right_result): (TelescopeId, TermId),
+        labelled: bool,
+        comparison: &mut Comparison,
+    ) -> bool {
+        let (left, right) = (self.terms.telescope(left), self.terms.telescope(right));
+        let named_alike =
+            |(a, b): (&Field, &Field)| a.name == b.name || !(labelled || a.depended_upon || b.depended_upon);
+        if left.fields.len() != right.fields.len() || !left.fields.iter().zip(&right.fields).all(named_alike)
+        {
+            return false;
+        }
+        let variables =
+            if left.binder.or(right.binder).is_some() { self.open(&left) } else { TermVec::new() };
+        let types = left.fields.iter().zip(&right.fields).map(|(a, b)| (a.ty, b.ty));
+        types.chain([(left_result, right_result)]).all(|(a, b)| {
+            let (a, b) =
+                (self.instantiate(a, left.binder, &variables), self.instantiate(b, right.binder, &variables));
+            self.written_equal(a, b, comparison)
+        })
+    }
+}

@@ -1,0 +1,199 @@
+//! The constructs that proof mode refuses outright, since each could give a value of any type or hide a loop.
+
+use super::Totality;
+use crate::blocks::{DefId, DefKind, ExprId, ExprKind, List, UnitId};
+use crate::core::{Term, TermId};
+use crate::names::Name;
+use crate::problem::{Partiality, Problem};
+use rustc_hash::FxHashSet;
+
+impl Totality<'_, '_> {
+    pub(super) fn refuse_partial_constructs(&mut self) {
+        let sites = self.engine.program.exprs.keys();
+        let sites: Vec<ExprId> =
+            sites.filter(|&site| self.engine.program.exprs[site].unit > UnitId::FRESH).collect();
+        let sources = sites.iter().filter_map(|&site| match self.engine.program.exprs[site].kind {
+            ExprKind::Source { values, .. } => Some(values),
+            _ => None,
+        });
+        let sources: FxHashSet<ExprId> = sources.collect();
+        let callee = |&site: &ExprId| {
+            if let ExprKind::Apply { callee, .. } = self.engine.program.exprs[site].kind {
+                Some(callee)
+            } else {
+                None
+            }
+        };
+        let callees: FxHashSet<ExprId> = sites.iter().filter_map(callee).collect();
+        for site in sites {
+            let expr = self.engine.program.exprs[site];
+            let endless = self
+                .makes_endless_sequence(site, callees.contains(&site))
+                .then_some(Partiality::EndlessSequence);
+            if let Some(partiality) = endless.or_else(|| self.objection(site, sources.contains(&site))) {
+                self.refuse((expr.unit, expr.position), Problem::NotTotal(partiality));
+            }
+        }
+    }
+
+    /// `is_source` is set for what a `for` runs over.
+    fn objection(&mut self, site: ExprId, is_source: bool) -> Option<Partiality> {
+        let expr = self.engine.program.exprs[site];
+        Some(match expr.kind {
+            ExprKind::Never if !self.engine.is_refusal(site) => Partiality::Never,
+            ExprKind::Throw(_) => Partiality::Throw,
+            ExprKind::Goto => Partiality::Goto,
+            ExprKind::Compiled => Partiality::Fluid,
+            ExprKind::Pretend { value, ty } if !self.is_rep_or_per(site, value, ty) => Partiality::Pretend,
+            ExprKind::Loop { steps, .. } if !self.is_bounded(steps) => Partiality::UnboundedLoop,
+            ExprKind::Apply { .. } if !is_source && self.may_be_endless(site) => Partiality::EndlessRange,
+            ExprKind::Assign { target, .. } if self.updates_structure(site, target) => Partiality::Update,
+            ExprKind::Name(_) | ExprKind::Qualify { .. } => return self.objection_to_name(site),
+            _ => return None,
+        })
+    }
+
+    fn objection_to_name(&mut self, site: ExprId) -> Option<Partiality> {
+        let (ExprKind::Name(name) | ExprKind::Qualify { name, .. }) = self.engine.program.exprs[site].kind
+        else {
+            return None;
+        };
+
+        let Some(meaning) = self.engine.typed().meaning(site) else {
+            let is_checked = self.engine.typed().is_verified(self.engine.program.exprs[site].unit);
+            return (name == Name::SET && is_checked).then_some(Partiality::Update);
+        };
+        let (is_compiled, ty) = match self.engine.terms.get(meaning) {
+            Term::Export { domain, ty, .. } => (self.has_compiled_export(domain, name), ty),
+            Term::Variable(id) if self.engine.program.definitions[id].assigned => {
+                let is_captured =
+                    self.engine.program.function_around(self.engine.program.definitions[id].block)
+                        != self.engine.program.function_around(self.engine.program.exprs[site].block);
+                let is_plain = self.engine.program.definitions[id].reach.is_some()
+                    || self.engine.known_type(id).is_none_or(|ty| self.is_plain_data(ty));
+                return (is_captured && !is_plain).then_some(Partiality::SharedVariable(name));
+            }
+            Term::Variable(id) => {
+                (self.engine.program.is_library(id) || self.is_foreign(id), self.engine.known_type(id)?)
+            }
+            _ => return None,
+        };
+        let gives_anything = matches!(self.engine.terms.get(ty), Term::Map { result: TermId::EXIT, .. });
+        match is_compiled {
+            true if gives_anything => Some(Partiality::GivesAnything(name)),
+            true if self.engine.program.names.bytes(name).ends_with(b"!") => {
+                Some(Partiality::UpdatingOperation(name))
+            }
+            _ => None,
+        }
+    }
+
+    /// Whether `site` names a library's stream, or a way to make a range whose ends cannot be seen here.
+    fn makes_endless_sequence(&self, site: ExprId, is_callee: bool) -> bool {
+        let Some(meaning) = self.engine.typed().meaning(site) else { return false };
+        let (domain, name) = match self.engine.terms.get(meaning) {
+            Term::Export { domain, name, .. } => (domain, name),
+            _ => (meaning, Name::ANONYMOUS),
+        };
+        match (
+            self.engine.library_head(domain).map(|own| self.engine.program.names.bytes(own)),
+            self.engine.program.names.bytes(name),
+        ) {
+            (Some(b"Stream"), _) | (Some(b"IntegerSegment"), b"new") => true,
+            (Some(b"IntegerSegment"), b".." | b"by") => !is_callee,
+            _ => false,
+        }
+    }
+
+    fn is_foreign(&self, id: DefId) -> bool {
+        self.engine.program.definitions[id].kind == DefKind::Foreign
+    }
+
+    /// Whether a library declares the export, so that its code may be compiled.
+    fn has_compiled_export(&mut self, domain: TermId, name: Name) -> bool {
+        let meanings = self.engine.exported_meanings(domain, name).unwrap_or_default();
+        meanings.iter().any(|own| self.engine.program.is_library(own.identity.1))
+    }
+
+    /// Whether no value of `ty` holds a function or another value.
+    fn is_plain_data(&mut self, ty: TermId) -> bool {
+        let ty = self.engine.shape(ty).unwrap_or(ty);
+        ty != TermId::TYPE
+            && self.engine.has_fixed_values(ty)
+            && self.engine.library_head(ty) != Some(Name::TUPLE)
+    }
+
+    /// Whether an assignment puts anything but plain data into a structure.
+    fn updates_structure(&mut self, site: ExprId, target: ExprId) -> bool {
+        let ExprKind::Assign { value, .. } = self.engine.program.exprs[site].kind else { return false };
+        matches!(self.engine.program.exprs[target].kind, ExprKind::Apply { .. }) && {
+            let readings = self.engine.separately(None, |this| this.infer(value));
+            !readings.is_ok_and(|readings| readings.iter().all(|own| self.is_plain_data(own.ty)))
+        }
+    }
+
+    fn is_bounded(&mut self, steps: List) -> bool {
+        self.engine.program.list(steps).into_iter().any(|step| {
+            let ExprKind::Advance { generator, .. } = self.engine.program.exprs[step].kind else {
+                return false;
+            };
+            let source = self.engine.program.definitions[generator]
+                .value
+                .map(|source| self.engine.program.exprs[source].kind);
+            matches!(source, Some(ExprKind::Source { values, .. }) if !self.may_be_endless(values))
+        })
+    }
+
+    /// Whether `range` is `a..`, or has a step that may be zero.
+    fn may_be_endless(&self, range: ExprId) -> bool {
+        let (program, exprs) = (&self.engine.program, &self.engine.program.exprs);
+        let call = |expr: ExprId| match exprs[expr].kind {
+            ExprKind::Apply { callee, arguments } => match exprs[callee].kind {
+                ExprKind::Name(name) | ExprKind::Qualify { name, .. } => {
+                    Some((program.names.bytes(name), program.list(arguments)))
+                }
+                _ => None,
+            },
+            _ => None,
+        };
+        let is_positive = |step: ExprId| match exprs[step].kind {
+            ExprKind::Name(name) => name == Name::ONE,
+            ExprKind::Literal(_, text) => {
+                program.names.bytes(text).iter().all(u8::is_ascii_digit)
+                    && program.names.bytes(text).iter().any(|&digit| digit != b'0')
+            }
+            _ => false,
+        };
+        let is_step = |step| {
+            is_positive(step)
+                || matches!(call(step), Some((b"-", only)) if only.len() == 1 && is_positive(only[0]))
+        };
+        match call(range) {
+            Some((b"..", ends)) => ends.len() == 1,
+            Some((b"by", parts)) => parts.len() == 2 && !is_step(parts[1]),
+            _ => false,
+        }
+    }
+
+    /// Whether a `pretend` goes between the `%` of the `add` around it and that `add`'s representation.
+    fn is_rep_or_per(&mut self, site: ExprId, value: ExprId, to: ExprId) -> bool {
+        let ExprKind::Restrict { ty: from, .. } = self.engine.program.exprs[value].kind else { return false };
+        let read = |ty| self.engine.separately(None, |this| this.only_fit(ty, TermId::TYPE)).ok();
+        let [Some(from), Some(to)] = [from, to].map(read) else { return true };
+        [(from.term, to.term), (to.term, from.term)].into_iter().any(|(own, other)| {
+            let Some(add) =
+                self.engine.add_of_self(own).filter(|&add| self.engine.program.extended_by(add).is_none())
+            else {
+                return false;
+            };
+            // What is inherited has the parent's representation, so that must be this one.
+            let parents = self.engine.program.blocks[add].parents.clone();
+            let representations = self.representations(add);
+            self.engine.at_site(site, |this| {
+                let mut is_other =
+                    |id: DefId| this.body(id).and_then(|ty| this.same_type(ty, other)).unwrap_or(false);
+                parents.into_iter().all(&mut is_other) && representations.into_iter().any(is_other)
+            })
+        })
+    }
+}
