@@ -25,6 +25,7 @@ pub fn decorate(tree: &Tree, options: &Options) -> Program {
         shelf: Default::default(),
         written_blocks: 0..0,
         written_withs: Vec::new(),
+        cancel: Arc::clone(&options.cancel),
     };
     program.add_block(BlockKind::Library, None, tree.root());
     program.add_block(BlockKind::Top, Some(BlockId::LIBRARY), tree.root());
@@ -396,6 +397,9 @@ impl<'a> Decorator<'a> {
     /// Walks the statements of the top level, an `add` or a `default`, each as a unit of its own.
     pub fn members(&mut self, body: NodeId) {
         for node in self.flatten(body) {
+            if self.program.is_cancelled() {
+                return;
+            }
             if self.block().kind != BlockKind::Top && self.conditional_members(node) {
                 continue;
             }

@@ -9,6 +9,9 @@ impl Decorator<'_> {
         let place = Place { depth: self.place.depth + 1, ..self.place_of(node) };
         self.at(place, |this| {
             let tree = this.tree;
+            if this.program.is_cancelled() {
+                return this.add(ExprKind::Never, node);
+            }
             if place.depth > EXPRESSION_DEPTH {
                 // What it may define or assign still matters to the code around it.
                 this.unmodelled(node, Construct::DeepExpression);

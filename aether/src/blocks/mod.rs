@@ -35,6 +35,8 @@ use cranelift_entity::PrimaryMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 use std::ops::Range;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 impl BlockId {
     /// The prelude's definitions.
@@ -88,11 +90,17 @@ pub struct Program {
     pub written_blocks: Range<u32>,
     /// Those of them that are a `with`.
     pub written_withs: Vec<BlockId>,
+    /// Once it is set, decoration leaves the rest of the program out.
+    cancel: Arc<AtomicBool>,
 }
 
 impl Program {
     pub fn list(&self, list: List) -> SmallVec<[ExprId; 8]> {
         SmallVec::from_slice(&self.lists[list.start as usize..][..list.len as usize])
+    }
+
+    fn is_cancelled(&self) -> bool {
+        self.cancel.load(Ordering::Relaxed)
     }
 
     /// The definitions of `name` in one block.

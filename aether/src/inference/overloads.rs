@@ -99,7 +99,7 @@ impl Inference<'_, '_> {
     /// Drops each pending constraint that `meets`, or only the first. Says whether there was one.
     fn sweep(&mut self, only_first: bool, mut meets: impl FnMut(&mut Self, &Constraint) -> bool) -> bool {
         let (mut index, mut met) = (0, false);
-        while index < self.pending.len() && !(met && only_first) {
+        while index < self.pending.len() && !(met && only_first) && !self.engine.options.is_cancelled() {
             let constraint = self.pending.remove(index);
             if meets(self, &constraint) {
                 met = true;

@@ -97,7 +97,9 @@ impl Totality<'_, '_> {
     }
 
     fn walk(&mut self, graph: &mut Graph, term: TermId, place: Place) {
-        if graph.walked.insert((term, place.standing, place.is_field, place.facts)) {
+        if !self.engine.options.is_cancelled()
+            && graph.walked.insert((term, place.standing, place.is_field, place.facts))
+        {
             with_stack(|| self.walk_form(graph, term, place));
         }
     }

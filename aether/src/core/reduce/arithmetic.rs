@@ -222,24 +222,28 @@ impl<H: Host> Core<'_, H> {
             }
             (Add, [a, b]) => a + b,
             (Subtract, [a, b]) => a - b,
-            (Multiply, [a, b]) => a * b,
-            (Quotient, [a, b]) => a / b,
-            (Remainder, [a, b]) => a % b,
-            (Modulo, [a, b]) => a.mod_floor(&b.abs()),
+            (Multiply, [a, b]) => self.on_pair(operation, a, b, |a, b| a * b)?,
+            (Quotient, [a, b]) => self.on_pair(operation, a, b, |a, b| a / b)?,
+            (Remainder, [a, b]) => self.on_pair(operation, a, b, |a, b| a % b)?,
+            (Modulo, [a, b]) => self.on_pair(operation, a, b, |a, b| a.mod_floor(&b.abs()))?,
             (QuotientAndRemainder, [a, b]) => {
+                let (quotient, remainder) = self.on_pair(operation, a, b, BigInt::div_rem)?;
                 return Ok(Some(Value::record(
-                    Values::from_iter([value(a / b), value(a % b)]),
+                    Values::from_iter([value(quotient), value(remainder)]),
                     TermId::NO_VALUE,
                 )));
             }
-            (Gcd, [a, b]) => a.gcd(b),
-            (Lcm, [a, b]) if !(a.is_zero() && b.is_zero()) => a * (b / a.gcd(b)),
+            (Gcd, [a, b]) => self.on_pair(operation, a, b, BigInt::gcd)?,
+            (Lcm, [a, b]) if !(a.is_zero() && b.is_zero()) => {
+                self.on_pair(operation, a, b, |a, b| a * (b / a.gcd(b)))?
+            }
             (Power, [a, b]) => self.power(a, b, machine)?,
             (Factorial, [a]) if !a.is_negative() => {
                 let count = a.to_u64().unwrap_or(u64::MAX);
                 self.charge_for(count.saturating_mul(a.bits()))?;
-                self.spend(count.saturating_mul(count / 256))?;
-                (1..=count).map(BigInt::from).product()
+                let steps = count.saturating_mul(count / 256);
+                self.spend(steps)?;
+                self.long_arithmetic(steps, move || (1..=count).map(BigInt::from).product())?
             }
             // The library's results for negative numbers depend on their representation.
             (Shift, [a, b]) if !a.is_negative() => {
@@ -280,8 +284,10 @@ impl<H: Host> Core<'_, H> {
         }
         let exponent = exponent.to_u32().ok_or(Limit::IntegerSize)?;
         self.charge_for((base.bits() - 1).saturating_mul(exponent.into()))?;
-        self.spend(((base.bits() - 1).saturating_mul(exponent.into()) >> 12).saturating_pow(2))?;
-        Ok(base.pow(exponent))
+        let (steps, base) =
+            (((base.bits() - 1).saturating_mul(exponent.into()) >> 12).saturating_pow(2), base.clone());
+        self.spend(steps)?;
+        self.long_arithmetic(steps, move || base.pow(exponent))
     }
 
     fn on_unknown_integers(

@@ -18,6 +18,9 @@ const STEPS_PER_LEVEL: u64 = 4;
 /// No budget shrinks below this many steps or levels, which is ample for an ordinary type.
 const LEAST_BUDGET: u32 = 1000;
 
+/// How often a reduction looks whether it has been cancelled. A power of two.
+const STEPS_PER_POLL: u64 = 1 << 10;
+
 /// The reductions of one check that have hit a limit.
 #[derive(Default)]
 pub struct Overruns {
@@ -67,8 +70,17 @@ impl<H: Host> Core<'_, H> {
         let Some(left) = self.machine.mode.steps_left.checked_sub(steps) else {
             return Err(Limit::Steps.into());
         };
+        if (self.machine.mode.steps_left ^ left) >= STEPS_PER_POLL {
+            self.poll()?;
+        }
         self.machine.mode.steps_left = left;
         Ok(())
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn poll(&self) -> Reduced<()> {
+        Ok(self.heed_cancellation()?)
     }
 
     /// Goes one level deeper. The caller restores the depth.

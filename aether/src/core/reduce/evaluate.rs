@@ -2,7 +2,6 @@
 
 use super::arithmetic::{number_of, word};
 use super::calls::Callee;
-use super::literals::parse_literal;
 use super::primitives::Operation;
 use super::value::{Env, Neutral, Stuck, Value};
 use super::{Halt, Reduced, Stop, fault};
@@ -150,7 +149,7 @@ impl<H: Host> Core<'_, H> {
             Term::Type | Term::Category | Term::Exit => Value::Sort(term),
             Term::Boolean(value) => Value::Boolean(value),
             Term::Literal(kind, text) => {
-                let value = parse_literal(kind, text, &self.program.names).map_err(Halt::Fault)?;
+                let value = self.literal_value(kind, text)?;
                 self.terms.info[term].value = value.clone();
                 value
             }

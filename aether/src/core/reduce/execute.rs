@@ -52,7 +52,11 @@ impl<'a, H: Host> Core<'a, H> {
 
     #[inline]
     pub(super) fn heed_interrupt(&self) -> Reduced<()> {
-        if self.options.interrupt.load(Ordering::Relaxed) { fault(Fault::Interrupted) } else { Ok(()) }
+        if self.options.interrupt.load(Ordering::Relaxed) || self.options.is_cancelled() {
+            fault(Fault::Interrupted)
+        } else {
+            Ok(())
+        }
     }
 
     fn run_block(&mut self, block: BlockId, env: &Env) -> Reduced<()> {
@@ -146,6 +150,9 @@ impl<'a, H: Host> Core<'a, H> {
             }
             Term::Update { record, index, value } => {
                 let (record, value) = (self.evaluate(record, env)?, self.evaluate(value, env)?);
+                if value.has_parts() {
+                    self.machine.knots.note_value(&record);
+                }
                 let (fields, place) = match &record {
                     Value::Record(fields) => (fields, index),
                     Value::Union(union) => {

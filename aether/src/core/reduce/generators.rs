@@ -39,6 +39,21 @@ impl Value {
     }
 }
 
+impl Generator {
+    /// Ends the generator, and gives the values that it held, with each environment as its innermost frame.
+    pub fn take_parts(&self) -> Vec<Value> {
+        let mut parts = vec![self.current.take()];
+        for task in self.tasks.take() {
+            match task {
+                Task::Run(_, env) | Task::Repeat(_, env) => parts.extend(env.map(Value::Domain)),
+                Task::Give(values) => parts.extend(values),
+                Task::Count { .. } => {}
+            }
+        }
+        parts
+    }
+}
+
 impl Drop for Generator {
     fn drop(&mut self) {
         ast_import::with_stack(|| drop((self.tasks.take(), self.current.take())));

@@ -3,29 +3,42 @@
 use super::arithmetic::INTEGER_BITS;
 use super::polynomial::wrap;
 use super::value::Value;
+use super::{Reduced, fault};
 use crate::core::terms::LiteralType;
-use crate::names::{Name, Names};
+use crate::core::{Core, Host};
+use crate::names::Name;
 use crate::problem::Fault;
 use num_bigint::BigInt;
 
 /// The most digits in an integer literal that is evaluated.
 pub const LITERAL_DIGITS: usize = INTEGER_BITS as usize / 4;
 
-/// The value of a literal as it was typed, or why it has none.
-pub fn parse_literal(kind: LiteralType, name: Name, names: &Names) -> Result<Value, Fault> {
-    let (text, unreadable) = (names.bytes(name), || Fault::UnreadableLiteral(name));
-    match kind {
-        LiteralType::String | LiteralType::Literal => Ok(Value::text(text.to_vec())),
-        LiteralType::Float => {
-            let number = std::str::from_utf8(text).ok().and_then(|text| text.parse().ok());
-            number.map(Value::Float).ok_or_else(unreadable)
-        }
-        // Reading digits takes quadratic time.
-        LiteralType::Integer | LiteralType::Machine if text.len() > LITERAL_DIGITS => Err(Fault::LongLiteral),
-        LiteralType::Integer => parse_integer(text).map(Value::integer).ok_or_else(unreadable),
-        LiteralType::Machine => {
-            parse_integer(text).map(|number| Value::Machine(wrap(&number))).ok_or_else(unreadable)
-        }
+impl<H: Host> Core<'_, H> {
+    /// The value of a literal as it was typed.
+    pub(super) fn literal_value(&self, kind: LiteralType, name: Name) -> Reduced {
+        let text = self.program.names.bytes(name);
+        let value = match kind {
+            LiteralType::String | LiteralType::Literal => Some(Value::text(text.to_vec())),
+            LiteralType::Float => {
+                std::str::from_utf8(text).ok().and_then(|text| text.parse().ok()).map(Value::Float)
+            }
+            LiteralType::Integer | LiteralType::Machine if text.len() > LITERAL_DIGITS => {
+                return fault(Fault::LongLiteral);
+            }
+            LiteralType::Integer | LiteralType::Machine => {
+                // Reading digits takes quadratic time.
+                let (steps, text) = ((text.len() as u64 / 256).pow(2), text.to_vec());
+                let number = self.long_arithmetic(steps, move || parse_integer(&text))?;
+                number.map(|own| {
+                    if kind == LiteralType::Machine {
+                        Value::Machine(wrap(&own))
+                    } else {
+                        Value::integer(own)
+                    }
+                })
+            }
+        };
+        value.map_or_else(|| fault(Fault::UnreadableLiteral(name)), Ok)
     }
 }
 

@@ -140,9 +140,12 @@ impl<H: Host> Core<'_, H> {
         let gaps = self.machine.gaps_met;
         let value = self.compute(id, &earlier, &Some(Rc::clone(frame)));
         replace(match &value {
-            // A function refers to this frame, so keeping it here would keep both alive for ever.
+            // A function refers to this frame, so keeping it here would keep both alive until the check ends.
             Ok(Value::Function(..)) if self.is_function_definition(id) => Value::Unset,
-            Ok(value) if gaps == self.machine.gaps_met => value.clone(),
+            Ok(value) if gaps == self.machine.gaps_met => {
+                self.machine.knots.note_slot(frame, value);
+                value.clone()
+            }
             _ => Value::Unset,
         });
         value
@@ -230,6 +233,7 @@ impl<H: Host> Core<'_, H> {
         let definition = &self.program.definitions[id];
         match find_frame(env, definition.block) {
             Some(frame) => {
+                self.machine.knots.note_slot(frame, &value);
                 if let Some(slot) = frame.slots.borrow_mut().get_mut(definition.slot as usize) {
                     *slot = value;
                 }

@@ -13,7 +13,9 @@ mod execute;
 mod exports;
 mod facts;
 mod generators;
+mod knots;
 mod literals;
+mod long_arithmetic;
 mod lookup;
 mod normal_form;
 mod polynomial;
@@ -37,6 +39,7 @@ use super::terms::{Term, TermId};
 use super::{Core, Host};
 use crate::blocks::DefId;
 use crate::problem::{Fault, Limit, Problem};
+use knots::Knots;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::io;
 use std::io::Write;
@@ -127,6 +130,7 @@ pub struct Machine<'a> {
     globals: Vec<Value>,
     exports: exports::Found,
     repeats: repeats::Repeats,
+    knots: Knots,
     /// The terms that were found to differ.
     unequal: FxHashSet<equality::Pair>,
     /// How many levels of recursion are open.
@@ -155,6 +159,7 @@ impl Machine<'_> {
             globals: Vec::new(),
             exports: exports::Found::default(),
             repeats: repeats::Repeats::default(),
+            knots: Knots::default(),
             unequal: FxHashSet::default(),
             nesting: 0,
             decided: FxHashMap::default(),
@@ -176,9 +181,18 @@ impl Machine<'_> {
     }
 }
 
+impl Drop for Machine<'_> {
+    fn drop(&mut self) {
+        let mut roots = std::mem::take(&mut self.constants);
+        roots.append(&mut self.globals);
+        self.knots.untie(roots);
+    }
+}
+
 impl<H: Host> Core<'_, H> {
     /// Runs a reduction of types for the checker, with a budget of its own unless it is part of another.
     pub fn reducing<T>(&mut self, work: impl FnOnce(&mut Self) -> Reduced<T>) -> Checked<T> {
+        self.heed_cancellation()?;
         let outer = self.machine.mode;
         if !outer.nested {
             let (steps_left, depth_left) = self.budget();

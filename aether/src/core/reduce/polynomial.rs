@@ -132,7 +132,8 @@ impl<H: Host> Core<'_, H> {
                 Operation::Multiply => {
                     for (other, factor) in &left.terms {
                         self.spend(quadratic_steps(operation, coefficient, factor))?;
-                        add(self, [renumbered(monomial), other.clone()].concat(), coefficient * factor)?;
+                        let product = self.on_pair(operation, coefficient, factor, |a, b| a * b)?;
+                        add(self, [renumbered(monomial), other.clone()].concat(), product)?;
                     }
                 }
                 Operation::Subtract => add(self, renumbered(monomial), -coefficient)?,
@@ -170,10 +171,12 @@ impl<H: Host> Core<'_, H> {
     fn content(&mut self, polynomial: &Polynomial) -> Reduced<BigInt> {
         let mut divisor = BigInt::zero();
         for (_, coefficient) in polynomial.terms.iter().filter(|(monomial, _)| !monomial.is_empty()) {
-            if !divisor.is_zero() {
-                self.spend(quadratic_steps(Operation::Gcd, coefficient, &divisor))?;
+            if divisor.is_zero() {
+                divisor = coefficient.abs();
+                continue;
             }
-            divisor = divisor.gcd(coefficient);
+            self.spend(quadratic_steps(Operation::Gcd, coefficient, &divisor))?;
+            divisor = self.on_pair(Operation::Gcd, &divisor, coefficient, BigInt::gcd)?;
         }
         for coefficient in polynomial.terms.values() {
             self.spend(quadratic_steps(Operation::Quotient, coefficient, &divisor))?;
@@ -189,10 +192,14 @@ impl<H: Host> Core<'_, H> {
         let Some(mut polynomial) = Polynomial::of(&value, machine) else { return Ok(Value::Unstable) };
         if !machine {
             let divisor = self.content(&polynomial)?;
-            if polynomial.terms.get(&Vec::new()).is_some_and(|constant| !constant.is_multiple_of(&divisor)) {
+            if let Some(constant) = polynomial.terms.get(&Vec::new())
+                && !self.on_pair(Operation::Remainder, constant, &divisor, BigInt::is_multiple_of)?
+            {
                 return Ok(Value::Boolean(false));
             }
-            polynomial.terms.values_mut().for_each(|coefficient| *coefficient /= &divisor);
+            for coefficient in polynomial.terms.values_mut() {
+                *coefficient = self.on_pair(Operation::Quotient, coefficient, &divisor, |a, b| a / b)?;
+            }
         }
         self.stuck(Neutral::Zero(polynomial.into_value(), machine))
     }
@@ -205,7 +212,9 @@ impl<H: Host> Core<'_, H> {
         let Some(mut polynomial) = Polynomial::of(&value, false) else { return Ok(Value::Unstable) };
         // `d*p + c > 0` exactly when `p + ceiling(c/d) > 0`, and `d` divides the other coefficients.
         let divisor = self.content(&polynomial)?;
-        polynomial.terms.values_mut().for_each(|coefficient| *coefficient = coefficient.div_ceil(&divisor));
+        for coefficient in polynomial.terms.values_mut() {
+            *coefficient = self.on_pair(Operation::Quotient, coefficient, &divisor, Integer::div_ceil)?;
+        }
         self.stuck(Neutral::Positive(polynomial.into_value()))
     }
 }

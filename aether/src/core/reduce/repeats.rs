@@ -91,6 +91,7 @@ impl<H: Host> Core<'_, H> {
     #[inline(never)]
     fn closed_call(&mut self, term: TermId, env: &Env) -> Reduced {
         if let Some(known) = self.machine.repeats.costly.get(&term) {
+            self.machine.knots.note_value(known);
             return Ok(known.clone());
         }
         let (counts, steps_left) = (self.machine.counts(), self.machine.mode.steps_left);
@@ -105,6 +106,7 @@ impl<H: Host> Core<'_, H> {
         let counts = self.machine.counts();
         let call = self.deeper(|this| this.as_repeatable(term, env))?;
         if let Some(known) = call.as_ref().and_then(|call| self.machine.repeats.result_of(call)) {
+            self.machine.knots.note_value(&known);
             return Ok(known);
         }
         let value = self.evaluate_deeper(term, env)?;

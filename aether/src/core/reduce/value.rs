@@ -119,6 +119,17 @@ impl Value {
         )
     }
 
+    /// Whether it may refer to other values.
+    #[inline]
+    pub fn has_parts(&self) -> bool {
+        match self {
+            Value::Function(_, env) | Value::Structure(_, env) | Value::Category(_, env) => env.is_some(),
+            Value::Domain(_) | Value::Record(_) | Value::Union(_) | Value::Generator(_) => true,
+            Value::Thunk(_) | Value::Neutral(_) | Value::Polynomial(_) => true,
+            _ => false,
+        }
+    }
+
     /// The unknown that a neutral function is, or is a field or a result of.
     pub fn root(&self) -> Option<DefId> {
         let mut value = self;
@@ -185,6 +196,28 @@ pub enum Neutral {
         term: TermId,
         env: Env,
     },
+}
+
+impl Neutral {
+    /// Appends the values that it holds, with an environment as its innermost frame.
+    pub fn add_parts_to(&self, parts: &mut Vec<Value>) {
+        match self {
+            Neutral::Never => {}
+            Neutral::Apply { head, arguments } => parts.extend(arguments.iter().chain([head]).cloned()),
+            Neutral::Select { from: only, .. }
+            | Neutral::Case { union: only, .. }
+            | Neutral::Not(only)
+            | Neutral::Zero(only, _)
+            | Neutral::Positive(only) => parts.push(only.clone()),
+            Neutral::Export { domain, ty: other, .. } | Neutral::Has { domain, category: other } => {
+                parts.extend([domain.clone(), other.clone()])
+            }
+            Neutral::Branch { condition, env, .. } => {
+                parts.extend(env.clone().map(Value::Domain).into_iter().chain([condition.clone()]))
+            }
+            Neutral::Suspended { env, .. } => parts.extend(env.clone().map(Value::Domain)),
+        }
+    }
 }
 
 /// A neutral value on the heap.
