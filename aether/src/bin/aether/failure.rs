@@ -1,6 +1,6 @@
 //! Why a command could not do its work.
 
-use crate::sources::Place;
+use crate::place::Place;
 use std::io;
 
 /// A file that cannot be read or written, or source that does not parse.

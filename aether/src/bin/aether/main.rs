@@ -1,24 +1,15 @@
 //! The `aether` command: a thin shell over the library that reads files, writes files and prints messages.
+//!
+//! Each layer imports only those after it: `arguments`, `commands`, `output`, `input`, and then the files beside this
+//! one. No files import each other in a circle.
 
 mod arguments;
-mod audit;
-mod batch;
 mod commands;
-mod compile;
-mod completions;
 mod failure;
-mod findings;
 mod input;
-mod json;
-mod manual;
 mod memory;
-mod messages;
 mod output;
-mod progress;
-mod render;
-mod repl;
-mod sources;
-mod workers;
+mod place;
 
 use std::io;
 use std::process::ExitCode;
@@ -30,7 +21,7 @@ fn main() -> ExitCode {
     if settings.debug {
         trace_to_standard_error();
     }
-    ExitCode::from(commands::execute(&command, &settings))
+    ExitCode::from(arguments::dispatch(command, &settings))
 }
 
 /// Prints each event, and each span with its duration as it closes.

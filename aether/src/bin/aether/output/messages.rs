@@ -1,14 +1,19 @@
 //! What the command tells the user: which messages there are, the stream they go to, and the exit status.
 
-use crate::arguments::MessageFormat;
-use crate::audit::{self, Tally};
+use super::audit::{self, Tally};
+use super::findings::{Audited, Checked, Counts, Edit, Message, locate};
+use super::{json, render, standard_output};
 use crate::failure::Failure;
-use crate::findings::{Audited, Checked};
-use crate::input::Input;
-use crate::sources::{Place, Sources};
-use crate::{json, output, render};
-use aether::{Diagnostic, EditSummary, Report};
+use crate::input::{Input, Sources};
+use aether::{EditSummary, Report};
 use std::io::{self, Write};
+
+/// How messages are written.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum MessageFormat {
+    Human,
+    Json,
+}
 
 /// The exit status. With several inputs, the greatest wins.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -16,40 +21,6 @@ pub enum Status {
     Accepted = 0,
     Rejected = 1,
     Failed = 2,
-}
-
-/// A diagnostic or a failure, with its positions looked up.
-pub struct Message {
-    pub code: &'static str,
-    pub text: String,
-    pub place: Option<Place>,
-    /// The macros that the text came through, each with the place in its body.
-    pub macros: Vec<(String, Place)>,
-    pub notes: Vec<(String, Option<Place>)>,
-}
-
-/// An edit, with its position looked up.
-pub struct Edit<'a> {
-    pub place: Place,
-    pub change: &'a str,
-    pub reason: &'a str,
-}
-
-/// How many units had each verdict, and how many errors were reported.
-#[derive(Clone, Copy, Default)]
-pub struct Counts {
-    pub verified: usize,
-    pub unchecked: usize,
-    pub rejected: usize,
-    pub errors: usize,
-}
-
-impl Counts {
-    /// The counts of one report.
-    pub fn of(report: &Report) -> Self {
-        let Report { verified, unchecked, rejected, .. } = *report;
-        Counts { verified, unchecked, rejected, errors: report.errors.len() }
-    }
 }
 
 /// The messages of one run of the command.
@@ -160,14 +131,15 @@ impl Messages {
             MessageFormat::Human => audit::listing(&name, located, own, counts.errors),
             MessageFormat::Json => json::pretends(&name, located),
         };
-        output::print(text.as_bytes()).map_err(Failure::standard_output)
+        standard_output::print(text.as_bytes()).map_err(Failure::standard_output)
     }
 
     /// Ends the listing of several inputs with their totals.
     pub fn end_audit(&self) -> Result<(), Failure> {
         match self.audit {
             Some(tally) if self.format == MessageFormat::Human && self.inputs > 1 => {
-                output::print(audit::totals(self.inputs, tally).as_bytes()).map_err(Failure::standard_output)
+                standard_output::print(audit::totals(self.inputs, tally).as_bytes())
+                    .map_err(Failure::standard_output)
             }
             _ => Ok(()),
         }
@@ -229,30 +201,11 @@ impl Messages {
             // An audit's results go to standard output.
             self.unheard |=
                 self.audit.is_none() && written.is_err_and(|cause| cause.kind() == io::ErrorKind::BrokenPipe);
-        } else if let Err(cause) = output::print(text.as_bytes()) {
+        } else if let Err(cause) = standard_output::print(text.as_bytes()) {
             self.unheard = true;
             self.to_standard_output = false;
             self.format = MessageFormat::Human;
             self.failure(&Failure::standard_output(cause));
         }
-    }
-}
-
-/// `diagnostic`, with its positions looked up.
-pub fn locate(diagnostic: &Diagnostic, sources: &mut Sources) -> Message {
-    let (place, macros) = (Some(sources.place(diagnostic.position)), sources.macros(diagnostic.position));
-    let hint = sources
-        .run_on_line(diagnostic.position)
-        .map(|place| ("this is applied to the next line; is a `;` missing?".into(), Some(place)));
-    let notes = diagnostic
-        .notes
-        .iter()
-        .map(|note| (note.message.clone(), note.position.map(|position| sources.place(Some(position)))));
-    Message {
-        code: diagnostic.code,
-        text: diagnostic.message.clone(),
-        place,
-        macros,
-        notes: notes.chain(hint).collect(),
     }
 }

@@ -1,54 +1,27 @@
 //! aether's own options for `compile`, and how they are told from the stock compiler's.
 
-use super::command_line::{ends_options, option_letters};
-use crate::arguments::Settings;
+use crate::commands::compile::{Request, ends_options, option_letters};
 use clap::{Args, Command};
 use std::ffi::{OsStr, OsString};
 use std::path::PathBuf;
 
-/// The end of `aether compile --help`.
-pub const HELP: &str = "\
-Every option with one hyphen is the Aldor compiler's: see `aether compile -Hall`. -Fhs[=FILE] adds a Haskell dump.
-
-Examples:
-  aether compile -Ginterp prog.as
-  aether compile --strict --dep-file=prog.d -Q2 -Fao -Fo prog.as
-  aether compile -Fx -laldor prog.as util.o
-
-Environment:
-  AETHER_ALDOR  the compiler to run [default: aldor on PATH, else the installation's]
-
-The exit status is the compiler's, or 1 if aether rejects a file, or 2 if it cannot run the compiler.";
-
 /// The arguments of `compile`.
 #[derive(Args)]
-pub struct Request {
+pub struct CompileArguments {
     /// Write the outputs' dependencies to FILE, for make
     #[arg(long, value_name = "FILE")]
-    pub dep_file: Option<PathBuf>,
+    dep_file: Option<PathBuf>,
     /// Run the Aldor compiler alone
     #[arg(long, conflicts_with = "dep_file")]
-    pub no_prepass: bool,
+    no_prepass: bool,
     /// The Aldor compiler's options, then its files
     #[arg(value_name = "ARGS")]
     words: Vec<OsString>,
 }
 
-impl Request {
-    /// The compiler's arguments, with those of its options that came before the word `compile`.
-    pub fn stock_words(&self, settings: &Settings) -> Vec<OsString> {
-        let option = |name: &str, value: &OsStr| [name.into(), value.into()];
-        let includes = settings.include_folders.iter().map(|folder| option("-I", folder.as_ref()));
-        let assertions = settings.assertions.iter().map(|name| option("-D", name.as_ref()));
-        let folders = settings.library_folders.iter().map(|folder| option("-Y", folder.as_ref()));
-        let libraries = settings.linked_libraries.iter().map(|name| option("-l", name.as_ref()));
-        includes
-            .chain(assertions)
-            .chain(folders)
-            .chain(libraries)
-            .flatten()
-            .chain(self.words.clone())
-            .collect()
+impl From<CompileArguments> for Request {
+    fn from(CompileArguments { dep_file, no_prepass, words }: CompileArguments) -> Self {
+        Request { dep_file, no_prepass, words }
     }
 }
 

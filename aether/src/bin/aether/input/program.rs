@@ -1,12 +1,12 @@
 //! Reading a program from a file or from standard input.
 
-use crate::arguments::{Settings, is_standard_stream};
 use crate::failure::Failure;
-use crate::sources::Place;
+use crate::memory;
+use crate::place::Place;
 use aether::Options;
 use ast_import::{Format, ReadError, SourceOptions, Tree};
 use std::path::{Path, PathBuf};
-use std::{env, fs, io};
+use std::{fs, io};
 
 /// A program that has been read.
 pub struct Input {
@@ -33,22 +33,11 @@ impl Input {
         options.unit_name = Path::new(&self.name).file_stem().map(|stem| stem.to_string_lossy().into_owned());
         options
     }
-
-    /// Reads the program at `path`.
-    pub fn read(path: &Path, settings: &Settings) -> Result<Self, Failure> {
-        let _span = tracing::info_span!("read", file = ?path).entered();
-        Contents::load(path, settings)?.parse(&source_options(settings))
-    }
 }
 
 impl Contents {
-    /// Loads the file at `path`, whose format is given by `--from` or else by its extension.
-    pub fn load(path: &Path, settings: &Settings) -> Result<Self, Failure> {
-        Self::load_as(path, settings.from.map(Format::from))
-    }
-
     /// Loads the file at `path`, whose format is `format` or else is given by its extension.
-    pub fn load_as(path: &Path, format: Option<Format>) -> Result<Self, Failure> {
+    pub fn load(path: &Path, format: Option<Format>) -> Result<Self, Failure> {
         let piped = is_standard_stream(path);
         let name = if piped { "<stdin>".into() } else { path.display().to_string() };
         let Some(format) = format.or_else(|| Format::from_path(path)) else {
@@ -75,7 +64,7 @@ impl Contents {
 
     /// The tree. `options` matter only for source.
     pub fn parse(&self, options: &SourceOptions) -> Result<Input, Failure> {
-        crate::memory::expect_input(self.bytes.len());
+        memory::expect_input(self.bytes.len());
         let tree = if self.format == Format::As {
             ast_import::read_source(&self.bytes, &self.path, options)
                 .map_err(|error| self.syntax_error(error))?
@@ -108,21 +97,7 @@ impl Contents {
     }
 }
 
-/// How source is read: with `-I` and `-D`, and with the includes of the Aldor installation if there is one.
-pub fn source_options(settings: &Settings) -> SourceOptions {
-    let mut options = SourceOptions::default();
-    options.include_dirs = settings.include_folders.clone();
-    options.asserts = settings.assertions.clone();
-    options.installation = installation();
-    options
-}
-
-/// The folder that `$ALDORROOT` names, or else the one above the `aldor` on `PATH`.
-pub fn installation() -> Option<PathBuf> {
-    env::var_os("ALDORROOT").filter(|root| !root.is_empty()).map(PathBuf::from).or_else(|| {
-        let compiler = env::split_paths(&env::var_os("PATH")?)
-            .map(|folder| folder.join("aldor"))
-            .find(|path| path.is_file())?;
-        Some(fs::canonicalize(compiler).ok()?.parent()?.parent()?.into())
-    })
+/// Whether `path` is `-`, which stands for standard input or output.
+pub fn is_standard_stream(path: &Path) -> bool {
+    path.as_os_str() == "-"
 }

@@ -1,7 +1,7 @@
 //! The counts of an audit, and its listing as text for people.
 
-use crate::render::line;
-use crate::sources::Place;
+use super::render::line;
+use crate::place::Place;
 use aether::{AuditedPretend, Safety};
 use std::fmt;
 

@@ -1,10 +1,9 @@
 //! `aether eval` and `aether repl`: expressions in the scope of a program.
 
-use crate::arguments::Settings;
+use super::settings::Settings;
 use crate::failure::Failure;
-use crate::input::{Contents, Input, source_options};
-use crate::messages::Messages;
-use crate::output;
+use crate::input::{Contents, Input};
+use crate::output::{Messages, standard_output};
 use aether::{Evaluation, Options};
 use ast_import::{Format, NodeId, SourceOptions, Tag, Tree};
 use rustyline::DefaultEditor;
@@ -40,9 +39,9 @@ impl<'a> Scope<'a> {
     pub fn new(file: Option<&Path>, settings: &Settings, options: &'a Options) -> Result<Self, Failure> {
         let contents = file.map_or_else(
             || Ok(Contents::of_source("<repl>", DEFAULT_SCOPE)),
-            |file| Contents::load(file, settings),
+            |file| Contents::load(file, settings.format),
         )?;
-        Ok(Scope { contents, source_options: source_options(settings), options, added: Vec::new() })
+        Ok(Scope { contents, source_options: settings.source_options(), options, added: Vec::new() })
     }
 
     /// The program, followed by what was added and then by `entry`, and the node of that entry.
@@ -93,7 +92,7 @@ impl<'a> Scope<'a> {
             .map_err(Failure::standard_output)?;
         let text = if printed.in_line { "\n" } else { "" }.to_owned()
             + &evaluation.as_ref().map_or(String::new(), answer);
-        output::print(text.as_bytes()).map_err(Failure::standard_output)?;
+        standard_output::print(text.as_bytes()).map_err(Failure::standard_output)?;
         messages.report_errors(&input, &report);
         Ok(if evaluation.is_some() { Entered::Expression } else { Entered::Error })
     }
@@ -112,14 +111,14 @@ impl<'a> Scope<'a> {
         if io::stdin().is_terminal() {
             // Without the handler, Ctrl-C in a long evaluation would lose the definitions.
             let _ = signal_hook::flag::register(signal_hook::consts::SIGINT, self.options.interrupt.clone());
-            output::print(HELP.as_bytes()).map_err(Failure::standard_output)?;
+            standard_output::print(HELP.as_bytes()).map_err(Failure::standard_output)?;
         }
         while let Some(entry) = next_entry(&mut editor).map_err(unreadable)? {
             self.options.interrupt.store(false, Ordering::Relaxed);
             let outcome = match entry.trim() {
                 "" => Ok(()),
                 ":quit" | ":q" => break,
-                ":help" => output::print(HELP.as_bytes()).map_err(Failure::standard_output),
+                ":help" => standard_output::print(HELP.as_bytes()).map_err(Failure::standard_output),
                 _ => self.enter(entry.as_bytes(), messages).map(drop),
             };
             match outcome {

@@ -1,8 +1,8 @@
 //! Messages as JSON, one object a line. Fields may be added, but never removed or changed in meaning.
 
-use crate::audit::{Tally, class_name};
-use crate::messages::{Counts, Edit, Message};
-use crate::sources::Place;
+use super::audit::{Tally, class_name};
+use super::findings::{Counts, Edit, Message};
+use crate::place::Place;
 use aether::AuditedPretend;
 use serde_json::{Value, json};
 

@@ -1,18 +1,11 @@
 //! Shell completions, generated from the command's definition.
 
 use crate::failure::Failure;
-use crate::{arguments, output};
+use crate::output::standard_output;
 use clap_complete::Shell;
 
-/// The end of the command's help.
-pub const EXAMPLES: &str = "\
-Examples:
-  aether completions bash > ~/.local/share/bash-completion/completions/aether
-  aether completions fish > ~/.config/fish/completions/aether.fish";
-
-/// Prints the completion script for `shell`.
-pub fn print(shell: Shell) -> Result<(), Failure> {
-    let whole = arguments::grammar();
+/// Prints the completion script for `shell`, given the `whole` grammar of the command line.
+pub fn print(shell: Shell, whole: &clap::Command) -> Result<(), Failure> {
     // With the files of `aether FILE...` left in, zsh would take a command's name for one of them.
     let mut grammar = clap::Command::new(env!("CARGO_BIN_NAME"))
         .version(env!("CARGO_PKG_VERSION"))
@@ -21,5 +14,5 @@ pub fn print(shell: Shell) -> Result<(), Failure> {
     // The generator panics if it cannot write, so it is given memory.
     let mut script = Vec::new();
     clap_complete::generate(shell, &mut grammar, whole.get_name(), &mut script);
-    output::print(&script).map_err(Failure::standard_output)
+    standard_output::print(&script).map_err(Failure::standard_output)
 }

@@ -1,59 +1,12 @@
-//! Writing a tree so that a failure never damages an earlier output.
+//! Writing to a path, which may be a link, a device or an open file, so that a failure never damages an earlier output.
 
-use crate::arguments::{OutputArguments, is_standard_stream};
-use crate::failure::Failure;
-use ast_import::{Format, Tree};
-use pretend_export::WriteOptions;
+use crate::input::is_standard_stream;
 use std::fs::{self, File, Metadata};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 /// As many symbolic links as Linux follows.
 const MAX_LINKS: usize = 40;
-
-/// A destination whose format is known.
-pub struct Output<'a> {
-    path: &'a Path,
-    format: Format,
-}
-
-impl<'a> Output<'a> {
-    /// Settles the format, so that a bad name is refused before any work is done.
-    pub fn new(arguments: &'a OutputArguments) -> Result<Self, Failure> {
-        let path = &arguments.path;
-        match arguments.to.map(Format::from).or_else(|| Format::from_path(path)) {
-            Some(format) => Ok(Output { path, format }),
-            None => Err(Failure::UnknownFormat { name: name_of(path), option: "--to" }),
-        }
-    }
-
-    /// What messages call the destination.
-    pub fn name(&self) -> String {
-        name_of(self.path)
-    }
-
-    /// Writes `tree`, with or without its line marks.
-    pub fn write(&self, tree: &Tree, positions: bool) -> Result<(), Failure> {
-        let _span = tracing::info_span!("write", file = self.name()).entered();
-        let mut options = WriteOptions::default();
-        options.positions = positions;
-        let bytes = pretend_export::write(tree, self.format, &options)
-            .map_err(|cause| Failure::Unwritable { name: self.name(), cause: io::Error::other(cause) })?;
-        let written = if is_standard_output(self.path) { print(&bytes) } else { store(self.path, &bytes) };
-        written.map_err(|cause| Failure::Unwritable { name: self.name(), cause })
-    }
-}
-
-fn name_of(path: &Path) -> String {
-    if is_standard_stream(path) { "standard output".into() } else { path.display().to_string() }
-}
-
-/// Writes all of `bytes` to standard output.
-pub fn print(bytes: &[u8]) -> io::Result<()> {
-    let mut stream = io::stdout().lock();
-    stream.write_all(bytes)?;
-    stream.flush()
-}
 
 /// Whether `path` is `-` or another name for standard output, such as `/dev/stdout`.
 pub fn is_standard_output(path: &Path) -> bool {

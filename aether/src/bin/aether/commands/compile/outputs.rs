@@ -61,6 +61,6 @@ impl CommandLine {
 /// Replaces the file at `path` in one step, so that a parallel build never reads half of it.
 pub fn store(path: &Path, bytes: &[u8]) -> Result<(), Failure> {
     let _uninterrupted = super::signals::hold();
-    crate::output::store(path, bytes)
+    crate::output::files::store(path, bytes)
         .map_err(|cause| Failure::Unwritable { name: path.display().to_string(), cause })
 }

@@ -3,13 +3,12 @@
 use super::command_line::{CommandLine, StockOption};
 use super::compiler::Compiler;
 use super::dependencies::Rules;
-use super::{Request, handover, outputs, search, signals};
-use crate::arguments::{MessageFormat, Settings};
+use super::request::Request;
+use super::{handover, outputs, search, signals};
+use crate::commands::settings::Settings;
 use crate::failure::Failure;
-use crate::findings::Checked;
 use crate::input::{Contents, Input};
-use crate::messages::Messages;
-use crate::render;
+use crate::output::{Checked, MessageFormat, Messages, render};
 use aether::{Export, Options, Report};
 use ast_import::{Format, Tag};
 use pretend_export::WriteOptions;
@@ -106,7 +105,7 @@ impl Build<'_> {
         let _span = tracing::info_span!("read", file = ?path).entered();
         let source_options = search::source_options(self.line, self.compiler.installation.as_deref());
         let wants_dump = self.line.has(b'F', &["hs"]);
-        match Contents::load_as(path, Some(format)).and_then(|contents| contents.parse(&source_options)) {
+        match Contents::load(path, Some(format)).and_then(|contents| contents.parse(&source_options)) {
             Ok(input) => {
                 if wants_dump && format != Format::Hs {
                     write_dump(&input, &self.line.output("hs", path))?;

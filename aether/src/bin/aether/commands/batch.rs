@@ -1,12 +1,11 @@
 //! `check` and `audit`: the commands that take many files, and report them in the order given.
 
-use crate::arguments::{Settings, is_standard_stream};
+use super::settings::Settings;
+use super::workers;
 use crate::failure::Failure;
-use crate::findings::{Audited, Checked};
-use crate::input::Input;
-use crate::messages::Messages;
-use crate::progress::Progress;
-use crate::workers;
+use crate::input::{Input, is_standard_stream};
+use crate::output::progress::Progress;
+use crate::output::{Audited, Checked, Messages};
 use aether::Options;
 use std::io::{self, IsTerminal};
 use std::num::NonZeroUsize;
@@ -51,7 +50,7 @@ impl Batch<'_> {
         report: impl Fn(&mut Messages, Found) -> Result<(), Failure>,
     ) -> Result<(), Failure> {
         let work = |file: &PathBuf| {
-            let input = Input::read(file, self.settings)?;
+            let input = self.settings.read(file)?;
             let found = examine(&input, &input.options(self.options));
             if self.files.last().is_some_and(|last| ptr::eq(last, file)) {
                 // Exiting frees the last tree faster.

@@ -1,7 +1,7 @@
 //! Messages as text for people.
 
-use crate::messages::{Counts, Edit, Message};
-use crate::sources::Place;
+use super::findings::{Counts, Edit, Message};
+use crate::place::Place;
 use annotate_snippets::{AnnotationKind, Element, Level, Origin, Renderer, Snippet};
 use indexmap::IndexMap;
 use std::env;

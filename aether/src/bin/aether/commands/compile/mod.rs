@@ -6,16 +6,17 @@ mod compiler;
 mod dependencies;
 mod handover;
 mod outputs;
-mod own_options;
+mod request;
 mod response;
 mod search;
 mod signals;
 
-pub use own_options::{HELP, Request, separate};
+pub use command_line::{ends_options, option_letters};
+pub use request::Request;
 
-use crate::arguments::Settings;
+use super::settings::Settings;
 use crate::failure::Failure;
-use crate::messages::Messages;
+use crate::output::Messages;
 use command_line::CommandLine;
 use compiler::Compiler;
 

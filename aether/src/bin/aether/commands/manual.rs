@@ -1,21 +1,15 @@
 //! The manual page, generated from the command's definition. One page holds every command.
 
 use crate::failure::Failure;
-use crate::{arguments, output};
+use crate::output::standard_output;
 use clap::Command;
 use clap_mangen::Man;
 use roff::{Roff, roman};
 use std::io::{self, Write};
 
-/// The end of the command's help.
-pub const EXAMPLES: &str = "\
-Examples:
-  aether manual | man -l -
-  aether manual > ~/.local/share/man/man1/aether.1";
-
 /// Prints the page as roff.
-pub fn print() -> Result<(), Failure> {
-    page(&arguments::grammar()).and_then(|page| output::print(&page)).map_err(Failure::standard_output)
+pub fn print(grammar: &Command) -> Result<(), Failure> {
+    page(grammar).and_then(|page| standard_output::print(&page)).map_err(Failure::standard_output)
 }
 
 fn page(grammar: &Command) -> io::Result<Vec<u8>> {

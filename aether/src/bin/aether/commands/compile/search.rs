@@ -1,7 +1,7 @@
 //! Where the compiler would look for includes and libraries, told to the reader and the checker.
 
 use super::command_line::CommandLine;
-use crate::arguments::Settings;
+use crate::commands::settings::Settings;
 use crate::input::Input;
 use aether::Options;
 use ast_import::path_of;

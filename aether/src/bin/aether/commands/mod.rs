@@ -1,0 +1,13 @@
+//! The work of each command: reading, calling the library, and handing the results to the output.
+
+mod batch;
+pub mod compile;
+pub mod completions;
+pub mod manual;
+mod repl;
+mod session;
+mod settings;
+mod workers;
+
+pub use session::Session;
+pub use settings::Settings;
