@@ -3,8 +3,8 @@
 use super::{Interface, objects, outline};
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use rustc_hash::FxHashMap;
-use std::fs;
 use std::path::{Path, PathBuf};
+use walkdir::WalkDir;
 
 /// Gives nothing unless every member can be read: a missing one might extend the others.
 pub fn learn(name: &str, archive: &Path, trees: &Path) -> Option<Interface> {
@@ -28,17 +28,14 @@ pub fn learn(name: &str, archive: &Path, trees: &Path) -> Option<Interface> {
     Some(interface)
 }
 
-/// Each `.abn` file under `folder`, by the name of its unit.
+/// Each `.abn` file under `folder`, by the name of its unit. One in a subfolder hides one of the same name above it.
 fn annotated_trees(folder: &Path) -> FxHashMap<String, PathBuf> {
-    let (mut files, mut folders) = (FxHashMap::default(), vec![folder.to_path_buf()]);
-    while let Some(folder) = folders.pop() {
-        for entry in fs::read_dir(folder).into_iter().flatten().flatten() {
-            if entry.file_type().is_ok_and(|kind| kind.is_dir()) {
-                folders.push(entry.path());
-            } else if let Some(unit) = entry.file_name().to_string_lossy().strip_suffix(".abn") {
-                files.insert(unit.to_owned(), entry.path());
-            }
-        }
-    }
+    let walk = WalkDir::new(folder).min_depth(1).sort_by_key(|entry| entry.file_type().is_dir());
+    let files = walk.into_iter().flatten().filter(|entry| !entry.file_type().is_dir());
     files
+        .filter_map(|file| {
+            let unit = file.file_name().to_string_lossy().strip_suffix(".abn")?.to_owned();
+            Some((unit, file.into_path()))
+        })
+        .collect()
 }

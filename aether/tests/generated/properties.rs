@@ -4,10 +4,10 @@ use crate::program::Twins;
 use aether::{Export, Libraries, Options, Report};
 use ast_import::{Format, SourceOptions, Tree};
 use pretend_export::WriteOptions;
+use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use std::sync::Arc;
-use std::{env, fs};
 use tempfile::TempDir;
 
 const SCRATCH: &str = env!("CARGO_TARGET_TMPDIR");
@@ -79,10 +79,7 @@ impl Bench {
 }
 
 fn installation() -> Option<PathBuf> {
-    let folders = env::var_os("PATH")?;
-    let compiler =
-        env::split_paths(&folders).map(|folder| folder.join("aldor")).find(|path| path.is_file())?;
-    Some(fs::canonicalize(compiler).ok()?.parent()?.parent()?.into())
+    Some(fs::canonicalize(which::which("aldor").ok()?).ok()?.parent()?.parent()?.into())
 }
 
 fn accepted(subject: &str, report: &Report) -> Result<(), String> {

@@ -10,7 +10,6 @@ mod fixtures;
 mod support;
 
 use libtest_mimic::{Arguments, Trial};
-use std::env;
 use std::process::ExitCode;
 
 fn main() -> ExitCode {
@@ -27,6 +26,5 @@ fn trial(name: String, test: impl FnOnce() + Send + 'static) -> Trial {
 }
 
 fn needing_compiler(trial: Trial) -> Trial {
-    let folders = env::var_os("PATH").unwrap_or_default();
-    trial.with_ignored_flag(!env::split_paths(&folders).any(|folder| folder.join("aldor").is_file()))
+    trial.with_ignored_flag(which::which("aldor").is_err())
 }

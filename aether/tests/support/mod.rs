@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use std::{env, fs};
 use tempfile::TempDir;
+use walkdir::WalkDir;
 
 const AETHER: &str = env!("CARGO_BIN_EXE_aether");
 
@@ -84,13 +85,13 @@ impl Sandbox {
 }
 
 fn copy_folder(from: &Path, to: &Path) {
-    fs::create_dir(to).unwrap();
-    for path in entries(from) {
-        let copy = to.join(path.file_name().unwrap());
-        if path.is_dir() {
-            copy_folder(&path, &copy);
+    for entry in WalkDir::new(from).follow_links(true) {
+        let entry = entry.unwrap();
+        let copy = to.join(entry.path().strip_prefix(from).unwrap());
+        if entry.file_type().is_dir() {
+            fs::create_dir(copy).unwrap();
         } else {
-            fs::copy(&path, &copy).unwrap();
+            fs::copy(entry.path(), copy).unwrap();
         }
     }
 }

@@ -13,6 +13,7 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::{env, fs};
 use tempfile::TempDir;
+use which::which;
 
 /// A tool, and a folder to run it in.
 struct Bench {
@@ -36,10 +37,6 @@ impl Bench {
     }
 }
 
-fn find_on_path(name: &str) -> Option<PathBuf> {
-    env::split_paths(&env::var_os("PATH")?).map(|folder| folder.join(name)).find(|path| path.is_file())
-}
-
 fn trial(name: &str, tool: &Option<PathBuf>, test: fn(&Bench)) -> Trial {
     let found = tool.clone();
     let trial = Trial::test(name, move || {
@@ -51,7 +48,7 @@ fn trial(name: &str, tool: &Option<PathBuf>, test: fn(&Bench)) -> Trial {
 
 fn main() {
     let in_root = env::var_os("ALDORROOT").map(|root| Path::new(&root).join("bin/aldor"));
-    let aldor = in_root.filter(|path| path.is_file()).or_else(|| find_on_path("aldor"));
+    let aldor = in_root.filter(|path| path.is_file()).or_else(|| which("aldor").ok());
     let trials = vec![
         trial(
             "errors_name_the_original_file_and_line",
@@ -71,11 +68,7 @@ fn main() {
         trial("written_source_keeps_every_byte", &aldor, source::keeps_every_byte),
         trial("written_source_runs_without_includes", &aldor, source::runs_without_includes),
         trial("comments_compile_wherever_they_stand", &aldor, source::comments_compile_wherever_they_stand),
-        trial(
-            "ghc_loads_a_module_with_every_byte",
-            &find_on_path("ghc"),
-            ghc::loads_a_module_with_every_byte,
-        ),
+        trial("ghc_loads_a_module_with_every_byte", &which("ghc").ok(), ghc::loads_a_module_with_every_byte),
     ];
     libtest_mimic::run(&Arguments::from_args(), trials).exit();
 }

@@ -58,10 +58,8 @@ impl Settings {
 
 /// The folder that `$ALDORROOT` names, or else the one above the `aldor` on `PATH`.
 fn installation() -> Option<PathBuf> {
-    env::var_os("ALDORROOT").filter(|root| !root.is_empty()).map(PathBuf::from).or_else(|| {
-        let compiler = env::split_paths(&env::var_os("PATH")?)
-            .map(|folder| folder.join("aldor"))
-            .find(|path| path.is_file())?;
-        Some(fs::canonicalize(compiler).ok()?.parent()?.parent()?.into())
-    })
+    env::var_os("ALDORROOT")
+        .filter(|root| !root.is_empty())
+        .map(PathBuf::from)
+        .or_else(|| Some(fs::canonicalize(which::which("aldor").ok()?).ok()?.parent()?.parent()?.into()))
 }

@@ -34,22 +34,22 @@ impl Compiler {
         let root = line.values(b'B').next().map(OsString::from);
         let root =
             root.or_else(|| variable("ALDORROOT")).or_else(|| variable("AXIOMXLROOT")).map(PathBuf::from);
-        let list = |name| variable(name).map(|list| env::split_paths(&list).collect()).unwrap_or_default();
-        let (mut started, folders): (Vec<PathBuf>, Vec<PathBuf>) = (list(STARTED), list("PATH"));
+        let mut started: Vec<PathBuf> =
+            variable(STARTED).map(|list| env::split_paths(&list).collect()).unwrap_or_default();
         let name = variable(CHOICE)
             .map_or_else(|| format!("aldor{}", env::consts::EXE_SUFFIX).into(), PathBuf::from);
         let is_bare = name.parent() == Some(Path::new(""));
-        let folders = if is_bare { folders } else { vec![PathBuf::new()] };
-        let installed = root.iter().filter(|_| is_bare).map(|root| root.join("bin"));
+        let installed = root.iter().filter(|_| is_bare).map(|root| root.join("bin").join(&name));
         let is_wrapper = |path: &PathBuf| {
             started.iter().filter(|own| *own == path).count() >= if is_script(path) { 1 } else { MAX_NESTING }
         };
         let own = env::current_exe().and_then(fs::canonicalize).ok();
-        let program = (folders.into_iter().chain(installed))
-            .filter_map(|folder| fs::canonicalize(folder.join(&name)).ok())
-            .find(|path| {
-                is_executable(path) && Some(path) != own.as_ref() && !is_wrapper(path) && !calls_aether(path)
-            })
+        let program = which::which_in_all(&name, variable("PATH"), ".")
+            .into_iter()
+            .flatten()
+            .chain(installed.filter_map(|path| which::which(path).ok()))
+            .filter_map(|path| fs::canonicalize(path).ok())
+            .find(|path| Some(path) != own.as_ref() && !is_wrapper(path) && !calls_aether(path))
             .ok_or_else(|| Failure::Compiler {
                 name: name.display().to_string(),
                 cause: io::Error::other("none was found, other than aether itself"),
@@ -149,16 +149,6 @@ fn code(status: ExitStatus) -> u8 {
     #[cfg(not(unix))]
     let code = status.code();
     code.and_then(|code| code.try_into().ok()).unwrap_or(1)
-}
-
-fn is_executable(path: &Path) -> bool {
-    fs::metadata(path).is_ok_and(|found| {
-        #[cfg(unix)]
-        if std::os::unix::fs::MetadataExt::mode(&found) & 0o111 == 0 {
-            return false;
-        }
-        found.is_file()
-    })
 }
 
 fn opening(path: &Path) -> String {
