@@ -18,6 +18,9 @@ mod terms;
 
 pub use audit::{AuditedPretend, Safety};
 pub use library::{Libraries, interface, library_files};
+// The command writes its outputs as the cache does. This is no part of the crate's interface.
+#[doc(hidden)]
+pub use library::replace_file;
 pub use options::Options;
 pub use pipeline::{
     EditSummary, Evaluation, Export, Phase, audit, axioms, check, evaluate, export, run, show,

@@ -3,7 +3,9 @@
 //! Hashing an archive takes longer than a small check, so a stamp remembers the hash for as long as the archive's
 //! size and times stay the same. Files appear whole, by renaming, so parallel builds need no lock.
 
-use super::{Interface, storage};
+use super::interface::Interface;
+use super::replace::replace_file;
+use super::storage;
 use ast_import::load_file;
 use std::fs::{self, Metadata};
 use std::path::Path;
@@ -48,7 +50,7 @@ fn content_hash(folder: &Path, archive: &Path) -> Option<u128> {
 /// A cache that cannot be written only makes the next run slower.
 fn store(path: &Path, bytes: &[u8]) {
     if let Err(cause) =
-        path.parent().map_or(Ok(()), fs::create_dir_all).and_then(|()| storage::write_whole(path, bytes))
+        path.parent().map_or(Ok(()), fs::create_dir_all).and_then(|()| replace_file(path, bytes, None))
     {
         tracing::debug!(?path, %cause, "the cache is not written");
     }

@@ -6,12 +6,14 @@ mod installed;
 mod interface;
 mod objects;
 mod outline;
+mod replace;
 mod search;
 mod storage;
 mod units;
 
 pub use interface::{Entry, Interface};
 pub use outline::statements;
+pub use replace::replace_file;
 pub use units::{Compiled, Rewriting, in_build_order};
 
 use crate::Options;

@@ -2,8 +2,6 @@
 
 use bincode::Options;
 use serde::{Deserialize, Serialize};
-use std::io::{self, Write};
-use std::path::Path;
 use xxhash_rust::xxh3::xxh3_128;
 
 fn format() -> impl Options {
@@ -29,14 +27,4 @@ pub fn seal(heading: &str, value: &impl Serialize) -> Vec<u8> {
 pub fn unseal<'a, T: Deserialize<'a>>(heading: &str, file: &'a [u8]) -> Option<T> {
     let (checksum, body) = file.strip_prefix(heading.as_bytes())?.split_first_chunk()?;
     (u128::from_le_bytes(*checksum) == xxh3_128(body)).then(|| decode(body))?
-}
-
-/// Writes a file so that no reader ever sees a part of it.
-pub fn write_whole(path: &Path, bytes: &[u8]) -> io::Result<()> {
-    let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
-    let mut temporary = tempfile::Builder::new()
-        .prefix(".aether-")
-        .make_in(folder, |path| std::fs::File::create_new(path))?;
-    temporary.write_all(bytes)?;
-    temporary.persist(path).map(drop).map_err(|failure| failure.error)
 }

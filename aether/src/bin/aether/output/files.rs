@@ -1,7 +1,8 @@
 //! Writing to a path, which may be a link, a device or an open file, so that a failure never damages an earlier output.
 
 use crate::input::is_standard_stream;
-use std::fs::{self, File, Metadata};
+use aether::replace_file;
+use std::fs::File;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
@@ -42,45 +43,15 @@ pub fn store(path: &Path, bytes: &[u8]) -> io::Result<()> {
     // Opening it first makes a read-only file refuse, where a rename alone would replace it.
     let mut existing = match File::options().append(true).open(&target) {
         Ok(file) => file,
-        Err(cause) if cause.kind() == io::ErrorKind::NotFound => return replace(&target, bytes, None),
+        Err(cause) if cause.kind() == io::ErrorKind::NotFound => return replace_file(&target, bytes, None),
         Err(cause) => return Err(cause),
     };
     let metadata = existing.metadata()?;
     if metadata.is_file() && descriptor(&target).is_none() {
         drop(existing);
-        replace(&target, bytes, Some(&metadata))
+        replace_file(&target, bytes, Some(&metadata))
     } else {
         // A device, a pipe or a file that the shell has opened must stay what it is.
         existing.write_all(bytes)
     }
 }
-
-/// Fills a temporary file beside `target` and renames it. On any error the temporary file removes itself.
-fn replace(target: &Path, bytes: &[u8], earlier: Option<&Metadata>) -> io::Result<()> {
-    let create = |path: &Path| File::create_new(path);
-    let mut temporary = tempfile::Builder::new().prefix(".aether-").make_in(folder_of(target), create)?;
-    let file = temporary.as_file_mut();
-    if let Some(earlier) = earlier {
-        keep_owner(file, earlier);
-        file.set_permissions(earlier.permissions())?;
-    }
-    file.write_all(bytes)?;
-    if earlier.is_some() {
-        // Some file systems report a full disk only now, and the earlier output must outlast that.
-        file.sync_data()?;
-    }
-    fs::rename(temporary.path(), target)?;
-    temporary.disable_cleanup(true);
-    Ok(())
-}
-
-/// Keeps the group and the owner as far as the user may give files away.
-#[cfg(unix)]
-fn keep_owner(file: &File, earlier: &Metadata) {
-    use std::os::unix::fs::{MetadataExt, fchown};
-    let _ = fchown(file, None, Some(earlier.gid()));
-    let _ = fchown(file, Some(earlier.uid()), None);
-}
-
-#[cfg(not(unix))]
-fn keep_owner(_file: &File, _earlier: &Metadata) {}
