@@ -13,11 +13,12 @@ mod prelude;
 mod reduce;
 mod report;
 mod rewrite;
+mod separate;
 mod show;
 mod terms;
 
 pub use audit::{AuditedPretend, Safety};
-pub use library::{Libraries, interface, library_files};
+pub use library::Libraries;
 // The command writes its outputs as the cache does. This is no part of the crate's interface.
 #[doc(hidden)]
 pub use library::replace_file;
@@ -26,3 +27,4 @@ pub use pipeline::{
     EditSummary, Evaluation, Export, Phase, audit, axioms, check, evaluate, export, run, show,
 };
 pub use report::{Diagnostic, Note, Report};
+pub use separate::{interface, library_files};

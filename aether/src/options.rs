@@ -1,6 +1,6 @@
 //! What a caller can choose about a check.
 
-use crate::Libraries;
+use crate::library::{Libraries, Lookup};
 use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
@@ -58,5 +58,14 @@ impl Default for Options {
 impl Options {
     pub(crate) fn is_strict(&self) -> bool {
         self.strict || self.total
+    }
+
+    pub(crate) fn lookup(&self) -> Lookup<'_> {
+        Lookup {
+            libraries: &self.libraries,
+            folders: &self.library_folders,
+            linked: &self.linked_libraries,
+            unit_name: self.unit_name.as_deref(),
+        }
     }
 }

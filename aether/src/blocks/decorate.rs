@@ -29,7 +29,7 @@ pub fn decorate(tree: &Tree, options: &Options) -> Program {
     program.add_block(BlockKind::Library, None, tree.root());
     program.add_block(BlockKind::Top, Some(BlockId::LIBRARY), tree.root());
     program.shelve(
-        &crate::library::imported_by(tree, options),
+        &crate::library::imported_by(tree, options.lookup()),
         options.unit_name.as_deref(),
         defines_language(tree),
     );

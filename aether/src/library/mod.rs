@@ -14,9 +14,9 @@ mod units;
 pub use interface::{Entry, Interface};
 pub use outline::statements;
 pub use replace::replace_file;
+pub use search::Lookup;
 pub use units::{Compiled, Rewriting, in_build_order};
 
-use crate::Options;
 use ast_import::{Tag, Tree};
 use rustc_hash::FxHashMap;
 use std::path::{Path, PathBuf};
@@ -81,8 +81,8 @@ impl Imported {
 }
 
 /// The libraries that the top level of `tree` imports, in order.
-pub fn imported_by(tree: &Tree, options: &Options) -> Vec<Imported> {
-    let (mut imported, mut search) = (Vec::<Imported>::new(), search::Search::new(tree, options));
+pub fn imported_by(tree: &Tree, lookup: Lookup) -> Vec<Imported> {
+    let (mut imported, mut search) = (Vec::<Imported>::new(), search::Search::new(tree, lookup));
     for statement in outline::statements(tree, tree.root()) {
         let (Tag::Import, &[what, origin]) = (tree.tag(statement), tree.children(statement)) else {
             continue;
@@ -90,7 +90,7 @@ pub fn imported_by(tree: &Tree, options: &Options) -> Vec<Imported> {
         let origins = if tree.tag(origin) == Tag::Comma { tree.children(origin) } else { &[origin] };
         for name in origins.iter().map(|&origin| tree.node_text(origin)) {
             if tree.tag(what) == Tag::Nothing && imported.iter().all(|known| known.name != name) {
-                imported.extend(key_of(name, tree, options).map(|key| search.import(name, &key)));
+                imported.extend(key_of(name, tree, lookup).map(|key| search.import(name, &key)));
             }
         }
     }
@@ -98,35 +98,41 @@ pub fn imported_by(tree: &Tree, options: &Options) -> Vec<Imported> {
 }
 
 /// The file of the library `name`. A dump has lost its `#library` lines, so `-l` or a standard name must tell.
-fn key_of(name: &[u8], tree: &Tree, options: &Options) -> Option<String> {
+fn key_of(name: &[u8], tree: &Tree, lookup: Lookup) -> Option<String> {
     let declared = tree.libraries().iter().rev().find(|library| library.name == name);
-    let given = options.linked_libraries.iter().filter_map(|library| library.split_once('='));
+    let given = lookup.linked.iter().filter_map(|library| library.split_once('='));
     declared.map(|library| String::from_utf8_lossy(&library.file).into_owned()).or_else(|| {
         given.chain(STANDARD).find(|known| known.0.as_bytes() == name).map(|known| known.1.to_owned())
     })
 }
 
-/// The user's objects, archives and interface files that a check of `tree` reads. A build depends on them.
-pub fn library_files(tree: &Tree, options: &Options) -> Vec<PathBuf> {
-    let imports = imported_by(tree, options);
+/// The user's objects, archives and interface files that a check of `tree` reads.
+pub fn files_read(tree: &Tree, lookup: Lookup) -> Vec<PathBuf> {
+    let imports = imported_by(tree, lookup);
     let units = in_build_order(&imports);
     let all = imports.iter().chain(units.iter().flat_map(|unit| &unit.imports));
     let files = all.map(|import| &import.file).chain(units.iter().map(|unit| &unit.file));
     files.flatten().cloned().collect::<indexmap::IndexSet<_>>().into_iter().collect()
 }
 
-/// The interface file for `object`, the `.ao` file that the stock compiler made of `export`. `tree` is the
-/// program as it was written. Other programs find the file beside the object, with the extension `.aei`.
-pub fn interface(tree: &Tree, export: &crate::Export, options: &Options, object: &[u8]) -> Vec<u8> {
+/// The interface file of a program that was compiled to `object`. `written` gives its imports, and `annotated` is the
+/// same program with the types that it left out.
+pub fn interface_file(
+    written: &Tree,
+    annotated: &Tree,
+    rewriting: Option<Rewriting>,
+    object: &[u8],
+    lookup: Lookup,
+) -> Vec<u8> {
     let store = |import: Imported| {
         let objects = import.units().iter().map(|unit| unit.object).collect();
         units::StoredImport { name: import.name, key: import.key, objects }
     };
     let stored = units::Stored {
         object: xxhash_rust::xxh3::xxh3_128(object),
-        imports: imported_by(tree, options).into_iter().map(store).collect(),
-        rewriting: export.rewriting.clone(),
-        tree: interface::PackedTree::of(export.annotated.as_ref().unwrap_or(tree)),
+        imports: imported_by(written, lookup).into_iter().map(store).collect(),
+        rewriting,
+        tree: interface::PackedTree::of(annotated),
     };
     stored.to_bytes()
 }

@@ -3,23 +3,33 @@
 use super::objects::Object;
 use super::units::{self, Compiled, Stored, StoredImport};
 use super::{Contents, Distrust, Imported, Libraries};
-use crate::Options;
 use ast_import::Tree;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+/// Where to look for the libraries of one program.
+#[derive(Clone, Copy)]
+pub struct Lookup<'a> {
+    pub libraries: &'a Libraries,
+    /// The folders that `-Y` gives.
+    pub folders: &'a [PathBuf],
+    /// The libraries that `-l` gives.
+    pub linked: &'a [String],
+    /// The name under which the program is compiled.
+    pub unit_name: Option<&'a str>,
+}
+
 /// One search, on behalf of one program.
 pub struct Search<'a> {
-    libraries: &'a Libraries,
-    options: &'a Options,
+    lookup: Lookup<'a>,
     program: &'a Tree,
     /// The objects whose imports are being looked for.
     open: Vec<u128>,
 }
 
 impl<'a> Search<'a> {
-    pub fn new(program: &'a Tree, options: &'a Options) -> Self {
-        Search { libraries: &options.libraries, options, program, open: Vec::new() }
+    pub fn new(program: &'a Tree, lookup: Lookup<'a>) -> Self {
+        Search { lookup, program, open: Vec::new() }
     }
 
     /// The library `key`, as the program itself imports it.
@@ -31,16 +41,16 @@ impl<'a> Search<'a> {
     fn resolve(&mut self, name: &[u8], key: &str, earlier: Option<(&Path, &[u128])>) -> Imported {
         let found = self.locate(key, self.in_force(key, earlier.is_some()), earlier.map(|earlier| earlier.0));
         let contents = match &found {
-            None => self.libraries.installed(key).map_or(Contents::Missing, Contents::Installed),
+            None => self.lookup.libraries.installed(key).map_or(Contents::Missing, Contents::Installed),
             Some((file, member)) => {
-                let all = self.libraries.objects_in(file);
+                let all = self.lookup.libraries.objects_in(file);
                 let chosen: Vec<&Object> = match (earlier, member) {
                     (Some((_, hashes)), _) => all.iter().filter(|own| hashes.contains(&own.hash)).collect(),
                     (None, Some(member)) => all.iter().filter(|own| own.name == *member).collect(),
                     // A unit takes the place of the member that has its name, and sees those before it.
                     (None, None) => all
                         .iter()
-                        .take_while(|own| Some(&own.name) != self.options.unit_name.as_ref())
+                        .take_while(|own| Some(own.name.as_str()) != self.lookup.unit_name)
                         .collect(),
                 };
                 let units: Result<Vec<_>, _> = chosen.into_iter().map(|own| self.unit(own, file)).collect();
@@ -63,7 +73,7 @@ impl<'a> Search<'a> {
     /// The folders to search, where `in_force` has those of the `#libraryDir` lines.
     fn folders(&self, in_force: &[Vec<u8>], also: Option<&Path>) -> Vec<PathBuf> {
         let written = in_force.iter().rev().map(|folder| ast_import::path_of(folder));
-        let given = written.chain(self.options.library_folders.iter().cloned());
+        let given = written.chain(self.lookup.folders.iter().cloned());
         given.chain([PathBuf::new()]).chain(also.map(Path::to_path_buf)).collect()
     }
 
@@ -79,21 +89,20 @@ impl<'a> Search<'a> {
         let name = if is_bare { format!("lib{key}.al") } else { key.to_owned() };
         let mut files = self.folders(in_force, also).into_iter().map(|folder| folder.join(&name));
         if let Some(file) = files.find(|file| file.is_file()) {
-            return (!self.libraries.is_installed(&file)).then_some((file, None));
+            return (!self.lookup.libraries.is_installed(&file)).then_some((file, None));
         }
         let member = path.file_name()?.to_str()?.strip_suffix(".ao")?;
-        let linked =
-            self.options.linked_libraries.iter().map(|own| own.split_once('=').map_or(&**own, |own| own.1));
+        let linked = self.lookup.linked.iter().map(|own| own.split_once('=').map_or(&**own, |own| own.1));
         let archives =
             linked.filter(|own| !own.ends_with(".ao")).filter_map(|own| self.locate(own, &[], also));
-        archives
-            .map(|(archive, _)| (archive, Some(member.to_owned())))
-            .find(|(archive, _)| self.libraries.objects_in(archive).iter().any(|own| own.name == member))
+        archives.map(|(archive, _)| (archive, Some(member.to_owned()))).find(|(archive, _)| {
+            self.lookup.libraries.objects_in(archive).iter().any(|own| own.name == member)
+        })
     }
 
     /// The unit of `object`, which lies in `home`, if it has an interface that is whole and up to date.
     fn unit(&mut self, object: &Object, home: &Path) -> Result<Arc<Compiled>, Distrust> {
-        if let Some(known) = self.libraries.known_unit(home, object.hash) {
+        if let Some(known) = self.lookup.libraries.known_unit(home, object.hash) {
             return Ok(known);
         }
         let unusable = || Distrust { unit: object.name.clone(), changed_import: None };
@@ -116,7 +125,7 @@ impl<'a> Search<'a> {
         self.open.pop();
         let (tree, rewriting) = (stored.tree.unpack().ok_or_else(unusable)?, stored.rewriting);
         let unit = Compiled { object: object.hash, tree, imports: imports?, rewriting, file };
-        Ok(self.libraries.remember_unit(home, unit))
+        Ok(self.lookup.libraries.remember_unit(home, unit))
     }
 
     /// A unit's proofs hold only of the objects that it was checked against.

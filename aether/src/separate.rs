@@ -1,0 +1,19 @@
+//! The entry points for separate compilation: what a unit depends on, and what it leaves for those that import it.
+
+use crate::library;
+use crate::options::Options;
+use crate::pipeline::Export;
+use ast_import::Tree;
+use std::path::PathBuf;
+
+/// The user's objects, archives and interface files that a check of `tree` reads. A build depends on them.
+pub fn library_files(tree: &Tree, options: &Options) -> Vec<PathBuf> {
+    library::files_read(tree, options.lookup())
+}
+
+/// The interface file for `object`, the `.ao` file that the stock compiler made of `export`. `tree` is the
+/// program as it was written. Other programs find the file beside the object, with the extension `.aei`.
+pub fn interface(tree: &Tree, export: &Export, options: &Options, object: &[u8]) -> Vec<u8> {
+    let annotated = export.annotated.as_ref().unwrap_or(tree);
+    library::interface_file(tree, annotated, export.rewriting.clone(), object, options.lookup())
+}
