@@ -1,31 +1,31 @@
 //! Learns a library from the annotated trees that an installation keeps for its members.
 
-use super::{Interface, objects, outline};
-use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+use super::interface::Interface;
+use super::{objects, outline};
 use rustc_hash::FxHashMap;
 use std::path::{Path, PathBuf};
 use walkdir::WalkDir;
 
 /// Gives nothing unless every member can be read: a missing one might extend the others.
-pub fn learn(name: &str, archive: &Path, trees: &Path) -> Option<Interface> {
+///
+/// `progress` is told how many members are done, and how many there are. It hears that all are done in any case.
+pub fn learn(name: &str, archive: &Path, trees: &Path, progress: impl Fn(usize, usize)) -> Option<Interface> {
     let (members, files) = (objects::unit_names(archive)?, annotated_trees(trees));
-    let style = ProgressStyle::with_template("learning lib{msg} {bar:30} {pos}/{len}").ok()?;
-    let progress = ProgressBar::new(members.len() as u64)
-        .with_style(style)
-        .with_message(name.to_owned())
-        .with_finish(ProgressFinish::AndClear);
     let mut interface = Interface::new(name);
-    for member in progress.wrap_iter(members.into_iter()) {
+    let outcome = members.iter().enumerate().try_for_each(|(done, member)| {
+        progress(done, members.len());
         let tree = files
-            .get(&member)
+            .get(member)
             .and_then(|path| ast_import::read_annotated(&ast_import::load_file(path).ok()?).ok());
         let Some(tree) = tree else {
             tracing::debug!(member, "no readable .abn file");
             return None;
         };
-        outline::add_member(&mut interface, &member, &tree);
-    }
-    Some(interface)
+        outline::add_member(&mut interface, member, &tree);
+        Some(())
+    });
+    progress(members.len(), members.len());
+    outcome.map(|()| interface)
 }
 
 /// Each `.abn` file under `folder`, by the name of its unit. One in a subfolder hides one of the same name above it.

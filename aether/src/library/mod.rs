@@ -23,6 +23,7 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
 type Slot = Arc<OnceLock<Option<Arc<Interface>>>>;
+type Observer = Box<dyn FnMut(&str, usize, usize) + Send>;
 type Objects = Arc<[objects::Object]>;
 
 /// The libraries that checks may use. One value serves any number of checks and threads, and loads each once.
@@ -30,6 +31,7 @@ type Objects = Arc<[objects::Object]>;
 pub struct Libraries {
     installation: Option<PathBuf>,
     cache_folder: Option<PathBuf>,
+    observer: Option<Mutex<Observer>>,
     loaded: Mutex<FxHashMap<PathBuf, Slot>>,
     /// The objects in each of the user's files, by its path and its stamp.
     objects: Mutex<FxHashMap<(PathBuf, String), Objects>>,
@@ -148,6 +150,21 @@ impl Libraries {
         Libraries { installation, cache_folder, ..Libraries::default() }
     }
 
+    /// Calls `observer` as a library is learnt, with its name, the number of its members that are done, and the number
+    /// of them all. In the last call for a library the two are equal, even if learning stopped early.
+    ///
+    /// The calls come from the threads that check, one at a time. `observer` must not itself start a check.
+    #[must_use]
+    pub fn with_progress(self, observer: impl FnMut(&str, usize, usize) + Send + 'static) -> Self {
+        Libraries { observer: Some(Mutex::new(Box::new(observer))), ..self }
+    }
+
+    fn report_progress(&self, name: &str, done: usize, members: usize) {
+        if let Some(observer) = &self.observer {
+            locked(observer)(name, done, members);
+        }
+    }
+
     fn is_installed(&self, file: &Path) -> bool {
         let real = |path: &Path| path.canonicalize().ok();
         let folders =
@@ -179,7 +196,9 @@ impl Libraries {
             .find(|path| path.is_file())?;
         self.once(&archive, || {
             let _span = tracing::info_span!("load library", name).entered();
-            let learn = || installed::learn(name, &archive, &root.join("share/aldor/lib").join(name));
+            let trees = root.join("share/aldor/lib").join(name);
+            let progress = |done, members| self.report_progress(name, done, members);
+            let learn = || installed::learn(name, &archive, &trees, progress);
             cache::cached(self.cache_folder.as_deref(), name, &archive, learn)
         })
     }

@@ -2,7 +2,7 @@
 
 use crate::failure::Failure;
 use crate::input::{Contents, Input};
-use crate::output::MessageFormat;
+use crate::output::{MessageFormat, progress};
 use aether::{Libraries, Options};
 use ast_import::{Format, SourceOptions};
 use std::num::NonZeroUsize;
@@ -36,7 +36,8 @@ impl Settings {
             .map(PathBuf::from)
             .or_else(|| Some(dirs::cache_dir()?.join("aether")));
         let mut options = self.checking.clone();
-        options.libraries = Arc::new(Libraries::new(installation, cache));
+        options.libraries =
+            Arc::new(Libraries::new(installation, cache).with_progress(progress::learning_bars()));
         options
     }
 
