@@ -66,6 +66,7 @@ impl Options {
             folders: &self.library_folders,
             linked: &self.linked_libraries,
             unit_name: self.unit_name.as_deref(),
+            interrupt: &self.interrupt,
         }
     }
 }

@@ -15,12 +15,12 @@ use xxhash_rust::xxh3::xxh3_128;
 const HEADING: &str = concat!("aether-library-cache 1 ", env!("CARGO_PKG_VERSION"), "\n");
 
 /// The interface of `archive` from the cache in `folder`, or else from `learn`.
-pub fn cached(
+pub fn cached<Cause>(
     folder: Option<&Path>,
     name: &str,
     archive: &Path,
-    learn: impl FnOnce() -> Option<Interface>,
-) -> Option<Interface> {
+    learn: impl FnOnce() -> Result<Interface, Cause>,
+) -> Result<Interface, Cause> {
     let Some((folder, content)) = folder.and_then(|folder| Some((folder, content_hash(folder, archive)?)))
     else {
         return learn();
@@ -28,11 +28,11 @@ pub fn cached(
     let path = folder.join(format!("{name}-{content:032x}.library"));
     let stored = load_file(&path).ok().and_then(|file| storage::unseal::<(u128, Interface)>(HEADING, &file));
     if let Some((_, interface)) = stored.filter(|stored| stored.0 == content) {
-        return Some(interface);
+        return Ok(interface);
     }
     let interface = learn()?;
     store(&path, &storage::seal(HEADING, &(content, &interface)));
-    Some(interface)
+    Ok(interface)
 }
 
 fn content_hash(folder: &Path, archive: &Path) -> Option<u128> {

@@ -4,25 +4,44 @@ use super::interface::Interface;
 use super::{objects, outline};
 use rustc_hash::FxHashMap;
 use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicBool, Ordering};
 use walkdir::WalkDir;
 
-/// Gives nothing unless every member can be read: a missing one might extend the others.
+/// Why a library was not learnt.
+#[derive(Clone, Copy)]
+pub enum Unlearnt {
+    /// The archive, or the tree of some member. A missing member might extend the others, so none is used.
+    Unreadable,
+    /// That says nothing of the library, so it must not be remembered.
+    Interrupted,
+}
+
+/// Reads the tree of each member of `archive` from the folder `trees`.
 ///
 /// `progress` is told how many members are done, and how many there are. It hears that all are done in any case.
-pub fn learn(name: &str, archive: &Path, trees: &Path, progress: impl Fn(usize, usize)) -> Option<Interface> {
-    let (members, files) = (objects::unit_names(archive)?, annotated_trees(trees));
-    let mut interface = Interface::new(name);
+pub fn learn(
+    name: &str,
+    archive: &Path,
+    trees: &Path,
+    interrupt: &AtomicBool,
+    progress: impl Fn(usize, usize),
+) -> Result<Interface, Unlearnt> {
+    let members = objects::unit_names(archive).ok_or(Unlearnt::Unreadable)?;
+    let (files, mut interface) = (annotated_trees(trees), Interface::new(name));
     let outcome = members.iter().enumerate().try_for_each(|(done, member)| {
         progress(done, members.len());
+        if interrupt.load(Ordering::Relaxed) {
+            return Err(Unlearnt::Interrupted);
+        }
         let tree = files
             .get(member)
             .and_then(|path| ast_import::read_annotated(&ast_import::load_file(path).ok()?).ok());
         let Some(tree) = tree else {
             tracing::debug!(member, "no readable .abn file");
-            return None;
+            return Err(Unlearnt::Unreadable);
         };
         outline::add_member(&mut interface, member, &tree);
-        Some(())
+        Ok(())
     });
     progress(members.len(), members.len());
     outcome.map(|()| interface)

@@ -18,11 +18,14 @@ pub use search::Lookup;
 pub use units::{Compiled, Rewriting, in_build_order};
 
 use ast_import::{Tag, Tree};
+use installed::Unlearnt;
 use rustc_hash::FxHashMap;
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
+use std::sync::atomic::AtomicBool;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-type Slot = Arc<OnceLock<Option<Arc<Interface>>>>;
+type Loaded = Result<Arc<Interface>, Unlearnt>;
+type Slot = Arc<Mutex<Option<Loaded>>>;
 type Observer = Box<dyn FnMut(&str, usize, usize) + Send>;
 type Objects = Arc<[objects::Object]>;
 
@@ -187,25 +190,34 @@ impl Libraries {
     }
 
     /// The installation's library that `#library` names as `aldor` or as `libaldor.al`.
-    fn installed(&self, key: &str) -> Option<Arc<Interface>> {
+    fn installed(&self, key: &str, interrupt: &AtomicBool) -> Loaded {
         let name = key.strip_prefix("lib").and_then(|file| file.strip_suffix(".al")).unwrap_or(key);
-        let root = self.installation.as_deref().filter(|_| !name.contains(['/', '.']))?;
+        let root = self
+            .installation
+            .as_deref()
+            .filter(|_| !name.contains(['/', '.']))
+            .ok_or(Unlearnt::Unreadable)?;
         let archive = ARCHIVE_FOLDERS
             .iter()
             .map(|folder| root.join(folder).join(format!("lib{name}.al")))
-            .find(|path| path.is_file())?;
+            .find(|path| path.is_file())
+            .ok_or(Unlearnt::Unreadable)?;
         self.once(&archive, || {
             let _span = tracing::info_span!("load library", name).entered();
             let trees = root.join("share/aldor/lib").join(name);
             let progress = |done, members| self.report_progress(name, done, members);
-            let learn = || installed::learn(name, &archive, &trees, progress);
-            cache::cached(self.cache_folder.as_deref(), name, &archive, learn)
+            let learn = || installed::learn(name, &archive, &trees, interrupt, progress);
+            cache::cached(self.cache_folder.as_deref(), name, &archive, learn).map(Arc::new)
         })
     }
 
-    fn once(&self, path: &Path, load: impl FnOnce() -> Option<Interface>) -> Option<Arc<Interface>> {
+    /// Other threads wait for the one that loads. If that is interrupted, the next one starts afresh.
+    fn once(&self, path: &Path, load: impl FnOnce() -> Loaded) -> Loaded {
         let slot = Arc::clone(locked(&self.loaded).entry(path.into()).or_default());
-        slot.get_or_init(|| load().map(Arc::new)).clone()
+        let mut slot = locked(&slot);
+        let loaded = slot.take().unwrap_or_else(load);
+        *slot = (!matches!(loaded, Err(Unlearnt::Interrupted))).then(|| loaded.clone());
+        loaded
     }
 }
 

@@ -1,11 +1,13 @@
 //! Finds the file that a `#library` line names, and the interfaces of the user's objects in it.
 
+use super::installed::Unlearnt;
 use super::objects::Object;
 use super::units::{self, Compiled, Stored, StoredImport};
 use super::{Contents, Distrust, Imported, Libraries};
 use ast_import::Tree;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 
 /// Where to look for the libraries of one program.
 #[derive(Clone, Copy)]
@@ -17,6 +19,8 @@ pub struct Lookup<'a> {
     pub linked: &'a [String],
     /// The name under which the program is compiled.
     pub unit_name: Option<&'a str>,
+    /// Stops the learning of a library, which then counts as missing for this program only.
+    pub interrupt: &'a AtomicBool,
 }
 
 /// One search, on behalf of one program.
@@ -25,11 +29,13 @@ pub struct Search<'a> {
     program: &'a Tree,
     /// The objects whose imports are being looked for.
     open: Vec<u128>,
+    /// Whether a library is missing only because its learning was stopped.
+    was_interrupted: bool,
 }
 
 impl<'a> Search<'a> {
     pub fn new(program: &'a Tree, lookup: Lookup<'a>) -> Self {
-        Search { lookup, program, open: Vec::new() }
+        Search { lookup, program, open: Vec::new(), was_interrupted: false }
     }
 
     /// The library `key`, as the program itself imports it.
@@ -41,7 +47,7 @@ impl<'a> Search<'a> {
     fn resolve(&mut self, name: &[u8], key: &str, earlier: Option<(&Path, &[u128])>) -> Imported {
         let found = self.locate(key, self.in_force(key, earlier.is_some()), earlier.map(|earlier| earlier.0));
         let contents = match &found {
-            None => self.lookup.libraries.installed(key).map_or(Contents::Missing, Contents::Installed),
+            None => self.installed(key),
             Some((file, member)) => {
                 let all = self.lookup.libraries.objects_in(file);
                 let chosen: Vec<&Object> = match (earlier, member) {
@@ -58,6 +64,12 @@ impl<'a> Search<'a> {
             }
         };
         Imported { name: name.to_vec(), key: key.to_owned(), file: found.map(|found| found.0), contents }
+    }
+
+    fn installed(&mut self, key: &str) -> Contents {
+        let loaded = self.lookup.libraries.installed(key, self.lookup.interrupt);
+        self.was_interrupted |= matches!(loaded, Err(Unlearnt::Interrupted));
+        loaded.map_or(Contents::Missing, Contents::Installed)
     }
 
     /// The `#libraryDir` folders with which the compiler looks for `key`. It opens a file at the first line that
@@ -125,6 +137,10 @@ impl<'a> Search<'a> {
         self.open.pop();
         let (tree, rewriting) = (stored.tree.unpack().ok_or_else(unusable)?, stored.rewriting);
         let unit = Compiled { object: object.hash, tree, imports: imports?, rewriting, file };
+        if self.was_interrupted {
+            // Later checks must not inherit its missing imports.
+            return Ok(Arc::new(unit));
+        }
         Ok(self.lookup.libraries.remember_unit(home, unit))
     }
 

@@ -2,9 +2,13 @@
 
 use crate::support::{Outcome, Sandbox, entries};
 use crate::{assert_contains, sandbox};
+use aether::{Libraries, Options};
+use ast_import::SourceOptions;
 use std::fs;
 use std::os::unix::fs::MetadataExt;
 use std::path::PathBuf;
+use std::sync::atomic::Ordering;
+use std::sync::{Arc, mpsc};
 
 const CHECK: &str = "ALDORROOT=root AETHER_CACHE=cache aether check p.as";
 const TREE: &str = "root/share/aldor/lib/toy/coins.abn";
@@ -135,6 +139,33 @@ fn a_cache_that_cannot_be_written_changes_no_verdict() {
     for obstacle in ["mkdir -m 555 cache", "touch cache", "trap '' XFSZ; ulimit -f 0"] {
         assert_verified(installed().run(&format!("{obstacle}; {CHECK}")));
     }
+}
+
+#[test]
+fn learning_reports_its_progress_and_keeps_nothing_when_it_is_interrupted() {
+    let (sandbox, mut options) = (installed(), Options::default());
+    let ((sender, heard), mut interrupt) = (mpsc::channel(), Some(options.interrupt.clone()));
+    let libraries = Libraries::new(Some(sandbox.path("root")), Some(sandbox.path("cache")));
+    options.libraries = Arc::new(libraries.with_progress(move |name, done, members| {
+        sender.send(format!("{name} {done}/{members}")).unwrap();
+        if let Some(first_time) = interrupt.take() {
+            first_time.store(true, Ordering::Relaxed);
+        }
+    }));
+    let source = sandbox.read("p.as");
+    let tree =
+        ast_import::read_source(source.as_bytes(), "p.as".as_ref(), &SourceOptions::default()).unwrap();
+    aether::check(&tree, &options);
+    assert_eq!(Vec::from_iter(heard.try_iter()), ["toy 0/1", "toy 1/1"]);
+    assert_eq!(entries(&sandbox.path("cache")), [cache_file(&sandbox, "stamp")]);
+
+    options.interrupt.store(false, Ordering::Relaxed);
+    for calls in [2, 0] {
+        assert_eq!(aether::check(&tree, &options).verified, 2);
+        assert_eq!(heard.try_iter().count(), calls);
+    }
+    fs::remove_file(sandbox.path(TREE)).unwrap();
+    assert_verified(sandbox.run(CHECK));
 }
 
 #[test]
