@@ -9,14 +9,14 @@ use std::process::{Child, Command, Stdio};
 use std::thread::sleep;
 use std::time::Duration;
 
-fn aether(sandbox: &Sandbox, arguments: &str) -> Command {
+pub fn aether(sandbox: &Sandbox, arguments: &str) -> Command {
     let mut command = sandbox.command("sh");
     command.args(["-c", &format!("exec aether {arguments}")]).env("ALDORROOT", "nowhere");
     command
 }
 
 /// The exit status, or nothing if the process had to be stopped.
-fn status_in_time(child: &mut Child) -> Option<i32> {
+pub fn status_in_time(child: &mut Child) -> Option<i32> {
     for _ in 0..3000 {
         if let Some(status) = child.try_wait().unwrap() {
             return status.code();

@@ -3,6 +3,7 @@
 #![cfg(unix)]
 
 mod audit;
+mod cancelling;
 mod checking;
 mod compile;
 mod generated;

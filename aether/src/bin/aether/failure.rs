@@ -32,6 +32,11 @@ impl Failure {
         Failure::Unwritable { name: "standard output".into(), cause }
     }
 
+    /// The failure that a write to standard output gives when nobody reads it.
+    pub fn closed_pipe() -> Self {
+        Failure::standard_output(io::ErrorKind::BrokenPipe.into())
+    }
+
     /// The stable name of this kind of failure.
     pub fn code(&self) -> &'static str {
         match self {

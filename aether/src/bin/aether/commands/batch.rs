@@ -50,13 +50,14 @@ impl Batch<'_> {
         report: impl Fn(&mut Messages, Found) -> Result<(), Failure>,
     ) -> Result<(), Failure> {
         let work = |file: &PathBuf| {
+            self.ensure_wanted()?;
             let input = self.settings.read(file)?;
             let found = examine(&input, &input.options(self.options));
             if self.files.last().is_some_and(|last| ptr::eq(last, file)) {
                 // Exiting frees the last tree faster.
                 mem::forget(input);
             }
-            Ok(found)
+            self.ensure_wanted().map(|()| found)
         };
         let progress = Progress::start(self.files.len(), self.wants_progress());
         workers::in_order(self.files, self.jobs(), work, |results| {
@@ -64,19 +65,25 @@ impl Batch<'_> {
             for (result, reported) in results.zip(1..) {
                 outcome = progress.advance(|| match result {
                     Ok(found) => report(messages, found),
+                    Err(failure) if failure.is_closed_pipe() => Err(failure),
                     Err(failure) => {
                         messages.failure(&failure);
                         Ok(())
                     }
                 });
                 if outcome.is_err() || (reported < self.files.len() && messages.give_up_if_unheard()) {
-                    // The checks under way are of no use now, so their evaluations need not finish.
+                    // The checks under way are of no use now, so they need not finish.
                     self.options.interrupt.store(true, Ordering::Relaxed);
                     break;
                 }
             }
             outcome
         })
+    }
+
+    /// A batch is interrupted only when its results can no longer be delivered.
+    fn ensure_wanted(&self) -> Result<(), Failure> {
+        if self.options.interrupt.load(Ordering::Relaxed) { Err(Failure::closed_pipe()) } else { Ok(()) }
     }
 
     fn jobs(&self) -> usize {

@@ -79,6 +79,7 @@ impl<'a> Scope<'a> {
         }
         if !is_expression(&input.tree, node) {
             let mut report = aether::check(&input.tree, &input.options(self.options));
+            standard_output::ensure_reader()?;
             // A clash makes the earlier definition ambiguous too, but that one is not at fault.
             if report.errors.iter().any(|error| error.code == "duplicate") {
                 report.errors.retain(|error| error.code == "duplicate");
@@ -90,6 +91,7 @@ impl<'a> Scope<'a> {
         let mut printed = Lines { output: io::stdout().lock(), in_line: false };
         let (report, evaluation) = aether::evaluate(&input.tree, &input.options(self.options), &mut printed)
             .map_err(Failure::standard_output)?;
+        standard_output::ensure_reader()?;
         let text = if printed.in_line { "\n" } else { "" }.to_owned()
             + &evaluation.as_ref().map_or(String::new(), answer);
         standard_output::print(text.as_bytes()).map_err(Failure::standard_output)?;
@@ -114,6 +116,7 @@ impl<'a> Scope<'a> {
             standard_output::print(HELP.as_bytes()).map_err(Failure::standard_output)?;
         }
         while let Some(entry) = next_entry(&mut editor).map_err(unreadable)? {
+            // Ctrl-C stops only the entry that was under way.
             self.options.interrupt.store(false, Ordering::Relaxed);
             let outcome = match entry.trim() {
                 "" => Ok(()),

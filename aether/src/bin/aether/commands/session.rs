@@ -6,7 +6,7 @@ use super::repl::{Entered, Scope};
 use super::settings::Settings;
 use crate::failure::Failure;
 use crate::input::Input;
-use crate::output::{Destination, Messages, standard_output};
+use crate::output::{Destination, MessageFormat, Messages, standard_output};
 use aether::{Options, Phase};
 use std::ffi::OsStr;
 use std::io::{self, BufWriter, IsTerminal, Write};
@@ -36,11 +36,15 @@ impl<'a> Session<'a> {
 
     /// Type-checks each file.
     pub fn check(&mut self, files: &[PathBuf]) -> Result<(), Failure> {
+        if self.settings.message_format == MessageFormat::Json {
+            standard_output::watch(&self.options.interrupt);
+        }
         Batch { files, settings: self.settings, options: &self.options }.check(&mut self.messages)
     }
 
     /// Lists the pretends of each file.
     pub fn audit(&mut self, files: &[PathBuf]) -> Result<(), Failure> {
+        standard_output::watch(&self.options.interrupt);
         Batch { files, settings: self.settings, options: &self.options }.audit(&mut self.messages)
     }
 
@@ -57,7 +61,12 @@ impl<'a> Session<'a> {
     /// Checks a program, and writes its export if it is accepted.
     pub fn export(&mut self, file: &Path, output: &Destination, list_edits: bool) -> Result<(), Failure> {
         let input = self.read_last(file)?;
+        // An export to a file is wanted whether or not its messages are read.
+        if output.is_standard_output() {
+            standard_output::watch(&self.options.interrupt);
+        }
         let (report, export) = aether::export(&input.tree, &input.options(&self.options));
+        standard_output::ensure_reader()?;
         self.messages.report(&input, &report);
         let Some(export) = export.map(ManuallyDrop::new) else { return Ok(()) };
         output.write(&export.tree, true)?;
@@ -68,12 +77,14 @@ impl<'a> Session<'a> {
     /// Checks a program, then interprets it.
     pub fn run(&mut self, file: &Path) -> Result<(), Failure> {
         let input = self.read_last(file)?;
+        standard_output::watch(&self.options.interrupt);
         let terminal_or_pipe = io::stdout().lock();
         // Someone who watches a terminal sees each line as it is printed.
         let capacity = if terminal_or_pipe.is_terminal() { 0 } else { 64 * 1024 };
         let mut printed = BufWriter::with_capacity(capacity, terminal_or_pipe);
         let report = aether::run(&input.tree, &input.options(&self.options), &mut printed)
             .map_err(Failure::standard_output)?;
+        standard_output::ensure_reader()?;
         let flushed = printed.flush();
         self.messages.report_unless_clean(&input, &report);
         flushed.map_err(Failure::standard_output)
@@ -82,6 +93,7 @@ impl<'a> Session<'a> {
     /// Prints the value of `expression` in the scope of a program.
     pub fn evaluate(&mut self, file: &Path, expression: &OsStr) -> Result<(), Failure> {
         let mut scope = Scope::new(Some(file), self.settings, &self.options)?;
+        standard_output::watch(&self.options.interrupt);
         match scope.enter(expression.as_encoded_bytes(), &mut self.messages)? {
             Entered::Definitions => Err(Failure::NoExpression),
             Entered::Expression | Entered::Error => Ok(()),
@@ -97,13 +109,16 @@ impl<'a> Session<'a> {
     pub fn show(&mut self, phase: Option<Phase>, file: &Path, name: Option<&str>) -> Result<(), Failure> {
         let input = self.read_last(file)?;
         let options = input.options(&self.options);
+        standard_output::watch(&options.interrupt);
         let (report, text) = match phase {
-            Some(phase) => aether::show(&input.tree, &options, phase),
-            None => match aether::axioms(&input.tree, &options, name) {
-                (report, Some(text)) => (report, text),
-                (_, None) => return Err(Failure::NoDefinition(name.unwrap_or_default().into())),
-            },
+            Some(phase) => {
+                let (report, text) = aether::show(&input.tree, &options, phase);
+                (report, Some(text))
+            }
+            None => aether::axioms(&input.tree, &options, name),
         };
+        standard_output::ensure_reader()?;
+        let text = text.ok_or_else(|| Failure::NoDefinition(name.unwrap_or_default().into()))?;
         let printed = standard_output::print(text.as_bytes());
         self.messages.report_unless_clean(&input, &report);
         printed.map_err(Failure::standard_output)

@@ -29,6 +29,11 @@ impl<'a> Destination<'a> {
         name_of(self.path)
     }
 
+    /// Whether the tree goes to standard output, under any name.
+    pub fn is_standard_output(&self) -> bool {
+        is_standard_output(self.path)
+    }
+
     /// Writes `tree`, with or without its line marks.
     pub fn write(&self, tree: &Tree, positions: bool) -> Result<(), Failure> {
         let _span = tracing::info_span!("write", file = self.name()).entered();
@@ -36,7 +41,7 @@ impl<'a> Destination<'a> {
         options.positions = positions;
         let bytes = pretend_export::write(tree, self.format, &options)
             .map_err(|cause| Failure::Unwritable { name: self.name(), cause: io::Error::other(cause) })?;
-        let written = if is_standard_output(self.path) { print(&bytes) } else { store(self.path, &bytes) };
+        let written = if self.is_standard_output() { print(&bytes) } else { store(self.path, &bytes) };
         written.map_err(|cause| Failure::Unwritable { name: self.name(), cause })
     }
 }
