@@ -47,7 +47,7 @@ pub struct SharedArguments {
     #[arg(long, global = true, value_name = "N", help_heading = "Checking")]
     #[arg(default_value_t = Options::default().max_ade_depth, value_parser = value_parser!(u32).range(1..))]
     max_ade_depth: u32,
-    /// How many steps the evaluation of a type may take
+    /// How many steps one comparison or unfolding of types may take
     #[arg(long, global = true, value_name = "N", help_heading = "Checking")]
     #[arg(default_value_t = Options::default().max_eval_steps, value_parser = value_parser!(u64).range(1..))]
     max_eval_steps: u64,
