@@ -18,8 +18,13 @@ mod rewrite;
 mod stock;
 mod totality;
 
-pub use analysis::{Evaluation, Export, Phase, audit, axioms, check, evaluate, export, run, show};
+pub use analysis::{
+    Evaluation, Export, Phase, audit, axioms, check, evaluate, export, interface, library_files, run, show,
+};
 pub use audit::{AuditedPretend, Safety};
-pub use library::{Libraries, interface, library_files};
+pub use library::Libraries;
+// The command writes its outputs as the cache does. This is no part of the crate's interface.
+#[doc(hidden)]
+pub use library::replace_file;
 pub use options::Options;
 pub use report::{Diagnostic, EditSummary, Note, Report};

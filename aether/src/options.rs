@@ -1,6 +1,6 @@
 //! What a caller can choose about a check.
 
-use crate::Libraries;
+use crate::library::{Libraries, Lookup};
 use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -67,5 +67,15 @@ impl Options {
     #[inline]
     pub(crate) fn is_cancelled(&self) -> bool {
         self.cancel.load(Ordering::Relaxed)
+    }
+
+    pub(crate) fn lookup(&self) -> Lookup<'_> {
+        Lookup {
+            libraries: &self.libraries,
+            folders: &self.library_folders,
+            linked: &self.linked_libraries,
+            unit_name: self.unit_name.as_deref(),
+            cancel: &self.cancel,
+        }
     }
 }

@@ -2,10 +2,12 @@
 
 mod export;
 mod passes;
+mod separate;
 mod show;
 mod verdicts;
 
 pub use export::Export;
+pub use separate::{interface, library_files};
 
 use crate::audit::{AuditedPretend, judge_pretends};
 use crate::blocks::DefId;

@@ -3,7 +3,9 @@
 //! Hashing an archive takes longer than a small check, so a stamp remembers the hash for as long as the archive's
 //! size and times stay the same. Files appear whole, by renaming, so parallel builds need no lock.
 
-use super::{Interface, storage};
+use super::interface::Interface;
+use super::replace::replace_file;
+use super::storage;
 use ast_import::load_file;
 use std::fs::{self, Metadata};
 use std::path::Path;
@@ -13,12 +15,12 @@ use xxhash_rust::xxh3::xxh3_128;
 const HEADING: &str = concat!("aether-library-cache 1 ", env!("CARGO_PKG_VERSION"), "\n");
 
 /// The interface of `archive` from the cache in `folder`, or else from `learn`.
-pub fn cached(
+pub fn cached<Cause>(
     folder: Option<&Path>,
     name: &str,
     archive: &Path,
-    learn: impl FnOnce() -> Option<Interface>,
-) -> Option<Interface> {
+    learn: impl FnOnce() -> Result<Interface, Cause>,
+) -> Result<Interface, Cause> {
     let Some((folder, content)) = folder.and_then(|folder| Some((folder, content_hash(folder, archive)?)))
     else {
         return learn();
@@ -26,11 +28,11 @@ pub fn cached(
     let path = folder.join(format!("{name}-{content:032x}.library"));
     let stored = load_file(&path).ok().and_then(|file| storage::unseal::<(u128, Interface)>(HEADING, &file));
     if let Some((_, interface)) = stored.filter(|stored| stored.0 == content) {
-        return Some(interface);
+        return Ok(interface);
     }
     let interface = learn()?;
     store(&path, &storage::seal(HEADING, &(content, &interface)));
-    Some(interface)
+    Ok(interface)
 }
 
 fn content_hash(folder: &Path, archive: &Path) -> Option<u128> {
@@ -48,7 +50,7 @@ fn content_hash(folder: &Path, archive: &Path) -> Option<u128> {
 /// A cache that cannot be written only makes the next run slower.
 fn store(path: &Path, bytes: &[u8]) {
     if let Err(cause) =
-        path.parent().map_or(Ok(()), fs::create_dir_all).and_then(|()| storage::write_whole(path, bytes))
+        path.parent().map_or(Ok(()), fs::create_dir_all).and_then(|()| replace_file(path, bytes, None))
     {
         tracing::debug!(?path, %cause, "the cache is not written");
     }

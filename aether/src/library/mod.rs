@@ -6,21 +6,27 @@ mod installed;
 mod interface;
 mod objects;
 mod outline;
+mod replace;
 mod search;
 mod storage;
 mod units;
 
 pub use interface::{Entry, Interface};
 pub use outline::statements;
+pub use replace::replace_file;
+pub use search::Lookup;
 pub use units::{Compiled, Rewriting, in_build_order};
 
-use crate::Options;
 use ast_import::{Tag, Tree};
+use installed::Unlearnt;
 use rustc_hash::FxHashMap;
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
+use std::sync::atomic::AtomicBool;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-type Slot = Arc<OnceLock<Option<Arc<Interface>>>>;
+type Loaded = Result<Arc<Interface>, Unlearnt>;
+type Slot = Arc<Mutex<Option<Loaded>>>;
+type Observer = Box<dyn FnMut(&str, usize, usize) + Send>;
 type Objects = Arc<[objects::Object]>;
 
 /// The libraries that checks may use. One value serves any number of checks and threads, and loads each once.
@@ -28,6 +34,7 @@ type Objects = Arc<[objects::Object]>;
 pub struct Libraries {
     installation: Option<PathBuf>,
     cache_folder: Option<PathBuf>,
+    observer: Option<Mutex<Observer>>,
     loaded: Mutex<FxHashMap<PathBuf, Slot>>,
     /// The objects in each of the user's files, by its path and its stamp.
     objects: Mutex<FxHashMap<(PathBuf, String), Objects>>,
@@ -79,8 +86,8 @@ impl Imported {
 }
 
 /// The libraries that the top level of `tree` imports, in order.
-pub fn imported_by(tree: &Tree, options: &Options) -> Vec<Imported> {
-    let (mut imported, mut search) = (Vec::<Imported>::new(), search::Search::new(tree, options));
+pub fn imported_by(tree: &Tree, lookup: Lookup) -> Vec<Imported> {
+    let (mut imported, mut search) = (Vec::<Imported>::new(), search::Search::new(tree, lookup));
     for statement in outline::statements(tree, tree.root()) {
         let (Tag::Import, &[what, origin]) = (tree.tag(statement), tree.children(statement)) else {
             continue;
@@ -88,7 +95,7 @@ pub fn imported_by(tree: &Tree, options: &Options) -> Vec<Imported> {
         let origins = if tree.tag(origin) == Tag::Comma { tree.children(origin) } else { &[origin] };
         for name in origins.iter().map(|&origin| tree.node_text(origin)) {
             if tree.tag(what) == Tag::Nothing && imported.iter().all(|known| known.name != name) {
-                imported.extend(key_of(name, tree, options).map(|key| search.import(name, &key)));
+                imported.extend(key_of(name, tree, lookup).map(|key| search.import(name, &key)));
             }
         }
     }
@@ -96,35 +103,41 @@ pub fn imported_by(tree: &Tree, options: &Options) -> Vec<Imported> {
 }
 
 /// The file of the library `name`. A dump has lost its `#library` lines, so `-l` or a standard name must tell.
-fn key_of(name: &[u8], tree: &Tree, options: &Options) -> Option<String> {
+fn key_of(name: &[u8], tree: &Tree, lookup: Lookup) -> Option<String> {
     let declared = tree.libraries().iter().rev().find(|library| library.name == name);
-    let given = options.linked_libraries.iter().filter_map(|library| library.split_once('='));
+    let given = lookup.linked.iter().filter_map(|library| library.split_once('='));
     declared.map(|library| String::from_utf8_lossy(&library.file).into_owned()).or_else(|| {
         given.chain(STANDARD).find(|known| known.0.as_bytes() == name).map(|known| known.1.to_owned())
     })
 }
 
-/// The user's objects, archives and interface files that a check of `tree` reads. A build depends on them.
-pub fn library_files(tree: &Tree, options: &Options) -> Vec<PathBuf> {
-    let imports = imported_by(tree, options);
+/// The user's objects, archives and interface files that a check of `tree` reads.
+pub fn files_read(tree: &Tree, lookup: Lookup) -> Vec<PathBuf> {
+    let imports = imported_by(tree, lookup);
     let units = in_build_order(&imports);
     let all = imports.iter().chain(units.iter().flat_map(|unit| &unit.imports));
     let files = all.map(|import| &import.file).chain(units.iter().map(|unit| &unit.file));
     files.flatten().cloned().collect::<indexmap::IndexSet<_>>().into_iter().collect()
 }
 
-/// The interface file for `object`, the `.ao` file that the stock compiler made of `export`. `tree` is the
-/// program as it was written. Other programs find the file beside the object, with the extension `.aei`.
-pub fn interface(tree: &Tree, export: &crate::Export, options: &Options, object: &[u8]) -> Vec<u8> {
+/// The interface file of a program that was compiled to `object`. `written` gives its imports, and `annotated` is the
+/// same program with the types that it left out.
+pub fn interface_file(
+    written: &Tree,
+    annotated: &Tree,
+    rewriting: Option<Rewriting>,
+    object: &[u8],
+    lookup: Lookup,
+) -> Vec<u8> {
     let store = |import: Imported| {
         let objects = import.units().iter().map(|unit| unit.object).collect();
         units::StoredImport { name: import.name, key: import.key, objects }
     };
     let stored = units::Stored {
         object: xxhash_rust::xxh3::xxh3_128(object),
-        imports: imported_by(tree, options).into_iter().map(store).collect(),
-        rewriting: export.rewriting.clone(),
-        tree: interface::PackedTree::of(export.annotated.as_ref().unwrap_or(tree)),
+        imports: imported_by(written, lookup).into_iter().map(store).collect(),
+        rewriting,
+        tree: interface::PackedTree::of(annotated),
     };
     stored.to_bytes()
 }
@@ -138,6 +151,21 @@ impl Libraries {
     /// `cache_folder`, if there is one and it can be written.
     pub fn new(installation: Option<PathBuf>, cache_folder: Option<PathBuf>) -> Self {
         Libraries { installation, cache_folder, ..Libraries::default() }
+    }
+
+    /// Calls `observer` as a library is learnt, with its name, the number of its members that are done, and the number
+    /// of them all. In the last call for a library the two are equal, even if learning stopped early.
+    ///
+    /// The calls come from the threads that check, one at a time. `observer` must not itself start a check.
+    #[must_use]
+    pub fn with_progress(self, observer: impl FnMut(&str, usize, usize) + Send + 'static) -> Self {
+        Libraries { observer: Some(Mutex::new(Box::new(observer))), ..self }
+    }
+
+    fn report_progress(&self, name: &str, done: usize, members: usize) {
+        if let Some(observer) = &self.observer {
+            locked(observer)(name, done, members);
+        }
     }
 
     fn is_installed(&self, file: &Path) -> bool {
@@ -162,23 +190,34 @@ impl Libraries {
     }
 
     /// The installation's library that `#library` names as `aldor` or as `libaldor.al`.
-    fn installed(&self, key: &str) -> Option<Arc<Interface>> {
+    fn installed(&self, key: &str, cancel: &AtomicBool) -> Loaded {
         let name = key.strip_prefix("lib").and_then(|file| file.strip_suffix(".al")).unwrap_or(key);
-        let root = self.installation.as_deref().filter(|_| !name.contains(['/', '.']))?;
+        let root = self
+            .installation
+            .as_deref()
+            .filter(|_| !name.contains(['/', '.']))
+            .ok_or(Unlearnt::Unreadable)?;
         let archive = ARCHIVE_FOLDERS
             .iter()
             .map(|folder| root.join(folder).join(format!("lib{name}.al")))
-            .find(|path| path.is_file())?;
+            .find(|path| path.is_file())
+            .ok_or(Unlearnt::Unreadable)?;
         self.once(&archive, || {
             let _span = tracing::info_span!("load library", name).entered();
-            let learn = || installed::learn(name, &archive, &root.join("share/aldor/lib").join(name));
-            cache::cached(self.cache_folder.as_deref(), name, &archive, learn)
+            let trees = root.join("share/aldor/lib").join(name);
+            let progress = |done, members| self.report_progress(name, done, members);
+            let learn = || installed::learn(name, &archive, &trees, cancel, progress);
+            cache::cached(self.cache_folder.as_deref(), name, &archive, learn).map(Arc::new)
         })
     }
 
-    fn once(&self, path: &Path, load: impl FnOnce() -> Option<Interface>) -> Option<Arc<Interface>> {
+    /// Other threads wait for the one that loads. If that is cancelled, the next one starts afresh.
+    fn once(&self, path: &Path, load: impl FnOnce() -> Loaded) -> Loaded {
         let slot = Arc::clone(locked(&self.loaded).entry(path.into()).or_default());
-        slot.get_or_init(|| load().map(Arc::new)).clone()
+        let mut slot = locked(&slot);
+        let loaded = slot.take().unwrap_or_else(load);
+        *slot = (!matches!(loaded, Err(Unlearnt::Cancelled))).then(|| loaded.clone());
+        loaded
     }
 }
 

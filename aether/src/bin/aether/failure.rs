@@ -1,6 +1,6 @@
 //! Why a command could not do its work.
 
-use crate::sources::Place;
+use crate::place::Place;
 use std::io;
 
 /// A file that cannot be read or written, or source that does not parse.
@@ -30,6 +30,11 @@ impl Failure {
     /// A failure to write to standard output.
     pub fn standard_output(cause: io::Error) -> Self {
         Failure::Unwritable { name: "standard output".into(), cause }
+    }
+
+    /// The failure that a write to standard output gives when nobody reads it.
+    pub fn closed_pipe() -> Self {
+        Failure::standard_output(io::ErrorKind::BrokenPipe.into())
     }
 
     /// The stable name of this kind of failure.
