@@ -84,3 +84,22 @@ fn lost_units(engine: &mut Engine, verified: &[UnitId]) -> Vec<Diagnostic> {
     }
     errors
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use ast_import::Format;
+
+    #[test]
+    fn a_unit_that_is_no_longer_verified_fails_the_export() {
+        let source = b"kept(b: Boolean): Boolean == b;\nlost(b: Boolean): Boolean == delay b;";
+        let (tree, options) = (ast_import::read(source, Format::As).unwrap(), Options::default());
+        let Analysis { mut engine, report, .. } = Analysis::of(&tree, &options, Pass::Verdicts);
+        assert_eq!((report.verified, report.unchecked), (1, 1));
+        let units: Vec<UnitId> = engine.units().collect();
+        assert!(lost_units(&mut engine, &units[..1]).is_empty());
+        let errors = lost_units(&mut engine, &units);
+        let found: Vec<_> = errors.iter().map(|error| (error.code, error.position.unwrap().line)).collect();
+        assert_eq!(found, [("cannot-export", 2)]);
+    }
+}

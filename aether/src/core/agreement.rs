@@ -230,7 +230,7 @@ impl<H: Host> Core<'_, H> {
     }
 
     /// Checks an argument that reduction has met, for `--strong-eval-tc`.
-    pub fn recheck_argument(&mut self, argument: TermId, wanted: TermId) -> Checked<()> {
+    pub(super) fn recheck_argument(&mut self, argument: TermId, wanted: TermId) -> Checked<()> {
         let is_unwritten = |term| matches!(term, Term::Quoted(_));
         if self.rechecking || self.terms.any(argument, is_unwritten) || self.terms.any(wanted, is_unwritten) {
             return Ok(());

@@ -14,7 +14,7 @@ pub enum Assumption {
 
 impl<H: Host> Core<'_, H> {
     /// Makes the assumptions of the current work, which has succeeded, those of the unit of `id`.
-    pub fn keep_assumptions(&mut self, id: DefId) {
+    pub(super) fn keep_assumptions(&mut self, id: DefId) {
         let unit = self.program.definitions[id].unit;
         if unit != UnitId::LIBRARY && !self.attempt.taken_to_differ.is_empty() {
             self.assumptions.entry(unit).or_default().append(&mut self.attempt.taken_to_differ);

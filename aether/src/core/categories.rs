@@ -382,7 +382,7 @@ impl<H: Host> Core<'_, H> {
         Ok((domain, category, None))
     }
 
-    pub fn categories_of_domain(&mut self, domain: TermId) -> Checked<TermVec> {
+    pub(super) fn categories_of_domain(&mut self, domain: TermId) -> Checked<TermVec> {
         let (domain, category, _) = self.telling_category(domain)?;
         self.with_extensions(domain, category)
     }

@@ -92,19 +92,19 @@ impl<H: Host> Core<'_, H> {
         stable
     }
 
-    pub fn note_called_in_type(&mut self, parameter: DefId) {
+    pub(super) fn note_called_in_type(&mut self, parameter: DefId) {
         if self.effects.called.insert(parameter) {
             self.effects.relied_on.insert(parameter);
         }
     }
 
     /// Whether a constant is a string that the program may change in place.
-    pub fn is_changing_string(&self, id: DefId) -> bool {
+    pub(super) fn is_changing_string(&self, id: DefId) -> bool {
         self.program.updates_strings
             && self.known_type(id).is_some_and(|ty| self.library_head(ty) == Some(Name::STRING))
     }
 
-    pub fn builds_mutable_record(&self, term: TermId) -> bool {
+    pub(super) fn builds_mutable_record(&self, term: TermId) -> bool {
         let (Term::Construct { ty, .. } | Term::Inject { ty, .. }) = self.terms.get(term) else {
             return false;
         };
@@ -117,7 +117,7 @@ impl<H: Host> Core<'_, H> {
     }
 
     /// Whether an export of the library has effects.
-    pub fn is_effectful_export(&self, export: TermId) -> bool {
+    pub(super) fn is_effectful_export(&self, export: TermId) -> bool {
         let Term::Export { domain, name, ty } = self.terms.get(export) else { return false };
         // The result of an operation on a list or an array depends on when it is asked.
         let reads_changeable = matches!(self.terms.get(ty), Term::Map { parameters, .. } if {
@@ -152,7 +152,7 @@ impl<H: Host> Core<'_, H> {
     }
 
     /// Whether computing `term`, or calling any function that it mentions, may have effects.
-    pub fn reaches_effect(&mut self, term: TermId) -> bool {
+    pub(super) fn reaches_effect(&mut self, term: TermId) -> bool {
         let mut search = Search::default();
         let found = self.search_term(term, None, &mut search);
         if !found && !search.inconclusive {

@@ -9,7 +9,7 @@ use crate::names::Name;
 
 impl<H: Host> Core<'_, H> {
     /// `category`, which is the type of `domain`, and then the types of the extensions that apply to it.
-    pub fn with_extensions(&mut self, domain: TermId, category: TermId) -> Checked<TermVec> {
+    pub(super) fn with_extensions(&mut self, domain: TermId, category: TermId) -> Checked<TermVec> {
         let (mut categories, mut named) = (TermVec::from_slice(&[category]), domain);
         if let Some(constructed) = self.as_library_call(domain) {
             categories.push(self.type_of(constructed)?);
@@ -35,7 +35,7 @@ impl<H: Host> Core<'_, H> {
     }
 
     /// Each extension of `domain` at its arguments, earliest first, as far as the one called `until`.
-    pub fn extended_forms(&mut self, domain: TermId, until: Option<DefId>) -> Checked<TermVec> {
+    pub(super) fn extended_forms(&mut self, domain: TermId, until: Option<DefId>) -> Checked<TermVec> {
         let mut forms = TermVec::new();
         let Some(base) = self.head(domain).filter(|_| !self.program.extensions.is_empty()) else {
             return Ok(forms);
@@ -82,7 +82,7 @@ impl<H: Host> Core<'_, H> {
     }
 
     /// The exports that the language gives a record, a union or an enumeration, beside its fields.
-    pub fn add_language_exports(&mut self, domain: TermId, members: &mut Members) {
+    pub(super) fn add_language_exports(&mut self, domain: TermId, members: &mut Members) {
         let Term::Compound(kind, fields) = self.terms.get(domain) else { return };
         let mut exports = Vec::new();
         match kind {

@@ -48,7 +48,7 @@ pub trait Host: Sized {
     fn elaborate_body(core: &mut Core<'_, Self>, id: DefId) -> Checked<TermId>;
 }
 
-/// One program, and all that has been shown of it. The caches are private, so only a proof can fill them.
+/// One program, and all that has been shown of it. The caches are private, so only the core fills them.
 pub struct Core<'a, H> {
     pub options: &'a Options,
     pub program: Program,

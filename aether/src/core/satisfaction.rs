@@ -225,7 +225,7 @@ impl<H: Host> Core<'_, H> {
     }
 
     /// Two anonymous categories are equal if each has all that the other has.
-    pub fn same_anonymous_category(&mut self, left: TermId, right: TermId) -> Checked<bool> {
+    pub(super) fn same_anonymous_category(&mut self, left: TermId, right: TermId) -> Checked<bool> {
         let is_anonymous = |this: &Self, category| {
             matches!(this.terms.get(this.split_instance(category).0), Term::With(_) | Term::ExportsOf(_))
         };

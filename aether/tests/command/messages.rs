@@ -121,3 +121,32 @@ fn json_never_mixes_with_a_commands_product() {
         assert_eq!(objects(&with_json.stderr).last().unwrap()["type"], "summary");
     }
 }
+
+/// Whether `now` has every field of `stored`, with the same value. Sentences may be reworded.
+fn keeps(stored: &Value, now: &Value) -> bool {
+    match (stored, now) {
+        (Value::Object(fields), _) => {
+            fields.iter().all(|(name, value)| match (name.as_str(), now.get(name)) {
+                ("message" | "reason", Some(text)) => text.is_string(),
+                (_, own) => own.is_some_and(|own| keeps(value, own)),
+            })
+        }
+        (Value::Array(items), Value::Array(own)) => {
+            items.iter().all(|item| own.iter().any(|own| keeps(item, own)))
+        }
+        _ => stored == now,
+    }
+}
+
+#[test]
+fn json_keeps_all_that_version_1_printed() {
+    let sandbox = sandbox();
+    for (command, arguments) in
+        [("check", "wrong.as"), ("export", "sound.as -o out.as"), ("audit", "sound.as")]
+    {
+        let line = format!("cd fixtures/released; aether {command} --message-format=json {arguments}");
+        let stored = Value::from(objects(&sandbox.read(&format!("fixtures/released/{command}-1.jsonl"))));
+        let now = Value::from(objects(&sandbox.run(&line).stdout));
+        assert!(stored[1].is_object() && keeps(&stored, &now), "{stored}\n{now}");
+    }
+}

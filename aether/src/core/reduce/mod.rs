@@ -191,7 +191,7 @@ impl Drop for Machine<'_> {
 
 impl<H: Host> Core<'_, H> {
     /// Runs a reduction of types for the checker, with a budget of its own unless it is part of another.
-    pub fn reducing<T>(&mut self, work: impl FnOnce(&mut Self) -> Reduced<T>) -> Checked<T> {
+    pub(super) fn reducing<T>(&mut self, work: impl FnOnce(&mut Self) -> Reduced<T>) -> Checked<T> {
         self.heed_cancellation()?;
         let outer = self.machine.mode;
         if !outer.nested {
@@ -227,7 +227,7 @@ impl<H: Host> Core<'_, H> {
     }
 
     /// Whether two types or values are equal after evaluation, in the current branch.
-    pub fn equivalent(&mut self, left: TermId, right: TermId) -> Checked<bool> {
+    pub(super) fn equivalent(&mut self, left: TermId, right: TermId) -> Checked<bool> {
         self.reducing(|this| {
             let (left, right) = (this.evaluate_shared(left, &None)?, this.evaluate_shared(right, &None)?);
             this.equal(left, right)

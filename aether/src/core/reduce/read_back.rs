@@ -291,7 +291,10 @@ impl<H: Host> Core<'_, H> {
     }
 
     /// The `with` or the `add` whose exports a category evaluates to, and the arguments around it.
-    pub fn category_behind(&mut self, category: TermId) -> Checked<Option<(Term, Vec<Binding>)>> {
+    pub(in crate::core) fn category_behind(
+        &mut self,
+        category: TermId,
+    ) -> Checked<Option<(Term, Vec<Binding>)>> {
         self.reducing(|this| {
             Ok(match this.evaluate(category, &None)? {
                 Value::Category(term, env) => Some((this.terms.get(term), this.read_back_parameters(&env))),

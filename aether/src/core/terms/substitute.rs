@@ -97,7 +97,7 @@ impl<H: Host> Core<'_, H> {
     }
 
     /// For a term that stands for definitions kept elsewhere, the innermost block that they can see.
-    pub fn home_block(&self, term: Term) -> Option<BlockId> {
+    pub(in crate::core) fn home_block(&self, term: Term) -> Option<BlockId> {
         match term {
             Term::With(block) | Term::Add(block) | Term::ExportsOf(block) | Term::Scope { block, .. } => {
                 self.program.blocks[block].parent
@@ -251,7 +251,7 @@ impl<H: Host> Core<'_, H> {
         result
     }
 
-    pub fn binder_of(&self, term: Term) -> Option<BlockId> {
+    fn binder_of(&self, term: Term) -> Option<BlockId> {
         match term {
             Term::Lambda { binder, .. } => Some(binder),
             Term::Map { parameters: fields, .. } | Term::Compound(_, fields) => {
