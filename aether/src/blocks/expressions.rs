@@ -17,6 +17,10 @@ impl Decorator<'_> {
                 this.unmodelled(node, Construct::DeepExpression);
                 return this.add(ExprKind::TooDeep, node);
             }
+            if let Some((label, inner)) = this.label(node) {
+                let (statements, value) = (this.add_list(&[label]), this.expression(inner));
+                return this.add(ExprKind::Sequence { statements, value }, node);
+            }
             match (tree.tag(node), tree.children(node)) {
                 (Tag::Test | Tag::Hide | Tag::Paren | Tag::Comma | Tag::And | Tag::Or, &[inner])
                 | (Tag::Label, &[_, inner])
@@ -238,7 +242,13 @@ impl Decorator<'_> {
         let mut value = None;
         for (index, &item) in nodes.iter().enumerate() {
             let (start, rest) = (self.next_expr(), &nodes[index + 1..]);
-            if let Some((test, exit_value)) = self.exit(item) {
+            // An exit leaves this sequence, whatever labels it has.
+            let labels: SmallVec<[NodeId; 2]> = std::iter::successors(Some(item), |&node| {
+                (self.tree.tag(node) == Tag::Label).then(|| self.tree.children(node)[1])
+            })
+            .collect();
+            if let Some((test, exit_value)) = labels.last().and_then(|&inner| self.exit(inner)) {
+                statements.extend(labels.iter().filter_map(|&node| Some(self.label(node)?.0)));
                 value = Some(self.at(self.place_of(item), |this| {
                     let condition = this.exit_condition(node, test);
                     let then = this.branch(condition, true, exit_value);

@@ -197,7 +197,9 @@ pub enum ExprKind {
         cleanup: ExprId,
     },
     Throw(ExprId),
-    Goto,
+    Goto(Name),
+    /// A place that some `goto` names.
+    Label(Name),
     /// A statement that is typed, but that only a compiled program can carry out.
     Compiled,
     /// A statement that cannot stand here, with the reason.

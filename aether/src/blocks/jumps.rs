@@ -68,8 +68,19 @@ impl Decorator<'_> {
         nodes
     }
 
-    fn jump(&self, node: NodeId, label: NodeId) -> ExprKind {
-        let tree = self.tree;
+    /// The place that `node` labels, if a `goto` may lead there. A function's body has its name as a label.
+    pub fn label(&mut self, node: NodeId) -> Option<(ExprId, NodeId)> {
+        let (Tag::Label, &[label, inner]) = (self.tree.tag(node), self.tree.children(node)) else {
+            return None;
+        };
+        (self.place.jumps && self.block().node != inner).then(|| {
+            let name = self.name(label);
+            (self.add(ExprKind::Label(name), node), inner)
+        })
+    }
+
+    fn jump(&mut self, node: NodeId, label: NodeId) -> ExprKind {
+        let (tree, name) = (self.tree, self.name(label));
         let is_target = |&other: &NodeId| {
             tree.tag(other) == Tag::Label && tree.symbol(tree.children(other)[0]) == tree.symbol(label)
         };
@@ -81,7 +92,7 @@ impl Decorator<'_> {
         match nodes.iter().copied().filter(is_target).count() {
             0 => ExprKind::Misplaced(Misplacement::UnknownLabel),
             1 if nodes.iter().any(enters) => ExprKind::Misplaced(Misplacement::JumpIntoLoop),
-            1 => ExprKind::Goto,
+            1 => ExprKind::Goto(name),
             _ => ExprKind::Misplaced(Misplacement::RepeatedLabel),
         }
     }

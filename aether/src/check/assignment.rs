@@ -58,7 +58,7 @@ impl Engine<'_> {
                 .into_iter()
                 .try_for_each(|part| follow(part, &mut unassigned.clone()))?,
             // Where a `goto` leads is not followed, so every variable must have its value by then.
-            Term::Goto => return unassigned.first().map_or(Ok(()), |&id| Err(id)),
+            Term::Goto(_) => return unassigned.first().map_or(Ok(()), |&id| Err(id)),
             Term::Define(id) => {
                 let body = self.body(id).unwrap_or(TermId::NOTHING);
                 with_stack(|| self.follow_assignments(body, unassigned))?;

@@ -138,7 +138,7 @@ impl Engine<'_> {
     /// Whether `term` can leave the loop that it is the body of.
     fn breaks(&self, term: TermId) -> bool {
         match self.terms.get(term) {
-            Term::Break | Term::Goto => true,
+            Term::Break | Term::Goto(_) => true,
             Term::Loop(_) | Term::Lambda { .. } | Term::Generate { .. } => false,
             _ => ast_import::with_stack(|| {
                 self.terms.children(term).into_iter().any(|child| self.breaks(child))

@@ -29,6 +29,7 @@ impl Engine<'_> {
             match self.program.exprs[statement].kind {
                 ExprKind::Statement(id) => terms.push(self.body(id)?),
                 ExprKind::Define(id) => terms.push(self.term(Term::Define(id))),
+                ExprKind::Label(label) => terms.push(self.term(Term::Label(label))),
                 ExprKind::Sequence { statements, .. } => {
                     ast_import::with_stack(|| {
                         self.statement_terms(&self.program.list(statements), terms, trail)
@@ -123,7 +124,7 @@ impl Engine<'_> {
                 let trail = Trail { plural: false, ..exception.trail };
                 return Ok(Reading { term: self.term(Term::Throw(exception.term)), ty: TermId::EXIT, trail });
             }
-            ExprKind::Goto => (Term::Goto, TermId::EXIT),
+            ExprKind::Goto(label) => (Term::Goto(label), TermId::EXIT),
             ExprKind::Compiled => (Term::Compiled, TermId::NO_VALUE),
             _ => (Term::Never, TermId::EXIT),
         };

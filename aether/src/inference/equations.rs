@@ -248,7 +248,11 @@ impl Inference<'_, '_> {
                 self.expect(value, function.copied().unwrap_or(TermId::NO_VALUE));
                 return TermId::EXIT;
             }
-            ExprKind::Never | ExprKind::Break | ExprKind::Iterate | ExprKind::Goto | ExprKind::Throw(_) => {
+            ExprKind::Never
+            | ExprKind::Break
+            | ExprKind::Iterate
+            | ExprKind::Goto(_)
+            | ExprKind::Throw(_) => {
                 return TermId::EXIT;
             }
             ExprKind::Define(id) | ExprKind::Statement(id) | ExprKind::Assert(id) | ExprKind::Hold(id) => {
@@ -268,7 +272,7 @@ impl Inference<'_, '_> {
             ExprKind::Add(_) | ExprKind::Map { .. } | ExprKind::Record(_) | ExprKind::Union(_) => {
                 return TermId::TYPE;
             }
-            ExprKind::Compiled => {}
+            ExprKind::Compiled | ExprKind::Label(_) => {}
             _ => return self.gap(expr),
         }
         TermId::NO_VALUE

@@ -55,7 +55,7 @@ impl Stock<'_, '_> {
                     | ExprKind::Loop { .. }
                     | ExprKind::Return { .. }
                     | ExprKind::Yield(_)
-                    | ExprKind::Goto
+                    | ExprKind::Goto(_)
                     | ExprKind::Break
                     | ExprKind::Iterate
             ) && function(expr.block) == function(program.exprs[site].block)

@@ -42,7 +42,7 @@ impl Totality<'_, '_> {
         Some(match expr.kind {
             ExprKind::Never if !self.engine.is_refusal(site) => Partiality::Never,
             ExprKind::Throw(_) => Partiality::Throw,
-            ExprKind::Goto => Partiality::Goto,
+            ExprKind::Goto(_) => Partiality::Goto,
             ExprKind::Compiled => Partiality::Fluid,
             ExprKind::Pretend { value, ty } if !self.is_rep_or_per(site, value, ty) => Partiality::Pretend,
             ExprKind::Loop { steps, .. } if !self.is_bounded(steps) => Partiality::UnboundedLoop,

@@ -204,7 +204,7 @@ impl<'a, H: Host> Core<'a, H> {
                 self.machine.returned = pending;
                 outcome
             }
-            Term::Goto | Term::Compiled => {
+            Term::Goto(_) | Term::Compiled => {
                 Err(self.unchecked(Problem::Unknown(Unknown::CompiledStatement)).into())
             }
             Term::Imperative { body, .. } => match self.evaluate(body, env) {
@@ -215,6 +215,7 @@ impl<'a, H: Host> Core<'a, H> {
                 self.machine.returned = self.evaluate(value, env)?;
                 Err(Stop::Return)
             }
+            Term::Label(_) => Ok(Value::Token),
             Term::Break => Err(Stop::Break),
             Term::Iterate => Err(Stop::Iterate),
             Term::Assert(test) => {

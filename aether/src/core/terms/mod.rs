@@ -234,7 +234,9 @@ pub enum Term {
         cleanup: TermId,
     },
     Throw(TermId),
-    Goto,
+    Goto(Name),
+    /// A place that some `Goto` names.
+    Label(Name),
     /// A statement that only a compiled program can carry out.
     Compiled,
     Return(TermId),

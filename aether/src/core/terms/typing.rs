@@ -90,7 +90,7 @@ impl<H: Host> Core<'_, H> {
         Ok(Some(match self.terms.get(id) {
             Term::Type | Term::Category | Term::Exit | Term::Map { .. } | Term::Compound(..) => TermId::TYPE,
             Term::With(_) | Term::ExportsOf(_) => TermId::CATEGORY,
-            Term::Never | Term::Throw(_) | Term::Goto | Term::Return(_) | Term::Break | Term::Iterate => {
+            Term::Never | Term::Throw(_) | Term::Goto(_) | Term::Return(_) | Term::Break | Term::Iterate => {
                 TermId::EXIT
             }
             Term::Boolean(_)
@@ -145,9 +145,12 @@ impl<H: Host> Core<'_, H> {
             | Term::Try { body: value, .. }
             | Term::Assign { value, .. }
             | Term::Update { value, .. } => self.type_of(value)?,
-            Term::Define(_) | Term::Loop(_) | Term::Assert(_) | Term::Yield(_) | Term::Compiled => {
-                TermId::NO_VALUE
-            }
+            Term::Define(_)
+            | Term::Loop(_)
+            | Term::Assert(_)
+            | Term::Yield(_)
+            | Term::Label(_)
+            | Term::Compiled => TermId::NO_VALUE,
             Term::Quoted(_) | Term::Hole(_) => return Ok(None),
         }))
     }
