@@ -4,6 +4,7 @@
 //! effects. A type that is not stable equals nothing, not even itself.
 
 use super::assumptions::Assumption;
+use super::conduct::{Conduct, conduct};
 use super::failure::{Failure, Verdict};
 use super::reduce::{Value, has_effects};
 use super::terms::{Compound, Term, TermId};
@@ -119,14 +120,15 @@ impl<H: Host> Core<'_, H> {
     /// Whether an export of the library has effects.
     pub(super) fn is_effectful_export(&self, export: TermId) -> bool {
         let Term::Export { domain, name, ty } = self.terms.get(export) else { return false };
-        // The result of an operation on a list or an array depends on when it is asked.
-        let reads_changeable = matches!(self.terms.get(ty), Term::Map { parameters, .. } if {
-            let parameters = self.terms.telescope(parameters);
-            parameters.fields.is_empty() || !parameters.fields.iter().all(|field| self.has_fixed_values(field.ty))
-        });
-        has_effects(self.program.names.bytes(name))
-            || reads_changeable
-            || (self.program.updates_strings && self.library_head(domain) == Some(Name::STRING))
+        let Term::Map { parameters, .. } = self.terms.get(ty) else { return false };
+        let spelt = |ty| self.library_head(ty).map_or(&b"?"[..], |name| self.program.names.bytes(name));
+        let parameters: Vec<&[u8]> =
+            self.terms.telescope(parameters).fields.iter().map(|field| spelt(field.ty)).collect();
+        match conduct(self.program.base, spelt(domain), self.program.names.bytes(name), &parameters) {
+            Conduct::Pure => false,
+            Conduct::ReadsText => self.program.updates_strings,
+            Conduct::SparesText | Conduct::Unknown => true,
+        }
     }
 
     /// Whether no operation changes a value of `ty` in place. Strings are followed apart.

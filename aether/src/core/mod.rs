@@ -6,6 +6,7 @@
 mod agreement;
 mod assumptions;
 mod categories;
+mod conduct;
 mod cycles;
 mod definitions;
 mod effects;
