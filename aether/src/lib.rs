@@ -13,6 +13,7 @@ mod names;
 mod options;
 mod prelude;
 mod problem;
+mod reliance;
 mod report;
 mod rewrite;
 mod stock;

@@ -14,7 +14,7 @@ use std::path::Path;
 type Layers<'a> = &'a [&'a [&'a str]];
 
 const LIBRARY: Layers = &[
-    &["ids", "names", "report"],
+    &["ids", "names", "reliance", "report"],
     &["library"],
     &["prelude"],
     &["options"],

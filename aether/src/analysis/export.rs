@@ -25,6 +25,8 @@ pub struct Export {
     /// The program with its inferred types, if it left any out.
     pub(crate) annotated: Option<Tree>,
     pub(crate) rewriting: Option<Rewriting>,
+    /// The check assumed something that an importer could make false.
+    pub(crate) relies: bool,
 }
 
 pub fn exported(tree: &Tree, options: &Options) -> (Report, Option<Export>) {
@@ -34,9 +36,12 @@ pub fn exported(tree: &Tree, options: &Options) -> (Report, Option<Export>) {
         return (report, None);
     }
     let (annotated, mut edits) = annotated.map_or((None, Vec::new()), |own| (Some(own.0), own.1));
-    let tree = annotated.as_ref().unwrap_or(tree);
+    let (tree, relies) = (annotated.as_ref().unwrap_or(tree), !engine.reliances().is_empty());
     if !needs_rewriting && edits.is_empty() {
-        return (report, Some(Export { tree: tree.clone(), edits, rewriting: None, annotated: None }));
+        return (
+            report,
+            Some(Export { tree: tree.clone(), edits, rewriting: None, annotated: None, relies }),
+        );
     }
     let _span = info_span!("export").entered();
     let verified: Vec<UnitId> = engine.units().filter(|&unit| engine.typed().is_verified(unit)).collect();
@@ -57,7 +62,7 @@ pub fn exported(tree: &Tree, options: &Options) -> (Report, Option<Export>) {
         Ok(rewritten) => {
             edits.extend(summaries(&mut engine, &rewritten));
             edits.sort_by_key(|edit| edit.position);
-            (report, Some(Export { tree: rewritten.tree, edits, rewriting, annotated }))
+            (report, Some(Export { tree: rewritten.tree, edits, rewriting, annotated, relies }))
         }
         Err(failures) => {
             for (site, failure) in failures {

@@ -2,6 +2,7 @@
 
 mod export;
 mod passes;
+mod premises;
 mod separate;
 mod show;
 mod verdicts;

@@ -1,8 +1,10 @@
 //! One pass over a program: inference, decoration, checking and the verdicts.
 
+use super::premises::{doubt_breaches, settled};
 use super::verdicts::verdicts;
 use crate::blocks::{Program, decorate};
 use crate::check::{Checker, Engine, Refusal, Refusals};
+use crate::core::Retractions;
 use crate::inference::{Uninferred, infer_omitted};
 use crate::messages::Wording;
 use crate::options::Options;
@@ -42,33 +44,54 @@ impl<'a> Analysis<'a> {
     pub fn of(tree: &Tree, options: &'a Options, pass: Pass) -> Self {
         let program = decorated(tree, options);
         if !program.omits_types {
-            return Analysis::checked(program, Refusals::default(), options, &pass);
+            return Analysis::checked(
+                program,
+                || decorated(tree, options),
+                &Refusals::default(),
+                options,
+                &pass,
+            );
         }
         let (annotated, refusals) =
             info_span!("infer").in_scope(|| with_inferred_types(program, tree, options));
-        let analysis = Analysis::checked(decorated(&annotated.0, options), refusals, options, &pass);
+        let redecorate = || decorated(&annotated.0, options);
+        let analysis = Analysis::checked(redecorate(), redecorate, &refusals, options, &pass);
         // Where inference failed for want of knowledge, the program passes through as it is written.
         if analysis.report.accepted() && analysis.engine.has_refusals() {
-            return Analysis::checked(decorate(tree, options), Refusals::default(), options, &pass);
+            return Analysis::checked(
+                decorate(tree, options),
+                || decorate(tree, options),
+                &Refusals::default(),
+                options,
+                &pass,
+            );
         }
         Analysis { annotated: Some(annotated), ..analysis }
     }
 
     /// Names are bound as the check reaches them, since imports depend on types.
-    fn checked(program: Program, refusals: Refusals, options: &'a Options, pass: &Pass) -> Self {
+    fn checked(
+        program: Program,
+        redecorate: impl Fn() -> Program,
+        refusals: &Refusals,
+        options: &'a Options,
+        pass: &Pass,
+    ) -> Self {
         let precautions = if let Pass::Export(own) = pass { Rc::clone(own) } else { Rc::default() };
-        let mut engine = new_engine(program, refusals, Rc::clone(&precautions), options);
-        info_span!("bind and check").in_scope(|| {
-            engine.check_program();
+        let start = |program| new_engine(program, refusals.clone(), Rc::clone(&precautions), options);
+        let mut engine = info_span!("bind and check").in_scope(|| {
+            let mut engine = settled(start(program), || start(redecorate()), Retractions::default());
+            doubt_breaches(&mut engine);
             if options.total && !options.is_cancelled() {
                 info_span!("totality").in_scope(|| check_totality(&mut engine));
             }
+            engine
         });
         let (plan, mut needs_rewriting, mut needs) = (precautions.plan.as_ref(), false, Needs::default());
         let mut stock = Stock::new(&mut engine, plan);
         info_span!("order").in_scope(|| match pass {
             _ if options.is_cancelled() => {}
-            Pass::Verdicts => stock.check_order(),
+            Pass::Verdicts => {}
             Pass::BeforeExport => needs_rewriting = stock.needs_rewriting(),
             Pass::Export(_) => needs = stock.needs(),
         });
@@ -81,7 +104,7 @@ fn decorated(tree: &Tree, options: &Options) -> Program {
     info_span!("decorate").in_scope(|| decorate(tree, options))
 }
 
-fn new_engine(
+pub fn new_engine(
     program: Program,
     refusals: Refusals,
     precautions: Rc<Precautions>,

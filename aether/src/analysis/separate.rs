@@ -1,6 +1,8 @@
 //! The entry points for separate compilation: what a unit depends on, and what it leaves for those that import it.
 
-use super::Export;
+use super::premises::reliances_of;
+use super::{Export, STACK};
+use crate::blocks::decorate;
 use crate::library;
 use crate::options::Options;
 use ast_import::Tree;
@@ -15,5 +17,9 @@ pub fn library_files(tree: &Tree, options: &Options) -> Vec<PathBuf> {
 /// program as it was written. Other programs find the file beside the object, with the extension `.aei`.
 pub fn interface(tree: &Tree, export: &Export, options: &Options, object: &[u8]) -> Vec<u8> {
     let annotated = export.annotated.as_ref().unwrap_or(tree);
-    library::interface_file(tree, annotated, export.rewriting.clone(), object, options.lookup())
+    let reliances = match export.relies {
+        true => stacker::grow(STACK, || reliances_of(|| decorate(annotated, options), options)),
+        false => Vec::new(),
+    };
+    library::interface_file(tree, annotated, export.rewriting.clone(), &reliances, object, options.lookup())
 }

@@ -4,6 +4,7 @@ use crate::blocks::UnitId;
 use crate::check::Engine;
 use crate::core::{Failure, Verdict};
 use crate::messages::Wording;
+use crate::problem::Problem;
 use crate::report::{Diagnostic, Report};
 use crate::stock::{Plan, Stock};
 
@@ -11,8 +12,13 @@ use crate::stock::{Plan, Stock};
 pub fn verdicts(engine: &mut Engine, plan: Option<&Plan>) -> Report {
     let (options, mut report, mut consequences) = (engine.options, Report::default(), Vec::new());
     let units = engine.units().take_while(|_| !options.is_cancelled());
+    let has_doubts = engine.units().any(|unit| !engine.typed().findings(unit).doubts.is_empty());
+    let is_edited = has_doubts
+        && !options.is_strict()
+        && !options.is_cancelled()
+        && (plan.is_some() || Stock::new(engine, None).needs_rewriting());
     let failures: Vec<(UnitId, Vec<Failure>)> =
-        units.map(|unit| (unit, failures_of(engine, plan, unit))).collect();
+        units.map(|unit| (unit, failures_of(engine, plan, unit, is_edited))).collect();
     let mut wording = Wording::new(engine);
     for (unit, failures) in failures.into_iter().take_while(|_| !options.is_cancelled()) {
         let with = |verdict| failures.iter().filter(move |failure| failure.verdict == verdict);
@@ -43,13 +49,24 @@ pub fn verdicts(engine: &mut Engine, plan: Option<&Plan>) -> Report {
     report
 }
 
-/// The failures and the doubts of a unit. Leniency is for code that the stock compiler could accept as it stands.
-fn failures_of(engine: &mut Engine, plan: Option<&Plan>, unit: UnitId) -> Vec<Failure> {
+/// The failures and the doubts of a unit. Leniency is for a program that the stock compiler could take as it stands:
+/// any edit's proof might rest on what is in doubt.
+fn failures_of(engine: &mut Engine, plan: Option<&Plan>, unit: UnitId, is_edited: bool) -> Vec<Failure> {
     let is_lenient = !engine.options.is_strict()
         && !engine.typed().findings(unit).doubts.is_empty()
         && Stock::new(engine, plan).takes_as_written(unit);
-    let findings = engine.typed().findings(unit);
+    let (findings, edits) = (engine.typed().findings(unit), engine.rejected(Problem::UnderEdits));
+    // An imported unit's proofs are of its types, so only a value at a wrong type can undo them.
+    let imports_edits = engine.program.rewritings().next().is_some();
     let doubts = findings.doubts.iter().map(|doubt| match doubt.verdict {
+        Verdict::Rejected
+            if is_lenient
+                && (is_edited
+                    || (imports_edits
+                        && matches!(doubt.problem, Problem::Unstable(_) | Problem::BreaksImport(..)))) =>
+        {
+            doubt.changed(|details| details.cause = Some(edits.clone()))
+        }
         Verdict::Rejected if is_lenient => doubt.changed(|details| details.verdict = Verdict::Unchecked),
         _ => doubt.clone(),
     });

@@ -58,8 +58,8 @@ pub(super) fn relation(engine: &mut Engine, pretend: WrittenPretend, is_retyped:
         Some(Agreement::Evaluated) if !is_category && engine.same_type(from, to)? => Relation::EvaluatesEqual,
         Some(Agreement::Evaluated) => Relation::EvaluatesSatisfies,
         Some(Agreement::Unstable) => Relation::Unstable,
-        None if is_category => Relation::Unsatisfied,
-        None => match engine.same_representation(from, to) {
+        Some(Agreement::Reshaped) | None if is_category => Relation::Unsatisfied,
+        Some(Agreement::Reshaped) | None => match engine.same_representation(from, to) {
             Ok(()) => Relation::SameRepresentation,
             Err(failure) => {
                 let Problem::Representations { ultimate, .. } = failure.problem else { return Err(failure) };

@@ -220,18 +220,14 @@ impl Decorator<'_> {
 
     /// A `fluid` variable may be assigned by any function that is called. Gives the statement that binds them.
     pub fn shared_variables(&mut self, declarations: &[NodeId]) -> ExprKind {
-        let mut binding = ExprKind::Compiled;
         for item in declarations.iter().flat_map(|&group| self.flatten(group)).collect::<Vec<_>>() {
             let left = if self.tree.tag(item) == Tag::Assign { self.tree.children(item)[0] } else { item };
-            for (identifier, ty) in self.targets(left) {
-                self.assigned_variable(identifier, item);
-                let (name, Some(ty)) = (self.name(identifier), ty) else { continue };
-                if !self.tree.same_syntax(*self.fluid_types.entry(name).or_insert(ty), self.tree, ty) {
-                    binding = ExprKind::Unmodelled(Construct::FluidOfTwoTypes);
-                }
+            for (identifier, _) in self.targets(left) {
+                let variable = self.assigned_variable(identifier, item);
+                self.program.fluids.extend(variable);
             }
         }
-        binding
+        ExprKind::Compiled
     }
 
     /// A variable that no name refers to, and whose failures are those of the expression that uses it.

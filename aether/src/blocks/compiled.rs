@@ -3,10 +3,11 @@
 use super::decorate::{Decorator, Place};
 use super::*;
 use crate::library::{Compiled, Rewriting};
+use std::sync::Arc;
 
 impl Program {
     /// Decorates a whole unit, since any assignment in it bears on which types are constant.
-    pub(super) fn add_compiled(&mut self, unit: &Compiled) {
+    pub(super) fn add_compiled(&mut self, unit: &Arc<Compiled>) {
         let block = self.add_block(BlockKind::Library, Some(BlockId::LIBRARY), unit.tree.root());
         self.open_imports(block, &unit.imports);
         let mut decorator = Decorator::new(self, &unit.tree, block);
@@ -20,7 +21,7 @@ impl Program {
         for id in std::mem::take(&mut self.blocks[block].slots) {
             self.make_global(id);
         }
-        self.shelf.compiled.insert(unit.object, (block, unit.rewriting.clone()));
+        self.shelf.compiled.insert(unit.object, (block, Arc::clone(unit)));
     }
 
     /// The definitions of `name` that `block` gets from the units that it imports.
@@ -39,11 +40,11 @@ impl Program {
 
     /// How the separately compiled unit around `block` was rewritten, if it was.
     pub fn rewriting_around(&self, block: BlockId) -> Option<&Rewriting> {
-        self.shelf.compiled.values().find(|unit| self.encloses(unit.0, block))?.1.as_ref()
+        self.shelf.compiled.values().find(|unit| self.encloses(unit.0, block))?.1.rewriting.as_ref()
     }
 
     /// How each separately compiled unit was rewritten.
     pub fn rewritings(&self) -> impl Iterator<Item = &Rewriting> {
-        self.shelf.compiled.values().filter_map(|unit| unit.1.as_ref())
+        self.shelf.compiled.values().filter_map(|unit| unit.1.rewriting.as_ref())
     }
 }

@@ -2,10 +2,16 @@
 
 use super::*;
 use crate::Options;
+use crate::library::Imported;
 use ast_import::{Symbol, Tag, Tree};
 
 /// Decorates `tree`, with its libraries as the block around its top level.
 pub fn decorate(tree: &Tree, options: &Options) -> Program {
+    decorate_with(tree, &crate::library::imported_by(tree, options.lookup()), options)
+}
+
+/// The same, where the libraries have been found already.
+pub fn decorate_with(tree: &Tree, imported: &[Imported], options: &Options) -> Program {
     let mut program = Program {
         names: Names::new(),
         exprs: PrimaryMap::with_capacity(tree.node_count()),
@@ -19,6 +25,8 @@ pub fn decorate(tree: &Tree, options: &Options) -> Program {
         updates_strings: false,
         updates_unions: false,
         extensions: FxHashMap::default(),
+        hides_functions: false,
+        fluids: Vec::new(),
         omits_types: false,
 
         base: Base::Prelude,
@@ -29,11 +37,7 @@ pub fn decorate(tree: &Tree, options: &Options) -> Program {
     };
     program.add_block(BlockKind::Library, None, tree.root());
     program.add_block(BlockKind::Top, Some(BlockId::LIBRARY), tree.root());
-    program.shelve(
-        &crate::library::imported_by(tree, options.lookup()),
-        options.unit_name.as_deref(),
-        defines_language(tree),
-    );
+    program.shelve(imported, options.unit_name.as_deref(), defines_language(tree));
     program.shelf.declared =
         tree.libraries().iter().map(|library| program.names.intern(&library.name)).collect();
     let first_block = program.blocks.len() as u32;
@@ -66,7 +70,8 @@ pub(super) struct Place {
     /// The expression's value is the value of the function around it.
     pub returns: bool,
     pub in_loop: bool,
-    pub in_generator: bool,
+    /// The innermost generator in the function, by the first expression inside it.
+    pub generator: Option<u32>,
     /// The function has a `goto`, so no test is known to hold anywhere in it.
     pub jumps: bool,
     /// The cases of the innermost `select`, and the value that they are tried on.
@@ -94,8 +99,7 @@ pub(super) struct Decorator<'a> {
     pub redefined: FxHashSet<Name>,
     /// The types that `default name: type` gives, by the block that says so.
     pub default_types: FxHashMap<(BlockId, Name), NodeId>,
-    /// The type of each `fluid` name, which is one variable in the whole program.
-    pub fluid_types: FxHashMap<Name, NodeId>,
+
     /// The values that the innermost generator yields.
     pub yields: Option<Vec<ExprId>>,
     /// The variable of a `for free` is being walked.
@@ -119,7 +123,7 @@ impl<'a> Decorator<'a> {
             result: None,
             returns: false,
             in_loop: false,
-            in_generator: false,
+            generator: None,
             jumps: false,
             selected: None,
             depth: 0,
@@ -137,7 +141,7 @@ impl<'a> Decorator<'a> {
             selectors: Vec::new(),
             redefined: FxHashSet::default(),
             default_types: FxHashMap::default(),
-            fluid_types: FxHashMap::default(),
+
             extensions: Vec::new(),
             yields: None,
             assigning_outwards: false,
@@ -288,7 +292,8 @@ impl<'a> Decorator<'a> {
 
     #[inline]
     pub fn add(&mut self, kind: ExprKind, node: NodeId) -> ExprId {
-        let Place { block, guard, unit, position, in_type, in_test, in_signature, .. } = self.place;
+        let Place { block, guard, unit, position, generator, in_type, in_test, in_signature, .. } =
+            self.place;
         self.program.exprs.push(Expr {
             kind,
             node,
@@ -296,6 +301,7 @@ impl<'a> Decorator<'a> {
             guard,
             unit,
             position,
+            generator,
             in_type,
             in_test,
             in_signature,

@@ -12,7 +12,7 @@ impl Decorator<'_> {
             block,
             result: None,
             in_loop: false,
-            in_generator: false,
+            generator: None,
             jumps: false,
             in_signature: false,
             ..self.operand_place()

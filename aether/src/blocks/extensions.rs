@@ -2,6 +2,7 @@
 
 use super::decorate::Decorator;
 use super::*;
+use crate::names::Name;
 use ast_import::Tag;
 
 impl Decorator<'_> {
@@ -56,6 +57,33 @@ impl Program {
     /// The extensions of a definition, earliest first.
     pub fn extensions_of(&self, id: DefId) -> &[DefId] {
         self.extensions.get(&id).map_or(&[], |extensions| extensions)
+    }
+
+    /// `add`, and then the `add` of each extension of the domain that it makes.
+    pub fn with_extensions(&self, add: BlockId) -> Vec<BlockId> {
+        let extensions = self.blocks[add].owner.map_or(&[][..], |owner| self.extensions_of(owner));
+        [add].into_iter().chain(extensions.iter().filter_map(|&own| self.add_defining(own))).collect()
+    }
+
+    /// The extensions of a definition that are no library's.
+    pub fn own_extensions(&self, id: DefId) -> impl Iterator<Item = DefId> + '_ {
+        self.extensions_of(id).iter().copied().filter(|&own| !self.is_library(own))
+    }
+
+    /// Whether the domain that `add` makes has such an extension.
+    pub fn has_own_extensions(&self, add: BlockId) -> bool {
+        self.blocks[add].owner.is_some_and(|owner| self.own_extensions(owner).next().is_some())
+    }
+
+    /// Whether such an extension of `domain` may define `name`.
+    pub fn may_redefine(&self, domain: DefId, name: Name) -> bool {
+        self.own_extensions(domain).any(|own| {
+            self.add_defining(own).is_none_or(|add| {
+                !self.table(add, name).is_empty()
+                    || !self.blocks[add].parents.is_empty()
+                    || self.blocks[add].open.is_some()
+            })
+        })
     }
 
     /// The definition that the owner of an `add` extends, if it is an extension.

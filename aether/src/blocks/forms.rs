@@ -16,6 +16,8 @@ pub struct Expr {
     pub guard: GuardId,
     pub unit: UnitId,
     pub position: Option<Position>,
+    /// The innermost generator around it, by the first expression inside that.
+    pub generator: Option<u32>,
     pub in_type: bool,
     /// Part of the test of a branch.
     pub in_test: bool,

@@ -118,8 +118,7 @@ impl Decorator<'_> {
     pub fn lambda(&mut self, node: NodeId, parameters: NodeId, result: NodeId, body: NodeId) -> ExprKind {
         let parameters = self.telescope(BlockKind::Parameters, node, &self.items(parameters), true);
         let curried = pretend_export::restates_header(self.tree, result, body);
-        let header =
-            Place { block: parameters, in_loop: false, in_generator: false, result: None, ..self.place };
+        let header = Place { block: parameters, in_loop: false, generator: None, result: None, ..self.place };
         let result = (!curried && !self.is_absent(result))
             .then(|| self.at(header, |this| this.type_definition(result)));
         let statements = match (self.tree.tag(body), self.tree.children(body)) {

@@ -12,7 +12,9 @@ impl Decorator<'_> {
             (Tag::Assign, &[left, right]) => self.assignment(node, left, right),
             (Tag::Assert, &[test]) => ExprKind::Assert(self.plain_test(test)),
             (Tag::Return, &[value]) => match self.place.result {
-                None if self.place.in_generator => ExprKind::Misplaced(Misplacement::ReturnInGenerator),
+                None if self.place.generator.is_some() => {
+                    ExprKind::Misplaced(Misplacement::ReturnInGenerator)
+                }
                 result => ExprKind::Return { value: self.operand(value), result },
             },
             (Tag::Repeat, &[body, ref iterators @ ..]) => {

@@ -3,9 +3,10 @@
 
 use super::decorate::Decorator;
 use super::*;
-use crate::library::{Contents, Distrust, Entry, Imported, Interface, Rewriting};
+use crate::library::{Compiled, Contents, Distrust, Entry, Imported, Interface};
 use crate::prelude;
 use ast_import::{Tag, Tree};
+use indexmap::IndexMap;
 use std::sync::Arc;
 
 /// What the program's names for types come from.
@@ -44,8 +45,8 @@ pub struct Shelf {
     pub imported: FxHashMap<Name, Option<LibraryLack>>,
     /// The names that the program's `#library` lines give.
     pub declared: Vec<Name>,
-    /// The block of each separately compiled unit, and how it was rewritten, by the hash of its object.
-    pub compiled: FxHashMap<u128, (BlockId, Option<Rewriting>)>,
+    /// The separately compiled units in the order of their build, each with its block, by the hash of its object.
+    pub compiled: IndexMap<u128, (BlockId, Arc<Compiled>)>,
 }
 
 fn base_of(imported: &[&Imported], defines_language: bool) -> Base {
@@ -129,6 +130,27 @@ impl Program {
     /// Whether the base library is the one whose operations the primitives are.
     pub fn computes_library(&self) -> bool {
         matches!(self.base, Base::Prelude | Base::Aldor)
+    }
+
+    /// Whether compiled code may have an export of this name.
+    pub fn is_compiled_name(&self, name: Name) -> bool {
+        let (text, is_known) = (self.names.bytes(name), matches!(self.base, Base::Aldor | Base::Other));
+        !is_known
+            || self.shelf.imported.values().any(Option::is_some)
+            || self
+                .shelf
+                .interfaces
+                .iter()
+                .any(|own| own.exported_names.binary_search_by(|known| known[..].cmp(text)).is_ok())
+    }
+
+    /// Whether the code of a library's domain may define `name`, although its category does not say so.
+    pub fn may_hide(&self, domain: DefId, name: Name) -> bool {
+        let [domain, name] = [self.definitions[domain].name, name].map(|own| self.names.bytes(own));
+        match self.base {
+            Base::Prelude => prelude::OTHER_EXPORTS.split(' ').any(|own| own.as_bytes() == name),
+            _ => self.shelf.interfaces.iter().any(|own| own.may_define(domain, name)),
+        }
     }
 
     pub fn is_unread(&self, name: Name) -> bool {

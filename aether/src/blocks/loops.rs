@@ -112,14 +112,16 @@ impl Decorator<'_> {
     /// A generator, whose statements `walk` builds.
     pub fn generator(&mut self, walk: impl FnOnce(&mut Self) -> ExprId) -> ExprKind {
         let outer = self.yields.replace(Vec::new());
-        let body =
-            self.at(Place { in_loop: false, result: None, in_generator: true, ..self.operand_place() }, walk);
+        let body = self.at(
+            Place { in_loop: false, result: None, generator: Some(self.next_expr()), ..self.operand_place() },
+            walk,
+        );
         let yields = std::mem::replace(&mut self.yields, outer).unwrap_or_default();
         ExprKind::Generate { body, yields: self.add_list(&yields) }
     }
 
     pub fn yielding(&mut self, node: NodeId, value: NodeId) -> ExprKind {
-        if !self.place.in_generator {
+        if self.place.generator.is_none() {
             return ExprKind::Misplaced(Misplacement::Yield);
         }
         let value = self.operand(value);

@@ -23,7 +23,7 @@ mod refused;
 mod table;
 
 pub use crate::ids::{BlockId, DefId, ExprId, GuardId, UnitId};
-pub use decorate::decorate;
+pub use decorate::{decorate, decorate_with};
 pub use definition::{DefKind, Definition, Extends};
 pub use forms::{Conditional, EXPRESSION_DEPTH, Expr, ExprKind, Lambda, LiteralKind};
 pub use libraries::{Base, LibraryLack};
@@ -81,6 +81,10 @@ pub struct Program {
     pub updates_strings: bool,
     /// Whether a union's tag may be changed in place somewhere.
     pub updates_unions: bool,
+    /// Whether an unmodelled construct has a function or a domain in it.
+    pub hides_functions: bool,
+    /// The variables that are declared `fluid`.
+    pub fluids: Vec<DefId>,
     /// Whether some function leaves a type out.
     pub omits_types: bool,
 
@@ -149,6 +153,22 @@ impl Program {
         self.definitions[definition].unit == UnitId::LIBRARY
     }
 
+    /// Whether an `add` or a `with` is one of a library.
+    pub fn is_library_block(&self, block: BlockId) -> bool {
+        self.is_library(self.blocks[block].slots[0])
+    }
+
+    /// The `add` that is the value of a definition, past its parameters.
+    pub fn add_defining(&self, id: DefId) -> Option<BlockId> {
+        if let ExprKind::Add(add) = self.exprs[self.innermost_body(id)?].kind { Some(add) } else { None }
+    }
+
+    /// Whether a constant's value is a function literal, or only another name.
+    pub fn names_function(&self, id: DefId) -> bool {
+        let value = self.definitions[id].value.map(|value| self.exprs[value].kind);
+        matches!(value, Some(ExprKind::Lambda(_) | ExprKind::Name(_) | ExprKind::Qualify { .. }))
+    }
+
     /// The prelude's definition of `name`.
     pub fn library(&self, name: Name) -> Option<DefId> {
         self.table(BlockId::LIBRARY, name).first().copied()
@@ -170,6 +190,7 @@ impl Program {
             defaults: None,
             representation: None,
             is_record: false,
+            is_copy: false,
             owner: None,
             host: None,
             open: None,
@@ -250,6 +271,8 @@ pub struct Block {
     pub representation: Option<DefId>,
     /// The fields are those of a record, as opposed to several values.
     pub is_record: bool,
+    /// A substitution made it, as a copy of parameters in the text.
+    pub is_copy: bool,
     /// The definition that names this `add` or `with`.
     pub owner: Option<DefId>,
     /// The definition in whose value or type this `add` stands.

@@ -2,7 +2,7 @@
 //! change still matters to the code around them.
 
 use super::decorate::Decorator;
-use super::{Construct, ExprKind, NodeId};
+use super::{Construct, ExprKind, NodeId, UnitId};
 use ast_import::Tag;
 
 /// The construct that has this tag.
@@ -44,6 +44,7 @@ impl Decorator<'_> {
                 self.open_block(construct);
             }
             let inner_scope = matches!(tag, Tag::Lambda | Tag::PLambda | Tag::Add | Tag::With);
+            self.program.hides_functions |= inner_scope && self.place.unit != UnitId::LIBRARY;
             pending.extend(tree.children(node).iter().map(|&child| (child, same_scope && !inner_scope)));
         }
         ExprKind::Unmodelled(construct)

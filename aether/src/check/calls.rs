@@ -1,12 +1,12 @@
 //! Rule FC1: calls, with dependent parameters and overloading by argument and by result.
 
 use super::Engine;
-use super::arguments::{Arguments, Arranged};
+use super::arguments::Arguments;
 use super::identifiers::Use;
-use super::readings::{Reading, Readings, Step};
+use super::readings::{Reading, Readings};
 use super::typed::Decision;
 use crate::blocks::{ExprId, ExprKind, List};
-use crate::core::{Checked, Compound, Failure, Passed, Telescope, Term, TermId, most_telling};
+use crate::core::{Checked, Compound, Failure, Term, TermId, most_telling};
 use crate::names::Name;
 use crate::problem::Problem;
 use smallvec::{SmallVec, smallvec};
@@ -198,12 +198,7 @@ impl Engine<'_> {
             callee = self.converting(callee_site, callee, unfolding);
         }
         let ways = match (self.arrange(&parameters, arguments), &parameters.fields[..], arguments) {
-            (Some(arranged), ..) => {
-                let mut ways = self.check_fields(&parameters, &arranged)?;
-                ways.iter_mut()
-                    .for_each(|way| self.note_passed_functions(callee.term, &parameters, &arranged, way));
-                ways
-            }
+            (Some(arranged), ..) => self.check_fields(&parameters, &arranged)?,
             (None, [only], _) if self.takes_several(only.ty)? => {
                 let packed = self.check_values(site, arguments, only.ty)?;
                 packed
@@ -272,25 +267,5 @@ impl Engine<'_> {
             readings.push(Reading { term, ty, trail: self.join(callee.trail, values.trail) });
         }
         Ok(())
-    }
-
-    /// A function that a type calls must have no effects, so it matters which ones are passed for it.
-    fn note_passed_functions(
-        &mut self,
-        callee: TermId,
-        fields: &Telescope,
-        arranged: &Arranged,
-        way: &mut Arguments,
-    ) {
-        for (index, field) in fields.fields.iter().enumerate() {
-            if let Some(site) = arranged[index].filter(|_| !self.is_plain_domain_or_sort(field.ty)) {
-                let passed = Passed { site, callee, index: index as u32, argument: way.terms[index] };
-                way.trail = self.step(way.trail, Step::Pass(passed));
-            }
-        }
-    }
-
-    fn is_plain_domain_or_sort(&self, ty: TermId) -> bool {
-        ty == TermId::TYPE || self.constructed_by(ty).is_some()
     }
 }

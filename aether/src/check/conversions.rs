@@ -45,7 +45,13 @@ impl Engine<'_> {
         let is_type = self.holds_types(target);
         self.terms.mark_as_type(reading.term, is_type);
         let fitted = match conversion.how() {
-            Agreement::Unstable => self.doubting(reading, site, Problem::Unstable(target)),
+            Agreement::Unstable => {
+                let changing = if self.is_stable(target) { reading.ty } else { target };
+                self.doubting(reading, site, Problem::Unstable(changing))
+            }
+            Agreement::Reshaped => {
+                self.doubting(reading, site, Problem::Reshaped { found: reading.ty, expected: target })
+            }
             Agreement::Evaluated if self.is_category(target) => {
                 self.present_domain(site, reading, conversion)?
             }
@@ -65,7 +71,7 @@ impl Engine<'_> {
     fn fit_as_single(&mut self, site: ExprId, reading: Reading, target: TermId) -> Checked<Option<Reading>> {
         if let Some(ty) = self.only_field(reading.ty) {
             let term = self.term(Term::Select { from: reading.term, index: 0, label: Name::ANONYMOUS });
-            if self.same_written(ty, target) {
+            if self.same_written(ty, target) && self.same_type(ty, target)? {
                 return Ok(Some(Reading { term, ty: target, ..reading }));
             }
         }

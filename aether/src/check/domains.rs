@@ -12,13 +12,13 @@ impl Engine<'_> {
     /// Checks that an `add` supplies what its category asks for, and records how.
     pub(super) fn check_add(&mut self, add: BlockId, unit: UnitId) -> Checked<()> {
         let category = self.category_of_add(add).map_err(|failure| failure.inherited())?;
-        if matches!(self.terms.get(category), Term::ExportsOf(inferred) if inferred == add) {
-            return Ok(());
-        }
-        let wanted = self.members_of_add(add)?;
-        let own = self.own_domain(add);
+        let (wanted, own) = (self.members_of_add(add), self.own_domain(add));
         let inherited = self.inherited_categories(add)?;
         let inherited = self.members_of_all(&inherited, own)?;
+        if matches!(self.terms.get(category), Term::ExportsOf(inferred) if inferred == add) {
+            return self.check_meanings(add, unit, &*wanted?, &inherited);
+        }
+        let wanted = wanted?;
         if let Some(failure) = &wanted.unknown {
             return Err(failure.clone());
         }
@@ -37,7 +37,30 @@ impl Engine<'_> {
             matches,
             is_complete,
         }));
-        if is_complete { Ok(()) } else { Err(self.lacking(missing?, &wanted, &inherited)) }
+        if is_complete {
+            self.check_meanings(add, unit, &wanted, &inherited)
+        } else {
+            Err(self.lacking(missing?, &wanted, &inherited))
+        }
+    }
+
+    /// Each signature must mean the same inside the `add` and outside it, and in its parent.
+    fn check_meanings(
+        &mut self,
+        add: BlockId,
+        unit: UnitId,
+        wanted: &Members,
+        inherited: &Members,
+    ) -> Checked<()> {
+        let problem = match self.objection_to_inheriting(add, inherited)? {
+            None => self.collapsing_export(add, wanted)?.map(Problem::Collapsing),
+            objection => objection,
+        };
+        let doubt = problem.map(|problem| {
+            self.unknown_met().map_or_else(|| self.rejected(problem), |unknown| self.relocated(&unknown))
+        });
+        self.host.typed.findings[unit].doubts.extend(doubt);
+        Ok(())
     }
 
     /// Looks for each of the `wanted` exports, and gives those that nothing supplies.
@@ -99,7 +122,9 @@ impl Engine<'_> {
     /// The stock compiler writes the exports of `DenseStorageCategory` itself.
     fn is_generated(&self, member: &Member) -> bool {
         let owner = self.program.blocks[self.program.definitions[member.declaration].block].owner;
-        owner.is_some_and(|id| {
+        // A base library declares the category itself.
+        let is_known = |id: &DefId| self.program.is_library(*id) || self.program.base == Base::Other;
+        owner.filter(is_known).is_some_and(|id| {
             self.program.names.bytes(self.program.definitions[id].name) == b"DenseStorageCategory"
         })
     }
@@ -130,16 +155,37 @@ impl Engine<'_> {
             };
             let Some(supplier) = self.supplies(definition, ty, wanted)? else { continue };
             found(supplier);
-            partial.push(self.undecided_conditions(definition)?);
+            partial.push(self.distinct_conditions(definition)?);
         }
         Ok(covers(&partial))
+    }
+
+    /// The undecided conditions of a definition. A test that is not stable is told apart from every repetition of it.
+    fn distinct_conditions(&mut self, id: DefId) -> Checked<Vec<(TermId, bool)>> {
+        let mut conditions = self.undecided_conditions(id)?;
+        let guards: Vec<DefId> = self
+            .program
+            .guard_chain(self.program.definitions[id].guard)
+            .map(|guard| self.program.guards[guard].condition)
+            .collect();
+        for (test, _) in &mut conditions {
+            if let Some(&guard) = guards.iter().find(|&&guard| self.known_body(guard) == Some(*test))
+                && !self.is_stable(*test)
+            {
+                *test = self.term(Term::Assert(guard));
+            }
+        }
+        Ok(conditions)
     }
 
     /// A type that a domain exports may have more than its category says. Any other export must be exact.
     fn supplies(&mut self, definition: DefId, ty: TermId, wanted: TermId) -> Checked<Option<Supplier>> {
         if self.holds_types(ty) && self.holds_types(wanted) {
             let value = self.term(Term::Variable(definition));
-            return Ok(self.agreement(Some(value), ty, wanted)?.map(|_| Supplier::Sort(definition)));
+            return Ok(self
+                .agreement(Some(value), ty, wanted)?
+                .filter(|how| how.is_proved())
+                .map(|_| Supplier::Sort(definition)));
         }
         if self.yields_types(ty) && self.agreement(None, ty, wanted)? == Some(Agreement::Written) {
             return Ok(Some(Supplier::Sort(definition)));
@@ -148,7 +194,7 @@ impl Engine<'_> {
     }
 
     /// The parent's definition serves only if its type still means the same: it must not mention an export
-    /// that this `add` replaces, nor work on another representation.
+    /// that this `add` replaces.
     fn inherits(
         &mut self,
         add: BlockId,
@@ -166,13 +212,7 @@ impl Engine<'_> {
             .named(member.name)
             .any(|offered| self.member_type(offered).is_ok_and(|ty| self.same_written(ty, wanted)));
         found(Supplier::Parent { is_written_alike });
-        if let (true, Some(&parent)) = (
-            self.options.is_strict() && self.terms.any(wanted, |term| term == self.terms.get(own)),
-            self.program.blocks[add].parents.first(),
-        ) {
-            let parent = self.body(parent)?;
-            self.same_representation(parent, own)?;
-        }
+
         Ok(true)
     }
 

@@ -14,9 +14,13 @@ impl Engine<'_> {
         for &id in &parameters {
             let (name, ty) = (self.program.definitions[id].name, self.type_of_definition(id)?);
             let mut default = self.program.definitions[id].value.map(|_| self.body(id)).transpose()?;
-            // `Polynomial(R)` is one type, although its default argument is a new symbol each time.
+            // `Polynomial(R)` is one type, although its default argument is a new symbol each time. No type
+            // can look into a symbol, nor into the library's code.
+            let is_unread = self.program.is_library(id)
+                || self.library_head(ty).is_some_and(|own| self.program.names.bytes(own) == b"Symbol");
             if let Some(value) = default.filter(|&value| {
-                self.terms.is_closed(value)
+                is_unread
+                    && self.terms.is_closed(value)
                     && result.is_some_and(|result| self.yields_types(result))
                     && !self.is_stable(value)
             }) {
@@ -78,11 +82,6 @@ impl Engine<'_> {
     pub(super) fn function(&mut self, lambda: Lambda) -> Checked<Reading> {
         let (signature, result) = (self.signature(lambda)?, self.result_type(lambda)?);
         let Reading { term: mut body, mut trail, .. } = self.only_fit(lambda.body, result)?;
-        if self.options.is_strict()
-            && let Some(variable) = self.read_before_assignment(lambda.locals, &[body])
-        {
-            return Err(self.definite(Problem::Unassigned(self.program.definitions[variable].name)));
-        }
         if lambda.imperative {
             body = self.term(Term::Imperative { parameters: lambda.parameters, body });
         }

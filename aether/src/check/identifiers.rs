@@ -193,6 +193,13 @@ impl Engine<'_> {
         if let Some(add) = meaning.inferred_from {
             reading = self.deciding(reading, site, Decision::Undeclared(add));
         }
+        if let Some(constant) = self.undefined_in(site, domain) {
+            reading = self.doubting(
+                reading,
+                site,
+                Problem::DefinedUnderCondition(self.program.definitions[constant].name),
+            );
+        }
         if meaning.unsure {
             reading = self.doubting(reading, site, Problem::ExportedUnderCondition(name));
         }
@@ -207,6 +214,23 @@ impl Engine<'_> {
         }
     }
 
+    /// A constant in `domain` whose conditions are not known to hold at `site`. An import outlasts its branch.
+    fn undefined_in(&mut self, site: ExprId, domain: TermId) -> Option<DefId> {
+        let (program, own) = (&self.program, self.program.exprs[site].guard);
+        let is_conditional = |id: DefId| {
+            let definition = &program.definitions[id];
+            definition.guard != GuardId::NONE
+                && definition.kind == DefKind::Constant
+                && !program.guard_chain(own).any(|guard| guard == definition.guard)
+        };
+        let constants = self.terms.gather(domain, |term| {
+            if let Term::Variable(id) = term { Some(id).filter(|&id| is_conditional(id)) } else { None }
+        });
+        constants
+            .into_iter()
+            .find(|&id| !self.undecided_conditions(id).is_ok_and(|conditions| conditions.is_empty()))
+    }
+
     /// A literal means each domain's `integer`, `float` or `string` at its text.
     pub(super) fn literal(&mut self, site: ExprId, kind: LiteralKind, text: Name) -> Checked<Readings> {
         let reader = kind.reader();
@@ -217,8 +241,8 @@ impl Engine<'_> {
             if !matches!(self.terms.telescope(parameters).fields[..], [only] if only.ty == literal_type) {
                 continue;
             }
-            let from_library =
-                matches!(self.terms.get(reading.term), Term::Export { domain, .. } if domain == result);
+            let from_library = matches!(self.terms.get(reading.term), Term::Export { domain, .. } if domain == result)
+                && !self.is_redefined(result, reader);
             let own = [LiteralType::Integer, LiteralType::Machine, LiteralType::Float, LiteralType::String]
                 .into_iter()
                 .find(|own| {

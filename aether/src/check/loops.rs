@@ -4,7 +4,7 @@ use super::Engine;
 use super::identifiers::Use;
 use super::readings::{Reading, Readings, Trail};
 use crate::blocks::{Construct, DefId, ExprId, ExprKind, List};
-use crate::core::{Checked, Compound, Term, TermId, TermVec, Verdict};
+use crate::core::{Agreement, Checked, Compound, Term, TermId, TermVec, Verdict};
 use crate::names::Name;
 use crate::problem::Problem;
 use rustc_hash::FxHashMap;
@@ -53,6 +53,7 @@ impl Engine<'_> {
                 if wanted.map_or(Ok(true), |wanted| {
                     self.agreement(None, element, wanted).map(|how| how.is_some())
                 })? {
+                    let reading = self.doubting_unless_stored_whole(site, reading, element, wanted)?;
                     let plain = self.generator_type(element)?;
                     generators.extend(if index == 0 {
                         self.fit(values, reading, plain)?
@@ -70,6 +71,22 @@ impl Engine<'_> {
             (Some(expected), _) => self.rejected(Problem::Mismatch { found, expected }),
             (None, Some(Err(failure))) if failure.verdict != Verdict::Rejected => failure,
             _ => self.rejected(Problem::NotIterable(own.iter().map(|reading| reading.ty).collect())),
+        })
+    }
+
+    /// A loop stores each value in its variable as it is, with no conversion.
+    fn doubting_unless_stored_whole(
+        &mut self,
+        site: ExprId,
+        reading: Reading,
+        found: TermId,
+        wanted: Option<TermId>,
+    ) -> Checked<Reading> {
+        Ok(match wanted {
+            Some(expected) if self.inner_agreement(None, found, expected)? == Some(Agreement::Reshaped) => {
+                self.doubting(reading, site, Problem::Reshaped { found, expected })
+            }
+            _ => reading,
         })
     }
 
@@ -138,7 +155,11 @@ impl Engine<'_> {
     /// Whether `term` can leave the loop that it is the body of.
     fn breaks(&self, term: TermId) -> bool {
         match self.terms.get(term) {
-            Term::Break | Term::Goto(_) => true,
+            // What is yielded is not typed yet, and may have a jump in it.
+            Term::Break | Term::Goto(_) | Term::Hole(_) => true,
+            Term::Assert(id) | Term::Define(id) => self.program.definitions[id].exprs.clone().any(|site| {
+                matches!(self.program.exprs[ExprId(site)].kind, ExprKind::Break | ExprKind::Goto(_))
+            }),
             Term::Loop(_) | Term::Lambda { .. } | Term::Generate { .. } => false,
             _ => ast_import::with_stack(|| {
                 self.terms.children(term).into_iter().any(|child| self.breaks(child))

@@ -52,9 +52,9 @@ impl Engine<'_> {
         if let Some(last) = self.host.last_meanings.get(&name).filter(|last| last.place == place) {
             return last.meanings.clone();
         }
-        let gaps = self.gaps_met();
+        let before = self.ledger();
         let meanings = self.search_imports(own_block, name, hidden_from);
-        if self.is_final_since(gaps) && self.are_imports_complete(own_block, hidden_from) {
+        if self.is_final_since(before) && self.are_imports_complete(own_block, hidden_from) {
             self.host.last_meanings.insert(name, LastSearch { place, meanings: meanings.clone() });
         }
         meanings

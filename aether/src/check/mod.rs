@@ -7,7 +7,7 @@
 
 mod alternatives;
 mod arguments;
-mod assignment;
+
 mod calls;
 mod conditionals;
 mod conversions;
@@ -28,6 +28,7 @@ mod several;
 mod statements;
 mod typed;
 mod units;
+mod whole;
 
 pub use definitions::EXTENSIONS;
 pub use expressions::CONSIDERED;
@@ -37,7 +38,7 @@ pub use records::is_constructor;
 pub use typed::{AddMatches, Decision, ExportMatch, ImportedUse, Supplier, Typing, WrittenPretend};
 
 use crate::blocks::{BlockId, DefId, ExprId, Program};
-use crate::core::{Checked, Core, Host, Passed, TermId};
+use crate::core::{Checked, Core, Host, TermId};
 use crate::names::Name;
 use crate::problem::Problem;
 use ast_import::{NodeId, Position};
@@ -67,8 +68,7 @@ pub struct Checker {
     last_meanings: FxHashMap<Name, LastSearch>,
     /// The type of the body of each constant that declares none.
     body_types: FxHashMap<DefId, TermId>,
-    /// The arguments that may be functions.
-    passed: Vec<Passed>,
+
     refusals: Refusals,
 }
 
@@ -76,6 +76,7 @@ pub struct Checker {
 pub type Refusals = FxHashMap<NodeId, Refusal>;
 
 /// An error that inference has found.
+#[derive(Clone)]
 pub struct Refusal {
     pub problem: Problem,
     /// Nothing that aether failed to type could have mended it.
@@ -102,7 +103,7 @@ impl Checker {
             imports: FxHashMap::default(),
             last_meanings: FxHashMap::default(),
             body_types: FxHashMap::default(),
-            passed: Vec::new(),
+
             refusals,
         }
     }

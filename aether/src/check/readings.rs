@@ -6,7 +6,7 @@
 use super::typed::{Decision, WrittenPretend};
 use super::{Checker, Engine};
 use crate::blocks::{BlockId, ExprId, UnitId};
-use crate::core::{Checked, Failure, Passed, TermId};
+use crate::core::{Checked, Failure, TermId};
 use crate::problem::Problem;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use smallvec::SmallVec;
@@ -59,8 +59,7 @@ pub enum Step {
     /// Aldor-- refuses it, though the stock compiler may not.
     Doubt(ExprId, Failure),
     AddCategory(BlockId, TermId),
-    /// A function passed for a parameter.
-    Pass(Passed),
+
     Pretend(WrittenPretend),
 }
 
@@ -288,7 +287,7 @@ impl Engine<'_> {
 
     /// Records the decisions of the reading that was chosen.
     pub(super) fn commit(&mut self, reading: Reading) -> TermId {
-        let (Checker { trails, typed, passed, .. }, mut categories) = (&mut self.host, Vec::new());
+        let (Checker { trails, typed, .. }, mut categories) = (&mut self.host, Vec::new());
         let unit_of = |site: ExprId| self.program.exprs[site].unit;
         for step in trails.steps(reading.trail) {
             match *step {
@@ -307,7 +306,7 @@ impl Engine<'_> {
                     typed.findings[unit_of(pretend.operand)].pretends.push(pretend)
                 }
                 Step::AddCategory(add, category) => categories.push((add, category)),
-                Step::Pass(argument) => passed.push(argument),
+
                 Step::Doubt(..) | Step::Pretend(_) | Step::Join(_) => {}
             }
         }

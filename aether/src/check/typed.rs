@@ -2,13 +2,16 @@
 //!
 //! It is plain data. It records how the program was typed, and says nothing of what the stock compiler makes of that.
 
+use super::Engine;
 use crate::blocks::{BlockId, DefId, ExprId, Program, UnitId};
 use crate::core::{Agreement, Conversion, Failure, Members, TermId, TermList};
 use crate::names::Name;
 use cranelift_entity::packed_option::PackedOption;
 use cranelift_entity::{PrimaryMap, SecondaryMap};
 use rustc_hash::{FxHashMap, FxHashSet};
+use std::hash::Hash;
 use std::rc::Rc;
+use xxhash_rust::xxh3::Xxh3;
 
 /// The result of checking a program.
 pub struct Typed {
@@ -205,6 +208,37 @@ impl Typed {
 
     pub fn is_verified(&self, unit: UnitId) -> bool {
         self.findings[unit].failures.is_empty() && self.findings[unit].doubts.is_empty()
+    }
+}
+
+impl Engine<'_> {
+    /// A digest of the verdicts, the meanings and the conversions. Two checks of one program can be compared by it.
+    pub fn outcome(&self) -> u128 {
+        let mut digest = Xxh3::new();
+        for findings in self.units().map(|unit| self.typed().findings(unit)) {
+            (
+                findings.failures.is_empty(),
+                findings.doubts.len(),
+                findings.adds.iter().all(|add| add.is_complete),
+            )
+                .hash(&mut digest);
+            let mut choices = Vec::new();
+            for &(site, decision) in &findings.decisions {
+                let declared = |id: DefId| self.program.definitions[id].node;
+                choices.push(match decision {
+                    Decision::Converted { conversion, .. } if conversion.how() == Agreement::Evaluated => {
+                        (site, None)
+                    }
+                    Decision::Imported(used) => (site, Some(declared(used.declaration))),
+                    Decision::Bound { term, .. } => (site, self.head(term).map(declared)),
+                    _ => continue,
+                });
+            }
+            choices.sort_unstable();
+            choices.dedup();
+            choices.hash(&mut digest);
+        }
+        digest.digest128()
     }
 }
 

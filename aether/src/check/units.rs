@@ -1,9 +1,7 @@
 //! Rule DT: checks every unit.
 
 use super::Engine;
-use crate::blocks::{
-    BlockId, BlockKind, DefId, DefKind, Definition, ExprId, ExprKind, ImportSource, Statement, UnitId,
-};
+use crate::blocks::{BlockId, BlockKind, DefId, DefKind, Definition, ExprId, ExprKind, ImportSource, UnitId};
 use crate::core::{Checked, Failure, TermId, Verdict};
 use crate::problem::Problem;
 
@@ -23,18 +21,12 @@ impl Engine<'_> {
         for block in self.program.blocks.keys().take_while(|_| !options.is_cancelled()) {
             self.check_distinct(block);
         }
-        if self.options.is_strict() {
-            self.check_top_level_assignments();
-        }
-        self.forget_assumed_purity();
+
         for unit in self.units() {
             let doubts = self.false_assumptions(unit);
             self.host.typed.findings[unit].doubts.extend(doubts);
         }
-        let passed = std::mem::take(&mut self.host.passed);
-        for (site, doubt) in self.effectful_arguments(passed) {
-            self.add_doubt(site, doubt);
-        }
+        self.separately(None, Self::check_as_a_whole);
     }
 
     /// Counts `failure` against `unit`.
@@ -74,27 +66,6 @@ impl Engine<'_> {
             let facts = this.facts_of(guard);
             this.under(facts, work)
         })
-    }
-
-    fn check_top_level_assignments(&mut self) {
-        let statements = self.program.blocks[BlockId::TOP].statements.clone();
-        let has_variables = self.program.blocks[BlockId::TOP]
-            .slots
-            .iter()
-            .any(|&id| self.program.definitions[id].kind == DefKind::Variable);
-        if !has_variables || !self.units().all(|unit| self.typed().is_verified(unit)) {
-            return;
-        }
-        let read =
-            |statement: &Statement| self.separately(None, |this| this.only_reading(statement.expr)).ok();
-        let terms: Vec<TermId> = statements.iter().filter_map(read).map(|reading| reading.term).collect();
-        if let Some(variable) = self.read_before_assignment(BlockId::TOP, &terms) {
-            let definition = &self.program.definitions[variable];
-            let failure = self
-                .definite(Problem::Unassigned(self.program.definitions[variable].name))
-                .changed(|details| details.position = definition.position);
-            self.host.typed.findings[definition.unit].failures.push(failure);
-        }
     }
 
     /// An unknown import cannot supply an export, but an unmodelled member of the `add` can.

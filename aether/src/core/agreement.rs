@@ -18,6 +18,15 @@ pub enum Agreement {
     Evaluated,
     /// They are written alike, but mention something that can change.
     Unstable,
+    /// A value would have to be rebuilt where nothing does that: inside a function type, or inside another value.
+    Reshaped,
+}
+
+impl Agreement {
+    /// Whether it is a proof, as opposed to what only the stock compiler takes.
+    pub fn is_proved(self) -> bool {
+        self <= Agreement::Evaluated
+    }
 }
 
 /// The proof that a value of one type is also one of another, in the branch where it was found.
@@ -60,7 +69,7 @@ impl<H: Host> Core<'_, H> {
     }
 
     pub fn same_type(&mut self, left: TermId, right: TermId) -> Checked<bool> {
-        Ok(self.equality(left, right)?.is_some_and(|how| how != Agreement::Unstable))
+        Ok(self.equality(left, right)?.is_some_and(Agreement::is_proved))
     }
 
     /// How two types are equal, if they are.
@@ -69,22 +78,31 @@ impl<H: Host> Core<'_, H> {
             return Ok(None);
         }
         if self.same_written(left, right) {
-            return Ok(Some(if self.is_stable(left) { Agreement::Written } else { Agreement::Unstable }));
+            // What evaluation does not reach may have effects.
+            let is_fixed = (self.is_stable(left) && self.is_stable(right))
+                || self.evaluates_equal(left, right).unwrap_or(false);
+            return Ok(Some(if is_fixed { Agreement::Written } else { Agreement::Unstable }));
         }
-        let key = (left, right, self.machine.mode.facts);
-        let gaps = self.machine.gaps_met;
-        let equal = match self.equalities.get(&key) {
-            Some(&known) => known,
-            None => self.equivalent(left, right)?,
-        };
-        if gaps == self.machine.gaps_met {
-            if self.options.eval_cache {
-                self.equalities.insert(key, equal);
-            }
-        } else if let (false, Some(site), Some(_)) = (equal, self.attempt.site, &self.attempt.circular) {
-            self.attempt.taken_to_differ.push(Assumption::Differ { site, left, right });
+        let gaps = self.machine.ledger.gaps;
+        let equal = self.evaluates_equal(left, right)?;
+        if let (false, Some(site), Some(_)) =
+            (equal || gaps == self.machine.ledger.gaps, self.attempt.site, &self.attempt.circular)
+        {
+            self.attempt.taken_to_differ.push(Assumption { site, left, right });
         }
         Ok(equal.then_some(Agreement::Evaluated))
+    }
+
+    fn evaluates_equal(&mut self, left: TermId, right: TermId) -> Checked<bool> {
+        if let Some(known) = self.recall(|core| &mut core.equalities, (left, right)) {
+            return Ok(known);
+        }
+        let before = self.ledger();
+        let equal = self.equivalent(left, right)?;
+        if self.options.eval_cache {
+            self.remember(|core| &mut core.equalities, (left, right), equal, before);
+        }
+        Ok(equal)
     }
 
     /// A name that is directly an `add`. Two of them are never equal.
@@ -143,7 +161,7 @@ impl<H: Host> Core<'_, H> {
                 let have = self.terms.telescope(have);
                 let elements = vec![self.tuple_element(to_shape).unwrap_or(to); have.fields.len()];
                 let want = self.compound_of(Compound::Multiple, &elements);
-                self.agreement(None, from_shape, want)?
+                self.values_agreement(&have, &self.terms.fields_of(want))?
             }
             _ if (from_shape, to_shape) != (from, to) => {
                 with_stack(|| self.agreement(value, from_shape, to_shape))?
@@ -201,7 +219,27 @@ impl<H: Host> Core<'_, H> {
         let Some(parameters) = self.fields_agreement(&want, &have, &arguments)? else { return Ok(None) };
         let result = self.instantiate(result, have.binder, &arguments);
         let wanted_result = self.instantiate(wanted_result, want.binder, &arguments);
-        Ok(self.agreement(None, result, wanted_result)?.map(|how| how.max(parameters)))
+        Ok(self.inner_agreement(None, result, wanted_result)?.map(|how| how.max(parameters)))
+    }
+
+    /// How a value of type `from` is one of type `to` as it stands, with no conversion to rebuild it.
+    pub fn inner_agreement(
+        &mut self,
+        value: Option<TermId>,
+        from: TermId,
+        to: TermId,
+    ) -> Checked<Option<Agreement>> {
+        let Some(how) = self.agreement(value, from, to)? else { return Ok(None) };
+        if from == to || from == TermId::EXIT || self.same_written(from, to) {
+            return Ok(Some(how));
+        }
+        let (from, to) = (self.shape(from)?, self.shape(to)?);
+        let is_rebuilt = match (self.terms.get(from), self.terms.get(to)) {
+            (Term::Compound(have, _), Term::Compound(want, _)) => have != want,
+            (Term::Compound(..), _) => true,
+            _ => false,
+        };
+        Ok(Some(if is_rebuilt { Agreement::Reshaped } else { how }))
     }
 
     fn values_agreement(&mut self, have: &Telescope, want: &Telescope) -> Checked<Option<Agreement>> {
@@ -223,7 +261,9 @@ impl<H: Host> Core<'_, H> {
         for (index, (given, wanted)) in have.fields.iter().zip(&want.fields).enumerate() {
             let from = self.instantiate(given.ty, have.binder, values);
             let to = self.instantiate(wanted.ty, want.binder, values);
-            let Some(how) = self.agreement(values.get(index).copied(), from, to)? else { return Ok(None) };
+            let Some(how) = self.inner_agreement(values.get(index).copied(), from, to)? else {
+                return Ok(None);
+            };
             all = all.max(how);
         }
         Ok(Some(all))

@@ -1,15 +1,16 @@
 //! What was assumed of a definition while it was still being checked, and the review of that once it is settled.
 
 use super::failure::Failure;
-use super::terms::{Term, TermId};
+use super::terms::TermId;
 use super::{Core, Host};
 use crate::blocks::{DefId, ExprId, UnitId};
 use crate::problem::Problem;
 
-/// An assumption about a definition that was still being checked.
-pub enum Assumption {
-    Differ { site: ExprId, left: TermId, right: TermId },
-    Pure { site: ExprId, definition: DefId },
+/// Two types that were taken to differ, because one needs a definition that was still being checked.
+pub struct Assumption {
+    pub site: ExprId,
+    pub left: TermId,
+    pub right: TermId,
 }
 
 impl<H: Host> Core<'_, H> {
@@ -27,21 +28,9 @@ impl<H: Host> Core<'_, H> {
         assumptions.into_iter().filter_map(|own| self.apart(None, |this| this.review(own)).0).collect()
     }
 
-    fn review(&mut self, assumption: Assumption) -> Option<Failure> {
-        match assumption {
-            Assumption::Differ { site, left, right } => self.at_site(site, |this| {
-                this.same_type(left, right).ok()?.then(|| this.rejected(Problem::LeftOutMeaning))
-            }),
-            Assumption::Pure { site, definition } => self.at_site(site, |this| {
-                let term = this.term(Term::Variable(definition));
-                this.reaches_effect(term).then(|| {
-                    let unknown = this.attempt.blind.take();
-                    unknown.map_or_else(
-                        || this.rejected(Problem::Unstable(term)),
-                        |unknown| this.relocated(&unknown),
-                    )
-                })
-            }),
-        }
+    fn review(&mut self, Assumption { site, left, right }: Assumption) -> Option<Failure> {
+        self.at_site(site, |this| {
+            this.same_type(left, right).ok()?.then(|| this.rejected(Problem::LeftOutMeaning))
+        })
     }
 }

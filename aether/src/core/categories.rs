@@ -127,11 +127,13 @@ impl<H: Host> Core<'_, H> {
             }
             _ => {}
         }
-        if let Some(&known) = self.categories.get(&term) {
+        if let Some(known) = self.recall(|core| &mut core.categories, term) {
             return known;
         }
+        let before = self.ledger();
         let Ok(ty) = self.type_of(term) else { return false };
-        *self.categories.entry(term).or_insert(ty == TermId::CATEGORY)
+        self.remember(|core| &mut core.categories, term, ty == TermId::CATEGORY, before);
+        ty == TermId::CATEGORY
     }
 
     /// Whether the values of `ty` are domains or categories.
@@ -178,15 +180,15 @@ impl<H: Host> Core<'_, H> {
 
     pub fn members_of_all(&mut self, categories: &[TermId], domain: TermId) -> Checked<Rc<Members>> {
         let key = (self.terms.intern_list(categories), domain);
-        if let Some(known) = self.members.get(&key) {
-            return known.clone().map_err(|failure| self.relocated(&failure));
+        if let Some(known) = self.recall(|core| &mut core.members, key) {
+            return known.map_err(|failure| self.relocated(&failure));
         }
-        let mut members = Members::default();
+        let (before, mut members) = (self.ledger(), Members::default());
         let lineage = Lineage { domain, conditions: Rc::default(), nominal: false, generation: 0 };
         let opened =
             categories.iter().try_for_each(|&category| self.open_category(category, &lineage, &mut members));
         if let (Err(failure), true) = (&opened, members.opened.len() > ANCESTORS) {
-            self.members.insert(key, Err(failure.clone()));
+            self.remember(|core| &mut core.members, key, Err(failure.clone()), before);
         }
         opened?;
         members.opened = FxHashSet::default();
@@ -195,8 +197,8 @@ impl<H: Host> Core<'_, H> {
             self.add_language_exports(domain, &mut members);
         }
         let members = Rc::new(members);
-        if !members.incomplete && !members.computed && categories != [TermId::TYPE] {
-            self.members.insert(key, Ok(Rc::clone(&members)));
+        if !members.incomplete && categories != [TermId::TYPE] {
+            self.remember(|core| &mut core.members, key, Ok(Rc::clone(&members)), before);
         }
         Ok(members)
     }

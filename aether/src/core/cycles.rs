@@ -88,9 +88,10 @@ impl<H: Host> Core<'_, H> {
         cycles.open.push(cycles.serials);
         let outer_attempt = std::mem::replace(&mut self.attempt, Attempt { position, ..Attempt::default() });
         let outer_mode = std::mem::replace(&mut self.machine.mode, Mode::IDLE);
-        let counts = self.machine.counts();
+        // What another definition's check meets is no concern of the work that asked for it.
+        let ledger = self.machine.ledger;
         let result = with_stack(|| work(self));
-        self.machine.restore_counts(counts);
+        self.machine.ledger = ledger;
         self.machine.mode = outer_mode;
         self.attempt = outer_attempt;
         let cycles = &mut self.cycles;

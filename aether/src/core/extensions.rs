@@ -22,7 +22,7 @@ impl<H: Host> Core<'_, H> {
     }
 
     /// A record, a union or an enumeration as a call of the library's definition, whose exports it has too.
-    fn as_library_call(&mut self, domain: TermId) -> Option<TermId> {
+    pub(super) fn as_library_call(&mut self, domain: TermId) -> Option<TermId> {
         let Term::Compound(kind, fields) = self.terms.get(domain) else { return None };
         let constructor = self.library_type(match kind {
             Compound::Record => Name::RECORD,
@@ -43,37 +43,66 @@ impl<H: Host> Core<'_, H> {
         for extension in
             self.program.extensions_of(base).to_vec().into_iter().take_while(|&id| Some(id) != until)
         {
-            forms.extend(self.at_extension(domain, extension)?);
+            forms.extend(self.at_extension(domain, extension, &mut |this, argument, wanted| {
+                Ok(this.has_category(argument, None, wanted)? == Some(true))
+            })?);
         }
         Ok(forms)
     }
 
+    /// The `add` of each extension that is not known to apply to `domain`, nor known not to.
+    pub(super) fn undecided_extensions(&mut self, domain: TermId) -> Checked<Vec<BlockId>> {
+        let Some(base) = self.head(domain) else { return Ok(Vec::new()) };
+        let mut undecided = Vec::new();
+        for extension in self.program.extensions_of(base).to_vec() {
+            let mut is_sure = true;
+            let possible = self.at_extension(domain, extension, &mut |this, domain, category| {
+                if this.has_category(domain, None, category)? == Some(true) {
+                    return Ok(true);
+                }
+                is_sure = false;
+                let test = this.term(Term::Has { domain, category });
+                Ok(this.decide(test)? != Some(false))
+            })?;
+            undecided.extend(self.program.add_defining(extension).filter(|_| possible.is_some() && !is_sure));
+        }
+        Ok(undecided)
+    }
+
     /// `domain` with `extension` at its head. An extension may ask more of an argument than the domain does.
-    fn at_extension(&mut self, domain: TermId, extension: DefId) -> Checked<Option<TermId>> {
+    fn at_extension(
+        &mut self,
+        domain: TermId,
+        extension: DefId,
+        admits: &mut dyn FnMut(&mut Self, TermId, TermId) -> Checked<bool>,
+    ) -> Checked<Option<TermId>> {
         let Term::Apply { callee, arguments } = self.terms.get(domain) else {
             return Ok(Some(self.term(Term::Variable(extension))));
         };
-        let Some(extended) = self.at_extension(callee, extension)? else { return Ok(None) };
+        let Some(extended) = self.at_extension(callee, extension, admits)? else { return Ok(None) };
         let (arguments, ty) = (self.terms.list_vec(arguments), self.type_of(extended)?);
         let Some((parameters, ..)) = self.map_shape(ty)? else { return Ok(None) };
         for (field, &argument) in parameters.fields.iter().zip(&arguments) {
             let wanted = self.instantiate(field.ty, parameters.binder, &arguments);
-            if self.is_category(wanted) && self.has_category(argument, None, wanted)? != Some(true) {
+            if self.is_category(wanted) && !admits(self, argument, wanted)? {
                 return Ok(None);
             }
         }
         Ok(Some(self.apply_term(extended, &arguments)))
     }
 
+    /// The categories that a domain has before the extension whose `add` is given. Any other `add` has none.
+    pub(super) fn earlier_categories(&mut self, add: BlockId) -> Checked<TermVec> {
+        let Some(origin) = self.program.extended_by(add).and_then(|_| self.origin(add)) else {
+            return Ok(TermVec::new());
+        };
+        let earlier = self.extended_forms(origin, self.program.blocks[add].owner)?;
+        [origin].into_iter().chain(earlier).map(|form| self.type_of(form)).collect()
+    }
+
     /// The categories of what an `add` builds on: its parent, and for an extension the domain so far.
     pub fn inherited_categories(&mut self, add: BlockId) -> Checked<TermVec> {
-        let mut categories = TermVec::new();
-        if let (Some(_), Some(origin)) = (self.program.extended_by(add), self.origin(add)) {
-            let earlier = self.extended_forms(origin, self.program.blocks[add].owner)?;
-            for form in [origin].into_iter().chain(earlier) {
-                categories.push(self.type_of(form)?);
-            }
-        }
+        let mut categories = self.earlier_categories(add)?;
         for parent in self.program.blocks[add].parents.clone() {
             let parent = self.body(parent)?;
             categories.extend(self.categories_of_domain(parent)?);

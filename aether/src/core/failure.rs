@@ -68,7 +68,7 @@ impl<H: Host> Core<'_, H> {
     fn failure(&self, verdict: Verdict, definite: bool, problem: Problem) -> Failure {
         let site = self.attempt.site;
         let position = site.and_then(|site| self.program.exprs[site].position).or(self.attempt.position);
-        let facts = self.machine.mode.facts;
+        let facts = self.facts();
         Failure(Rc::new(Details { verdict, definite, site, position, facts, problem, cause: None }))
     }
 
@@ -98,7 +98,7 @@ impl<H: Host> Core<'_, H> {
 
     /// Notes that a definition could not be used, so that what follows from that is not taken as final.
     pub fn note_gap(&mut self, failure: Failure) {
-        self.machine.gaps_met += 1;
+        self.machine.ledger.gaps += 1;
         let attempt = &mut self.attempt;
         let slot =
             if failure.verdict == Verdict::Rejected { &mut attempt.circular } else { &mut attempt.blind };

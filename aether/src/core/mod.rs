@@ -12,6 +12,9 @@ mod definitions;
 mod effects;
 mod extensions;
 mod failure;
+mod inheritance;
+mod initialisation;
+mod memo;
 mod reduce;
 mod representation;
 mod satisfaction;
@@ -21,8 +24,9 @@ pub use agreement::{Agreement, Conversion};
 pub use categories::{ANCESTORS, GENERATIONS, Member, Members};
 pub use cycles::Blocker;
 pub use definitions::AxiomRole;
-pub use effects::Passed;
+pub use effects::Retractions;
 pub use failure::{Checked, Failure, Verdict, most_telling};
+
 pub use reduce::{FactsId, Halt, INTEGER_BITS, LITERAL_DIGITS, POLYNOMIAL_TERMS, RUN_DEPTH};
 pub use satisfaction::Satisfaction;
 pub use terms::{
@@ -35,6 +39,7 @@ use assumptions::Assumption;
 use cycles::{Attempt, Cycles};
 use definitions::Settled;
 use effects::Effects;
+use memo::Memo;
 use reduce::Machine;
 use rustc_hash::FxHashMap;
 use std::rc::Rc;
@@ -62,11 +67,11 @@ pub struct Core<'a, H> {
     effects: Effects,
     /// What each unit has assumed of definitions that were still being checked.
     assumptions: FxHashMap<UnitId, Vec<Assumption>>,
-    members: FxHashMap<(TermList, TermId), Checked<Rc<Members>>>,
-    equalities: FxHashMap<(TermId, TermId, FactsId), bool>,
-    categories: FxHashMap<TermId, bool>,
+    members: Memo<(TermList, TermId), Checked<Rc<Members>>>,
+    equalities: Memo<(TermId, TermId), bool>,
+    categories: Memo<TermId, bool>,
     /// Whether a domain has a category as both are written.
-    written_categories: FxHashMap<(TermId, TermId, FactsId), bool>,
+    written_categories: Memo<(TermId, TermId), bool>,
     /// The local constants that a substitution is in the middle of replacing.
     inlining: Vec<DefId>,
     /// Inside the check of an argument for `--strong-eval-tc`.
@@ -86,10 +91,10 @@ impl<'a, H: Host> Core<'a, H> {
             attempt: Attempt::default(),
             effects: Effects::default(),
             assumptions: FxHashMap::default(),
-            members: FxHashMap::default(),
-            equalities: FxHashMap::default(),
-            categories: FxHashMap::default(),
-            written_categories: FxHashMap::default(),
+            members: Memo::default(),
+            equalities: Memo::default(),
+            categories: Memo::default(),
+            written_categories: Memo::default(),
             inlining: Vec::new(),
             rechecking: false,
         }

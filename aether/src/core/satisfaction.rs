@@ -5,7 +5,7 @@ use super::categories::{Conditions, Members};
 use super::failure::Checked;
 use super::terms::{Term, TermId};
 use super::{Core, Host};
-use crate::blocks::{DefId, DefKind};
+use crate::blocks::DefId;
 use crate::names::Name;
 use crate::problem::Lack;
 use std::rc::Rc;
@@ -78,8 +78,8 @@ impl<H: Host> Core<'_, H> {
     }
 
     fn has_as_written(&mut self, domain: TermId, category: TermId) -> bool {
-        let (key, gaps) = ((domain, category, self.machine.mode.facts), self.machine.gaps_met);
-        if let Some(&known) = self.written_categories.get(&key) {
+        let (key, before) = ((domain, category), self.ledger());
+        if let Some(known) = self.recall(|core| &mut core.written_categories, key) {
             return known;
         }
         let Ok(view) = self.exports_of(domain) else { return false };
@@ -89,8 +89,8 @@ impl<H: Host> Core<'_, H> {
                 Ok(satisfaction) => matches!(satisfaction, Satisfaction::Holds(Agreement::Written)),
                 Err(_) => return false,
             };
-        if self.is_final_since(gaps) {
-            self.written_categories.insert(key, seen);
+        if self.is_final_since(before) {
+            self.remember(|core| &mut core.written_categories, key, seen, before);
         }
         seen
     }
@@ -142,11 +142,12 @@ impl<H: Host> Core<'_, H> {
             if self.all_hold(conditions)? == Some(false) {
                 continue;
             }
+            let is_asked = conditions.is_empty() || self.all_hold(conditions)? == Some(true);
             match self.assuming(conditions, |this| this.meets(domain, members, lack))? {
                 Satisfaction::Holds(how) => agreement = agreement.max(how),
-                lacks => {
+                Satisfaction::Lacks { lack, undecided } => {
                     members.unknown.iter().for_each(|failure| self.note_gap(failure.clone()));
-                    return Ok(lacks);
+                    return Ok(Satisfaction::Lacks { lack, undecided: undecided || !is_asked });
                 }
             }
         }
@@ -155,10 +156,12 @@ impl<H: Host> Core<'_, H> {
 
     fn meets(&mut self, domain: TermId, declared: &Rc<Members>, lack: Lack) -> Checked<Satisfaction> {
         // A category that does not evaluate may yet be any.
-        let (mut best, mut undecided) = (
-            None,
-            matches!(lack, Lack::Category(wanted) if self.constructed_by(wanted).is_none() && self.split_instance(wanted).1.is_empty()),
-        );
+        let is_open = |this: &Self, category| {
+            this.constructed_by(category).is_none() && this.split_instance(category).1.is_empty()
+        };
+        let mut undecided = matches!(lack, Lack::Category(wanted) if is_open(self, wanted))
+            || declared.ancestors.iter().any(|own| is_open(self, own.0));
+        let (mut best, mut unequal) = (None::<Agreement>, Vec::new());
         for members in self.tested_members(domain).iter().chain([declared]) {
             let (wanted, offers) = match lack {
                 Lack::Category(wanted) => {
@@ -170,7 +173,7 @@ impl<H: Host> Core<'_, H> {
             };
             for (offered, conditions) in offers {
                 let Some(same) = self.equality(offered, wanted)? else {
-                    undecided |= self.may_become_equal(offered, wanted);
+                    unequal.push((offered, wanted, conditions));
                     continue;
                 };
                 // As written, only tests on categories bear on what a domain has.
@@ -179,12 +182,19 @@ impl<H: Host> Core<'_, H> {
                     .conditions_agree(&conditions)?
                     .map(|how| if on_values { Agreement::Written } else { how })
                 {
-                    Some(held) => best = Some(best.unwrap_or(Agreement::Unstable).min(same.max(held))),
+                    Some(held) => best = Some(best.map_or(same.max(held), |best| best.min(same.max(held)))),
                     None => undecided |= self.all_hold(&conditions)?.is_none(),
                 }
             }
         }
-        Ok(best.map_or(Satisfaction::Lacks { lack, undecided }, Satisfaction::Holds))
+        if let Some(how) = best {
+            return Ok(Satisfaction::Holds(how));
+        }
+        for (offered, wanted, conditions) in unequal {
+            undecided =
+                undecided || !(self.are_apart(offered, wanted) || self.all_hold(&conditions)? == Some(false));
+        }
+        Ok(Satisfaction::Lacks { lack, undecided })
     }
 
     fn offers(&mut self, members: &Members, name: Name) -> Checked<Vec<(TermId, Conditions)>> {
@@ -192,15 +202,6 @@ impl<H: Host> Core<'_, H> {
             .named(name)
             .map(|member| Ok((self.member_type(member)?, Rc::clone(&member.conditions))))
             .collect()
-    }
-
-    /// Types that differ here may yet be equal at some arguments, unless they mention no parameter.
-    fn may_become_equal(&self, left: TermId, right: TermId) -> bool {
-        let is_open = |term| match term {
-            Term::Variable(id) => self.program.definitions[id].kind != DefKind::Constant,
-            _ => false,
-        };
-        !self.machine.mode.running && (self.terms.any(left, is_open) || self.terms.any(right, is_open))
     }
 
     /// `domain has category`, if it can be told. `own` has the categories of the `add` that the domain is.
@@ -219,7 +220,7 @@ impl<H: Host> Core<'_, H> {
             _ => self.exports_of(domain)?.members,
         };
         Ok(match self.satisfies(domain, &members, category)? {
-            Satisfaction::Holds(_) => Some(true),
+            Satisfaction::Holds(how) => how.is_proved().then_some(true),
             Satisfaction::Lacks { undecided, .. } => (!undecided).then_some(false),
         })
     }
@@ -235,7 +236,8 @@ impl<H: Host> Core<'_, H> {
         for (have, want) in [(left, right), (right, left)] {
             let domain = self.fresh_variable(Name::SELF, have);
             let members = self.members(have, domain)?;
-            if !matches!(self.satisfies(domain, &members, want)?, Satisfaction::Holds(_)) {
+            if !matches!(self.satisfies(domain, &members, want)?, Satisfaction::Holds(how) if how.is_proved())
+            {
                 return Ok(false);
             }
         }

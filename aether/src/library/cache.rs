@@ -12,7 +12,7 @@ use std::path::Path;
 use xxhash_rust::xxh3::xxh3_128;
 
 /// The number changes with the layout of an [`Interface`], and with what is kept of a library.
-const HEADING: &str = concat!("aether-library-cache 1 ", env!("CARGO_PKG_VERSION"), "\n");
+const HEADING: &str = concat!("aether-library-cache 2 ", env!("CARGO_PKG_VERSION"), "\n");
 
 /// The interface of `archive` from the cache in `folder`, or else from `learn`.
 pub fn cached<Cause>(

@@ -36,6 +36,8 @@ pub struct Entry {
     pub name: Vec<u8>,
     pub member: usize,
     pub statement: Range<usize>,
+    /// The names that its `add` defines, one to a line. Absent if it has a parent, which may define any.
+    pub defines: Option<Range<usize>>,
 }
 
 /// A tree in post-order. Each node is a tag, with the index of its text or the number of its children.
@@ -84,6 +86,21 @@ impl Interface {
         let start = self.packed.len();
         self.packed.extend(pack(tree, node));
         start..self.packed.len()
+    }
+
+    /// Stores the names that an `add` defines.
+    pub(super) fn pack_names(&mut self, names: &[&[u8]]) -> Range<usize> {
+        let start = self.packed.len();
+        self.packed.extend(names.join(&b'\n'));
+        start..self.packed.len()
+    }
+
+    /// Whether the `add` of `domain`, or of an extension of it, may define `name`.
+    pub fn may_define(&self, domain: &[u8], name: &[u8]) -> bool {
+        self.entries.iter().filter(|entry| entry.name == domain).any(|entry| {
+            let names = entry.defines.clone().and_then(|place| self.packed.get(place));
+            names.is_none_or(|names| names.split(|&byte| byte == b'\n').any(|own| own == name))
+        })
     }
 
     /// The tree that was stored at `place`.

@@ -17,6 +17,7 @@ pub use replace::replace_file;
 pub use search::Lookup;
 pub use units::{Compiled, Rewriting, in_build_order};
 
+use crate::reliance::Reliance;
 use ast_import::{Tag, Tree};
 use installed::Unlearnt;
 use rustc_hash::FxHashMap;
@@ -126,6 +127,7 @@ pub fn interface_file(
     written: &Tree,
     annotated: &Tree,
     rewriting: Option<Rewriting>,
+    reliances: &[Reliance],
     object: &[u8],
     lookup: Lookup,
 ) -> Vec<u8> {
@@ -139,7 +141,7 @@ pub fn interface_file(
         rewriting,
         tree: interface::PackedTree::of(annotated),
     };
-    stored.to_bytes()
+    stored.to_bytes(reliances)
 }
 
 fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {

@@ -39,7 +39,8 @@ pub fn add_member(interface: &mut Interface, name: &str, tree: &Tree) {
                     let definition = outline.definition(item);
                     let whole = if wrapped { outline.into.add(tag, &[definition], None) } else { definition };
                     let statement = interface.pack(&outline.into, whole);
-                    interface.entries.push(Entry { name: name.to_vec(), member, statement });
+                    let defines = defined_in(tree, item).map(|names| interface.pack_names(&names));
+                    interface.entries.push(Entry { name: name.to_vec(), member, statement, defines });
                 }
                 _ => {}
             }
@@ -62,6 +63,21 @@ fn defined_name(tree: &Tree, node: NodeId) -> Option<&[u8]> {
         }
         _ => None,
     }
+}
+
+/// The names that the domains in `node` define and do not keep local. Gives nothing if one has a parent.
+fn defined_in(tree: &Tree, node: NodeId) -> Option<Vec<&[u8]>> {
+    let (mut names, mut pending) = (Vec::new(), vec![(node, false)]);
+    while let Some((node, is_member)) = pending.pop() {
+        match (tree.tag(node), tree.children(node)) {
+            (Tag::Add, &[parent, _]) if tree.tag(parent) != Tag::Nothing => return None,
+            (Tag::Add, &[_, body]) => pending.push((body, true)),
+            (Tag::Define, _) if is_member => names.extend(defined_name(tree, node)),
+            (Tag::Local | Tag::With, _) => {}
+            (_, children) => pending.extend(children.iter().map(|&child| (child, is_member))),
+        }
+    }
+    Some(names)
 }
 
 struct Outline<'a> {

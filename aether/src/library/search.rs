@@ -6,8 +6,8 @@ use super::units::{self, Compiled, Stored, StoredImport};
 use super::{Contents, Distrust, Imported, Libraries};
 use ast_import::Tree;
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
+use std::sync::{Arc, OnceLock};
 
 /// Where to look for the libraries of one program.
 #[derive(Clone, Copy)]
@@ -125,7 +125,7 @@ impl<'a> Search<'a> {
             .chain(self.folders(self.program.library_folders(), None))
             .map(|folder| folder.join(&name));
         let enclosed = object.enclosed.iter().map(|bytes| (bytes.clone(), None));
-        let (stored, file) = enclosed
+        let ((stored, reliances), file) = enclosed
             .chain(beside.filter_map(|file| Some((ast_import::load_file(&file).ok()?, Some(file)))))
             .find_map(|(bytes, file)| Some((Stored::from_bytes(&bytes, object.hash)?, file)))
             .filter(|_| !self.open.contains(&object.hash))
@@ -136,7 +136,9 @@ impl<'a> Search<'a> {
         });
         self.open.pop();
         let (tree, rewriting) = (stored.tree.unpack().ok_or_else(unusable)?, stored.rewriting);
-        let unit = Compiled { object: object.hash, tree, imports: imports?, rewriting, file };
+        let (name, reliances) = (object.name.clone(), reliances.map_or_else(OnceLock::new, OnceLock::from));
+        let unit =
+            Compiled { name, reliances, object: object.hash, tree, imports: imports?, rewriting, file };
         if self.was_cancelled {
             // Later checks must not inherit its missing imports.
             return Ok(Arc::new(unit));

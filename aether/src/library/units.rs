@@ -5,18 +5,21 @@
 
 use super::interface::PackedTree;
 use super::storage;
+use crate::reliance::Reliance;
 use ast_import::Tree;
 use serde::{Deserialize, Serialize};
 use std::path::PathBuf;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 /// The extension of an interface file.
 pub const EXTENSION: &str = "aei";
 
-/// Users keep these files, so a new layout needs a new number, and this one must stay readable.
-const HEADING: &str = "aether-interface 1\n";
+/// Users keep these files, so a new layout needs a new number, and the earlier ones must stay readable.
+const HEADING: &str = "aether-interface 2\n";
+/// Its contents are a [`Stored`] alone.
+const FIRST_HEADING: &str = "aether-interface 1\n";
 
-/// The contents of an interface file.
+/// The contents of an interface file. What the unit relies on follows it.
 #[derive(Serialize, Deserialize)]
 pub struct Stored {
     /// The hash of the `.ao` file.
@@ -47,18 +50,24 @@ pub struct Rewriting {
 }
 
 impl Stored {
-    pub fn to_bytes(&self) -> Vec<u8> {
-        storage::seal(HEADING, self)
+    pub fn to_bytes(&self, reliances: &[Reliance]) -> Vec<u8> {
+        storage::seal(HEADING, &(self, reliances))
     }
 
-    /// Gives nothing for a file that is damaged, or that was made for another object.
-    pub fn from_bytes(file: &[u8], object: u128) -> Option<Stored> {
-        storage::unseal::<Stored>(HEADING, file).filter(|stored| stored.object == object)
+    /// Gives nothing for a file that is damaged, or that was made for another object. Version 1 has no reliances.
+    pub fn from_bytes(file: &[u8], object: u128) -> Option<(Stored, Option<Vec<Reliance>>)> {
+        let current = storage::unseal(HEADING, file).map(|(stored, reliances)| (stored, Some(reliances)));
+        current
+            .or_else(|| Some((storage::unseal::<Stored>(FIRST_HEADING, file)?, None)))
+            .filter(|own| own.0.object == object)
     }
 }
 
 /// A separately compiled unit whose interface can be trusted, as can those of the units that it imports.
 pub struct Compiled {
+    pub name: String,
+    /// What its types rely on. For an interface of version 1, that is worked out when it is first wanted.
+    pub reliances: OnceLock<Vec<Reliance>>,
     pub object: u128,
     pub tree: Tree,
     pub imports: Vec<super::Imported>,

@@ -3,6 +3,7 @@
 mod audit;
 mod changes;
 mod constructs;
+mod effects;
 mod inference;
 mod limits;
 mod obstacles;

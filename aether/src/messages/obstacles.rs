@@ -16,6 +16,9 @@ impl Wording<'_, '_> {
                 format!("the value of `{}` needs compiled library code", self.name(*name))
             }
             Unknown::CompiledStatement => "`goto`, `fluid` and `[explode r]` need the compiler".into(),
+            Unknown::Effects => {
+                "a type may call code that is unchecked, and whose effects are not known".into()
+            }
             Unknown::YieldInExpression => "a `yield` inside an expression needs the compiler".into(),
         }
     }

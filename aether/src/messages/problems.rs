@@ -150,13 +150,8 @@ impl Wording<'_, '_> {
                 draft.note(format!("read it in a branch that has tested `case {label}` on a constant"), None);
                 draft
             }
-            Problem::Unstable(ty) => Draft::new(
-                "not-constant",
-                format!(
-                    "`{}` stands in a type, but reads a variable or an assigned field, or has effects",
-                    self.show(*ty)
-                ),
-            ),
+            Problem::Unstable(ty) => self.unstable(*ty),
+            Problem::BreaksImport(unit, cause) => self.breach(unit, cause),
             Problem::Circular(id) => {
                 let definition = &self.engine.program.definitions[*id];
                 let name = if definition.name == Name::ANONYMOUS {
@@ -198,9 +193,47 @@ impl Wording<'_, '_> {
                     self.name(*name)
                 ),
             ),
-            Problem::EffectfulArgument(name) => Draft::new(
+            Problem::Reshaped { found, expected } => {
+                let mut draft = self.mismatch(&[*found], *expected);
+                draft.note("several values are packed or taken apart only as a whole argument or result, never inside another type or by a loop".into(), None);
+                draft
+            }
+            Problem::StaleExport { export, replaced } => {
+                let reason = match replaced {
+                    Some(name) => format!("reads `{}`, which this `add` replaces", self.name(*name)),
+                    None => "has a `has` test, which may come out otherwise here".into(),
+                };
+                let mut draft =
+                    self.about(*export, "stale-export", &format!("is taken over, but its type {reason}"));
+                draft.note(format!("define `{}` here too", self.name(*export)), None);
+                draft
+            }
+            Problem::Collapsing(name) => self.about(
+                *name,
+                "ambiguous",
+                "is read by a signature, but has two definitions whose types are the same at some arguments",
+            ),
+            Problem::ChangesTest(id) => Draft::new(
+                "stale-export",
+                format!(
+                    "this extension may change a `has` test in the type of the imported `{}`",
+                    self.name(self.engine.program.definitions[*id].name)
+                ),
+            ),
+            Problem::Undefined(name) => {
+                self.about(*name, "unassigned", "may be read where its definition has not been carried out")
+            }
+            Problem::NeedsItself(name) => {
+                self.about(*name, "unassigned", "may be read while its own value is computed")
+            }
+            Problem::Redefined(name) => self.about(
+                *name,
                 "not-constant",
-                format!("a function with effects is passed for `{}`, which a type calls", self.name(*name)),
+                "is a constant, but its definition may be carried out again",
+            ),
+            Problem::UnderEdits => Draft::new(
+                "not-constant",
+                "the stock compiler may take this, but the program has edits whose proofs could rest on it",
             ),
             Problem::JumpFromType => Draft::new("no-value", "a jump leaves this type"),
             Problem::OpaqueCategory => Draft::new(

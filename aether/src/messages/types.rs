@@ -58,6 +58,9 @@ impl Wording<'_, '_> {
         let found_text = if found.is_empty() { "a record or a union".into() } else { self.list(found) };
         let mut draft =
             Draft::new("type-mismatch", format!("expected `{}`, found {found_text}", self.show(expected)));
+        if let [only] = found {
+            [*only, expected].into_iter().any(|ty| self.note_instability(&mut draft, ty));
+        }
         if found.is_empty()
             && self.engine.exported_meanings(expected, Name::BRACKET).is_ok_and(|own| !own.is_empty())
         {

@@ -1,7 +1,9 @@
 //! What can be wrong with a program, as plain values. `messages` puts them into words.
 
+mod impurity;
 mod partiality;
 
+pub use impurity::{Effect, Impurity, Route};
 pub use partiality::{Cycle, Growth, Link, LinkRoute, Partiality};
 
 use crate::blocks::{BlockId, Construct, DefId, ExprId, LibraryLack, Misplacement};
@@ -89,8 +91,30 @@ pub enum Problem {
     Unassigned(Name),
     AssignedInType(Name),
     DependedFieldAssigned(Name),
-    /// A function with effects is passed for this parameter, which a type calls.
-    EffectfulArgument(Name),
+    /// The types of the imported unit of this name rely on there being no such effect.
+    BreaksImport(Rc<str>, Impurity),
+    /// A value would have to be rebuilt inside a function type or another value.
+    Reshaped {
+        found: TermId,
+        expected: TermId,
+    },
+    /// An `add` takes over `export`, whose type reads the export `replaced`. With none, it has a `has` test.
+    StaleExport {
+        export: Name,
+        replaced: Option<Name>,
+    },
+    /// A signature reads this export, which may be confused with another of its name.
+    Collapsing(Name),
+    /// An extension changes what a `has` test in this imported definition gives.
+    ChangesTest(DefId),
+    /// A constant may be read where its definition has not been carried out.
+    Undefined(Name),
+    /// A constant's value may be needed to compute it.
+    NeedsItself(Name),
+    /// A jump may lead to this constant's definition a second time.
+    Redefined(Name),
+    /// The cause would be left to the stock compiler, if the program needed no edit.
+    UnderEdits,
     DefinedUnderCondition(Name),
     ExportedUnderCondition(Name),
     UsedTooEarly(Name),
@@ -148,6 +172,8 @@ pub enum Unknown {
     /// A statement that only a compiled program carries out.
     CompiledStatement,
     YieldInExpression,
+    /// What unchecked code does.
+    Effects,
 }
 
 /// Why a verified program cannot be exported.

@@ -160,7 +160,7 @@ impl Rewriter<'_, '_> {
                 let operands = [domain, category].map(|operand| self.express(operand, writing));
                 self.node(Tag::Has, &operands)
             }
-            Term::Pretend { value, ty } => {
+            Term::Pretend { value, ty, .. } => {
                 let value = self.express(value, writing);
                 self.wrap(Tag::PretendTo, value, ty, writing)
             }

@@ -4,7 +4,7 @@ use super::Stock;
 use super::needs::{Ground, Need, Needs};
 use crate::blocks::{DefId, Definition, ExprId, ExprKind, UnitId};
 use crate::check::{Decision, ImportedUse, Typing};
-use crate::core::{Agreement, Compound, Conversion, Term, TermId};
+use crate::core::{Agreement, Conversion, Term, TermId};
 use crate::problem::{Obstacle, Problem};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -114,11 +114,11 @@ impl Stock<'_, '_> {
         let (from, to) = (conversion.from(), conversion.to());
         let ground = match conversion.how() {
             Agreement::Evaluated => {
-                Ground::Proved { conversion, spelling: self.held_as_one(from, to).unwrap_or(to) }
+                Ground::Proved { conversion, spelling: self.held_as_they_are(from, to).unwrap_or(to) }
             }
             // What the stock compiler sees may or may not be erased, depending on where the value comes from.
             Agreement::Written if self.reads_union(to) => Ground::Respelling { from, to },
-            Agreement::Written | Agreement::Unstable => return,
+            Agreement::Written | Agreement::Unstable | Agreement::Reshaped => return,
         };
         self.pretend(site, ground, is_plural, walk);
         if self.changes_format(site, term, ground.types()) {
@@ -126,19 +126,16 @@ impl Stock<'_, '_> {
         }
     }
 
-    /// A `Cross` is one value, so it is taken apart only after the `pretend`.
-    fn held_as_one(&mut self, from: TermId, to: TermId) -> Option<TermId> {
+    /// No `pretend` changes a layout, so values are packed or taken apart only after it.
+    fn held_as_they_are(&mut self, from: TermId, to: TermId) -> Option<TermId> {
         let engine = &mut *self.engine;
-        let own = engine
-            .shape(from)
-            .ok()
-            .filter(|&own| matches!(engine.terms.get(own), Term::Compound(Compound::Cross, _)))?;
+        let (kind, own, _) = engine.compound_shape(from).ok()?.filter(|own| !own.0.is_labelled())?;
         let wanted = engine.shape(to).ok()?;
         match engine.terms.get(wanted) {
-            Term::Compound(Compound::Multiple, fields) => {
-                Some(engine.term(Term::Compound(Compound::Cross, fields)))
-            }
-            _ => engine.tuple_element(wanted).map(|_| own),
+            Term::Compound(other, fields) if other != kind => Some(engine.term(Term::Compound(kind, fields))),
+            _ => engine
+                .tuple_element(wanted)
+                .map(|element| engine.compound_of(kind, &vec![element; own.fields.len()])),
         }
     }
 

@@ -52,7 +52,7 @@ impl<'e, 'a> Stock<'e, 'a> {
         Stock { engine, plan }
     }
 
-    /// Whether the stock compiler needs anything changed. Also checks that no effect is used too early.
+    /// Whether the stock compiler needs anything changed.
     pub fn needs_rewriting(&mut self) -> bool {
         let schedule = self.schedule(false);
         // What another unit has erased shows only in the pass for export.

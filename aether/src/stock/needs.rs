@@ -27,7 +27,7 @@ impl Needs {
 /// Why a `pretend` is right.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Ground {
-    /// The core has proved the conversion. `spelling` is its target, or the same values held as a `Cross`.
+    /// The core has proved the conversion. `spelling` is its target, or the same values held as they are.
     Proved { conversion: Conversion, spelling: TermId },
     /// A dependent type, and that type at the arguments or the record that it is used with.
     Instance { general: TermId, instance: TermId },

@@ -4,7 +4,7 @@
 use super::Stock;
 use crate::blocks::{BlockId, BlockKind, DefId, DefKind, ExprId, ExprKind, GuardId};
 use crate::core::{Term, TermId};
-use crate::problem::Problem;
+
 use ast_import::{NodeId, with_stack};
 use rustc_hash::FxHashSet;
 use std::collections::BTreeSet;
@@ -43,14 +43,14 @@ impl Stock<'_, '_> {
         .then_some(id)
     }
 
-    /// The blocks that have a definition which is used above its place, or with `axioms` an axiom that is used.
-    fn blocks_to_order(&self, axioms: bool) -> BTreeSet<BlockId> {
+    /// The blocks that have a definition which is used above its place, or an axiom that is used.
+    fn blocks_to_order(&self) -> BTreeSet<BlockId> {
         let mut blocks = BTreeSet::new();
         for site in self.engine.program.exprs.keys() {
             if let Some(Term::Variable(id)) =
                 self.engine.typed().meaning(site).map(|meaning| self.engine.terms.get(meaning))
                 && let definition = &self.engine.program.definitions[id]
-                && (site.0 < definition.exprs.start || (axioms && definition.kind == DefKind::Axiom))
+                && (site.0 < definition.exprs.start || definition.kind == DefKind::Axiom)
                 && self.referent(site).is_some()
             {
                 blocks.insert(definition.block);
@@ -59,19 +59,10 @@ impl Stock<'_, '_> {
         blocks
     }
 
-    /// Doubts each use of a definition above its place, where the definition has effects and so cannot move.
-    pub fn check_order(&mut self) {
-        self.schedule_of(self.blocks_to_order(false), false);
-    }
-
-    /// Unless it is `thorough`, this makes the same check.
+    /// The moves that the stock compiler needs, or if `thorough` all that may help it.
     pub fn schedule(&mut self, thorough: bool) -> Schedule {
-        self.schedule_of(self.blocks_to_order(true), thorough)
-    }
-
-    fn schedule_of(&mut self, blocks: BTreeSet<BlockId>, thorough: bool) -> Schedule {
         let mut schedule = Schedule::default();
-        for block in blocks {
+        for block in self.blocks_to_order() {
             let placed = vec![false; self.engine.program.blocks[block].statements.len()];
             let mut ordering = Ordering {
                 block,
@@ -241,9 +232,6 @@ impl Stock<'_, '_> {
             return;
         }
         if self.engine.known_body(id).is_some_and(|body| !self.engine.is_stable(body)) {
-            if is_needed && !ordering.thorough {
-                self.doubt_early_use(id, site);
-            }
             return;
         }
         tracing::debug!(
@@ -254,12 +242,5 @@ impl Stock<'_, '_> {
         ordering.schedule.is_needed |= is_needed;
         ordering.schedule.moves.push((id, statement, before));
         self.place(index, ordering);
-    }
-
-    /// Moving a definition with effects up to its use would change what the program does.
-    fn doubt_early_use(&mut self, id: DefId, site: ExprId) {
-        let problem = Problem::UsedTooEarly(self.engine.program.definitions[id].name);
-        let doubt = self.engine.at_site(site, |this| this.rejected(problem));
-        self.engine.add_doubt(site, doubt);
     }
 }

@@ -2,10 +2,15 @@
 
 use super::Totality;
 use crate::blocks::{DefId, DefKind, ExprId, ExprKind, List, UnitId};
-use crate::core::{Term, TermId};
+use crate::core::{Compound, Term, TermId};
 use crate::names::Name;
 use crate::problem::{Partiality, Problem};
 use rustc_hash::FxHashSet;
+
+/// The libraries' domains whose values hold no other value.
+const PLAIN: &str = "AldorInteger MachineInteger Integer SingleInteger Boolean Character DoubleFloat String Symbol Literal IntegerSegment";
+/// How many records and lists deep a value is looked into for a function or a generator.
+const CONTAINER_DEPTH: u32 = 4;
 
 impl Totality<'_, '_> {
     pub(super) fn refuse_partial_constructs(&mut self) {
@@ -64,6 +69,14 @@ impl Totality<'_, '_> {
             return (name == Name::SET && is_checked).then_some(Partiality::Update);
         };
         let (is_compiled, ty) = match self.engine.terms.get(meaning) {
+            // An empty record has a field of any type.
+            Term::Export { domain, ty, .. }
+                if self.engine.program.names.bytes(name) == b"nil"
+                    && self.has_compiled_export(domain, name)
+                    && self.engine.terms.arity(ty).is_none() =>
+            {
+                return Some(Partiality::GivesAnything(name));
+            }
             Term::Export { domain, ty, .. } => (self.has_compiled_export(domain, name), ty),
             Term::Variable(id) if self.engine.program.definitions[id].assigned => {
                 let is_captured =
@@ -71,7 +84,10 @@ impl Totality<'_, '_> {
                         != self.engine.program.function_around(self.engine.program.exprs[site].block);
                 let is_plain = self.engine.program.definitions[id].reach.is_some()
                     || self.engine.known_type(id).is_none_or(|ty| self.is_plain_data(ty));
-                return (is_captured && !is_plain).then_some(Partiality::SharedVariable(name));
+                let is_knotted = !is_plain
+                    && self.engine.known_type(id).is_some_and(|ty| self.may_be_knotted(id, ty, site));
+                return ((is_captured && !is_plain) || is_knotted)
+                    .then_some(Partiality::SharedVariable(name));
             }
             Term::Variable(id) => {
                 (self.engine.program.is_library(id) || self.is_foreign(id), self.engine.known_type(id)?)
@@ -118,9 +134,37 @@ impl Totality<'_, '_> {
     /// Whether no value of `ty` holds a function or another value.
     fn is_plain_data(&mut self, ty: TermId) -> bool {
         let ty = self.engine.shape(ty).unwrap_or(ty);
-        ty != TermId::TYPE
-            && self.engine.has_fixed_values(ty)
-            && self.engine.library_head(ty) != Some(Name::TUPLE)
+        matches!(self.engine.terms.get(ty), Term::Compound(Compound::Enumeration, _))
+            || self.engine.library_head(ty).is_some_and(|name| {
+                PLAIN.split(' ').any(|own| own.as_bytes() == self.engine.program.names.bytes(name))
+            })
+    }
+
+    /// Whether a variable of type `ty` is used by a generator that may be stored in it, or in what it leads to.
+    fn may_be_knotted(&mut self, variable: DefId, ty: TermId, site: ExprId) -> bool {
+        let program = &self.engine.program;
+        let is_target = |own: &ExprId| matches!(program.exprs[*own].kind, ExprKind::Assign { target, .. } if self.engine.typed().meaning(target).is_some_and(|own| self.engine.terms.get(own) == Term::Variable(variable)));
+        let generator = program.exprs[site].generator;
+        let is_assigned_later = generator.is_some() && {
+            let stores: Vec<ExprId> = program.exprs.keys().filter(is_target).collect();
+            stores.iter().any(|&store| program.exprs[store].generator != generator) && stores.len() > 1
+        };
+        is_assigned_later && !self.holds_no_code(ty, CONTAINER_DEPTH)
+    }
+
+    fn holds_no_code(&mut self, ty: TermId, depth: u32) -> bool {
+        let shape = self.engine.shape(ty).unwrap_or(ty);
+        let is_container = matches!(
+            self.engine.library_head(shape).map(|name| self.engine.program.names.bytes(name)),
+            Some(b"List" | b"Array" | b"PrimitiveArray" | b"Partial" | b"Tuple")
+        );
+        let parts = match self.engine.terms.get(shape) {
+            _ if self.is_plain_data(shape) => return true,
+            Term::Apply { arguments, .. } if is_container => self.engine.terms.list_vec(arguments),
+            Term::Compound(..) => self.engine.terms.children(shape),
+            _ => return false,
+        };
+        depth > 0 && parts.into_iter().all(|part| self.holds_no_code(part, depth - 1))
     }
 
     /// Whether an assignment puts anything but plain data into a structure.

@@ -91,7 +91,9 @@ impl Totality<'_, '_> {
     fn as_operation(&self, term: Term, integer: TermId) -> Option<(&[u8], TermId, TermId)> {
         let Term::Apply { callee, arguments } = term else { return None };
         match (self.engine.terms.get(callee), self.engine.terms.list(arguments)) {
-            (Term::Export { domain, name, .. }, &[left, right]) if domain == integer => {
+            (Term::Export { domain, name, .. }, &[left, right])
+                if domain == integer && !self.engine.is_redefined(domain, name) =>
+            {
                 Some((self.engine.program.names.bytes(name), left, right))
             }
             _ => None,

@@ -51,9 +51,33 @@ impl<H: Host> Core<'_, H> {
     }
 
     #[inline(never)]
-    pub(super) fn call_other(&mut self, callee: Value, arguments: TermList, env: &Env) -> Reduced {
+    pub(super) fn call_other(
+        &mut self,
+        written: TermId,
+        callee: Value,
+        arguments: TermList,
+        env: &Env,
+    ) -> Reduced {
+        if !self.may_call(written, &callee) {
+            return Ok(Value::Unstable);
+        }
         let arguments = self.delay_all(arguments, env)?;
         self.apply(callee, arguments)
+    }
+
+    /// Whether a call of `callee`, the value of `written`, may stand for one result although it cannot be reduced.
+    ///
+    /// A variable that a comparison made up stands for a function with no effects, since a type calls no other.
+    pub(super) fn may_call(&mut self, written: TermId, callee: &Value) -> bool {
+        match *callee {
+            _ if self.machine.mode.running => true,
+            Value::Atom(id) => {
+                let name = self.term(Term::Variable(id));
+                self.is_pure(name, 1)
+            }
+            Value::Neutral(_) => self.is_pure(written, 1),
+            _ => true,
+        }
     }
 
     pub(super) fn delay_all(&mut self, terms: TermList, env: &Env) -> Reduced<Values> {
@@ -146,12 +170,7 @@ impl<H: Host> Core<'_, H> {
             Value::Primitive(primitive, export) => self.apply_primitive(primitive, export, arguments),
             Value::Atom(axiom) if self.machine.mode.running => self.call_axiom(axiom, arguments),
             Value::Token => Ok(Value::Token),
-            head if head.is_partial() => {
-                if let Some(parameter) = head.root() {
-                    self.note_called_in_type(parameter);
-                }
-                self.stuck_on(&head.clone(), Neutral::Apply { head, arguments })
-            }
+            head if head.is_partial() => self.stuck_on(&head.clone(), Neutral::Apply { head, arguments }),
             _ => fault(Fault::NoFunction),
         }
     }

@@ -8,10 +8,11 @@ use super::Reduced;
 use super::primitives::Operation;
 use super::value::{Env, Frame, Neutral, Thunk, Value, Values, frames};
 use crate::blocks::DefId;
+use crate::core::memo::{Ledger, Memo};
 use crate::core::terms::{Term, TermId};
 use crate::core::{Core, Host};
 use crate::problem::Limit;
-use rustc_hash::{FxHashMap, FxHashSet};
+
 use std::rc::Rc;
 
 /// How often one pair of stuck branches may be opened inside itself. Going on would need induction.
@@ -30,13 +31,13 @@ type Closure = (TermId, Env);
 pub struct Comparisons {
     /// The pairs of types being compared, which are taken to be equal meanwhile.
     assumed: Vec<(Closure, Closure)>,
-    assumptions_used: u64,
+
     branches: Vec<(TermId, TermId)>,
     structures_opened: u64,
     /// The pairs of types found equal with no assumption.
-    structures: FxHashSet<(TermId, TermId, super::FactsId)>,
+    structures: Memo<Pair, ()>,
     /// Outcomes for pairs of arguments. The thunks are held so that their addresses stay theirs.
-    arguments: FxHashMap<(*const Thunk, *const Thunk, super::FactsId), (bool, [Value; 2])>,
+    arguments: Memo<(*const Thunk, *const Thunk), (bool, [Value; 2])>,
 }
 
 fn same_env(left: &Env, right: &Env) -> bool {
@@ -50,18 +51,25 @@ fn is_flat(env: &Env) -> bool {
     })
 }
 
-/// Two terms, the earlier first, in one branch.
-pub type Pair = (TermId, TermId, super::FactsId);
+/// Two terms that are compared.
+pub type Pair = (TermId, TermId);
 
 impl<H: Host> Core<'_, H> {
     pub(super) fn equal(&mut self, left: Value, right: Value) -> Reduced<bool> {
-        let (gaps, mut named) = (self.machine.gaps_met, None);
+        let (before, mut named) = (self.ledger(), None);
         let equal = self.deeper(|this| this.equal_here(left, right, &mut named))?;
         // After a mismatch, subtyping asks about the same values again.
-        if !equal && gaps == self.machine.gaps_met && self.machine.comparisons.branches.is_empty() {
-            self.machine.unequal.extend(named.filter(|_| self.options.eval_cache));
+        if let Some(pair) = named
+            .filter(|_| !equal && self.options.eval_cache && self.machine.comparisons.branches.is_empty())
+        {
+            self.remember(|core| &mut core.machine.unequal, pair, (), self.without_hypotheses(before));
         }
         Ok(equal)
+    }
+
+    /// `before`, for a result that a hypothesis cannot have made false: that two things were not shown equal.
+    fn without_hypotheses(&self, before: Ledger) -> Ledger {
+        Ledger { hypotheses: self.machine.ledger.hypotheses, ..before }
     }
 
     /// The loop takes the last argument of a call, so that a long chain of calls needs no stack.
@@ -72,11 +80,12 @@ impl<H: Host> Core<'_, H> {
                 && a.env.is_none()
                 && b.env.is_none()
                 && named.is_none()
-                && self.machine.unequal.contains(named.insert((
-                    a.term.min(b.term),
-                    a.term.max(b.term),
-                    self.machine.mode.facts,
-                )))
+                && self
+                    .recall(
+                        |core| &mut core.machine.unequal,
+                        *named.insert((a.term.min(b.term), a.term.max(b.term))),
+                    )
+                    .is_some()
             {
                 return Ok(false);
             }
@@ -173,7 +182,7 @@ impl<H: Host> Core<'_, H> {
         self.equal(left, right)
     }
 
-    fn fresh_values(&mut self, count: usize) -> Values {
+    pub(super) fn fresh_values(&mut self, count: usize) -> Values {
         let mut next = || {
             self.machine.fresh_variables = self.machine.fresh_variables.wrapping_add(1);
             Value::Fresh(self.machine.fresh_variables)
@@ -211,15 +220,18 @@ impl<H: Host> Core<'_, H> {
     /// Arguments are compared once: nested types would otherwise compare them twice at every level.
     fn same_argument(&mut self, left: Value, right: Value) -> Reduced<bool> {
         let (Value::Thunk(a), Value::Thunk(b)) = (&left, &right) else { return self.equal(left, right) };
-        let key = (Rc::as_ptr(a), Rc::as_ptr(b), self.machine.mode.facts);
-        if let Some(known) = self.machine.comparisons.arguments.get(&key) {
+        let key = (Rc::as_ptr(a), Rc::as_ptr(b));
+        if let Some(known) = self.recall(|core| &mut core.machine.comparisons.arguments, key) {
             return Ok(known.0);
         }
-        let used = self.machine.comparisons.assumptions_used;
+        let before = self.ledger();
         let equal = self.equal(left.clone(), right.clone())?;
-        if !equal || used == self.machine.comparisons.assumptions_used {
-            self.machine.comparisons.arguments.insert(key, (equal, [left, right]));
-        }
+        // These last for one comparison, in which a gap stays what it is.
+        let before = Ledger {
+            gaps: self.machine.ledger.gaps,
+            ..if equal { before } else { self.without_hypotheses(before) }
+        };
+        self.remember(|core| &mut core.machine.comparisons.arguments, key, (equal, [left, right]), before);
         Ok(equal)
     }
 
@@ -231,20 +243,19 @@ impl<H: Host> Core<'_, H> {
         let is_deep = self.machine.comparisons.structures_opened > SHALLOW_STRUCTURES
             && is_flat(left.1)
             && is_flat(right.1);
-        let key = is_deep
-            .then(|| (self.close(left.0, left.1), self.close(right.0, right.1), self.machine.mode.facts));
-        if key.is_some_and(|key| self.machine.comparisons.structures.contains(&key)) {
+        let key = is_deep.then(|| (self.close(left.0, left.1), self.close(right.0, right.1)));
+        if key.and_then(|key| self.recall(|core| &mut core.machine.comparisons.structures, key)).is_some() {
             return Ok(true);
         }
         self.spend(STRUCTURE_STEPS)?;
         self.machine.comparisons.structures_opened += 1;
-        let used = self.machine.comparisons.assumptions_used;
+        let before = self.ledger();
         let same = match self.terms.get(left.0) {
             Term::Map { .. } => self.same_fields(left, right)?,
             _ => self.same_recursive_type(left, right)?,
         };
-        if same && used == self.machine.comparisons.assumptions_used {
-            self.machine.comparisons.structures.extend(key);
+        if let Some(key) = key.filter(|_| same) {
+            self.remember(|core| &mut core.machine.comparisons.structures, key, (), before);
         }
         Ok(same)
     }
@@ -263,7 +274,7 @@ impl<H: Host> Core<'_, H> {
                 .and_then(|same| Ok(same && self.same_closure((b.0, &b.1), right)?));
             self.machine.comparisons.assumed.extend(later);
             if matches? {
-                self.machine.comparisons.assumptions_used += 1;
+                self.machine.ledger.hypotheses += 1;
                 return Ok(true);
             }
         }
@@ -271,8 +282,13 @@ impl<H: Host> Core<'_, H> {
             return Err(Limit::RecursiveTypes.into());
         }
         self.machine.comparisons.assumed.push(((left.0, left.1.clone()), (right.0, right.1.clone())));
+        let hypotheses = self.machine.ledger.hypotheses;
         let same = self.same_fields(left, right);
         self.machine.comparisons.assumed.pop();
+        // With the outermost, every hypothesis is discharged.
+        if self.machine.comparisons.assumed.is_empty() {
+            self.machine.ledger.hypotheses = hypotheses;
+        }
         same
     }
 

@@ -82,7 +82,7 @@ impl<H: Host> Core<'_, H> {
                             Value::Primitive(primitive, export) => {
                                 return self.call_primitive(primitive, export, arguments, env);
                             }
-                            callee => return self.call_other(callee, arguments, env),
+                            value => return self.call_other(callee, value, arguments, env),
                         },
                     };
                     // The arguments go straight into the frame, since moving them there costs as much again.
@@ -103,7 +103,7 @@ impl<H: Host> Core<'_, H> {
                     settled @ Value::Boolean(_) => return Ok(settled),
                     left => return self.junction(left, term, env),
                 },
-                Term::Pretend { value, .. } => value,
+                Term::Pretend { value, is_proved, .. } if is_proved || self.machine.mode.running => value,
                 Term::Scope { block, body } => {
                     owned = Some(self.new_frame(block, env.clone()));
                     env = &owned;
@@ -160,15 +160,16 @@ impl<H: Host> Core<'_, H> {
             Term::Add(block) => self.make_domain(block, env)?,
             Term::Export { .. } => self.evaluate_export(term, env)?,
             Term::Has { domain, category } => self.evaluate_has(domain, category, env)?,
-            Term::Spread { callee, values } => {
-                let (callee, values) = (self.evaluate(callee, env)?, self.evaluate(values, env)?);
+            Term::Spread { callee: written, values } => {
+                let (callee, values) = (self.evaluate(written, env)?, self.evaluate(values, env)?);
                 match values {
+                    _ if !self.may_call(written, &callee) => Value::Unstable,
                     Value::Record(fields) => self.apply(callee, fields.values.borrow().clone())?,
                     _ => self.stuck(Neutral::Suspended { term, env: env.clone() })?,
                 }
             }
             Term::Construct { .. } | Term::Inject { .. }
-                if !self.machine.mode.running && self.builds_mutable_record(term) =>
+                if !self.machine.mode.running && self.changeable_field(term).is_some() =>
             {
                 Value::Unstable
             }
@@ -179,7 +180,7 @@ impl<H: Host> Core<'_, H> {
                 let from = self.evaluate(from, env)?;
                 self.select(from, index, label)?
             }
-            Term::Case { .. } if self.program.updates_unions && !self.machine.mode.running => Value::Unstable,
+            Term::Case { .. } if !self.machine.mode.running && !self.are_tags_fixed() => Value::Unstable,
             Term::Case { value, index, count } => match self.evaluate(value, env)? {
                 Value::Union(union) => Value::Boolean(union.tag.get() == index),
                 _ if count == 1 => Value::Boolean(true),
@@ -196,7 +197,7 @@ impl<H: Host> Core<'_, H> {
     }
 
     pub(super) fn select(&mut self, from: Value, index: u32, label: Name) -> Reduced {
-        if !self.machine.mode.running && self.program.assigned_labels.contains(&label) {
+        if !self.machine.mode.running && !self.is_fixed_field(label) {
             return Ok(Value::Unstable);
         }
         let field = match &from {

@@ -5,6 +5,7 @@ use super::value::{Env, Neutral, Value, Values};
 use super::{Halt, Mode, Reduced, Stop, fault};
 use crate::blocks::{BlockId, DefId, DefKind, ExprId, ExprKind};
 use crate::core::definitions::AxiomRole;
+use crate::core::effects::Premise;
 use crate::core::terms::{Term, TermId, TermList};
 use crate::core::{Core, Host};
 use crate::problem::{Fault, Problem, Unknown};
@@ -103,6 +104,11 @@ impl<'a, H: Host> Core<'a, H> {
 
     /// The domain that an `add` is. One that has state is made once for each set of arguments.
     pub(super) fn make_domain(&mut self, block: BlockId, env: &Env) -> Reduced {
+        let is_made_anew =
+            !self.machine.mode.running && !self.program.is_library_block(block) && self.is_in_call(env);
+        if is_made_anew && !self.may_assume(Premise::Applicative(block)) {
+            return Ok(Value::Unstable);
+        }
         let frame = self.new_frame(block, env.clone());
         if !self.machine.mode.running || !self.has_state(block) {
             return Ok(Value::Domain(frame));
@@ -247,7 +253,7 @@ impl<'a, H: Host> Core<'a, H> {
     }
 
     /// Whether a declaration with no body has one in a library or in another language.
-    fn is_compiled(&self, id: DefId) -> bool {
+    pub(in crate::core) fn is_compiled(&self, id: DefId) -> bool {
         self.program.is_library(id) || self.program.definitions[id].kind == DefKind::Foreign
     }
 

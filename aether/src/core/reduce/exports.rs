@@ -1,17 +1,19 @@
-//! Finds what a domain's export is, and decides `has`.
+//! Finds what a domain's export is.
 //!
 //! An export is looked for in the domain's extensions, among its own definitions, then its parent's, then
 //! the library's primitives, and last among the defaults of its category, which bind late.
 
 use super::primitives::Primitive;
 use super::value::{Env, Frame, Neutral, Value};
-use super::{Reduced, fault, primitives};
-use crate::blocks::{BlockId, BlockKind, Construct, DefId};
+use super::{Comparison, Reduced, fault, primitives};
+use crate::blocks::{BlockId, BlockKind, DefId};
+use crate::core::effects::Premise;
 use crate::core::failure::Checked;
+use crate::core::memo::{Ledger, Memo, Validity};
 use crate::core::terms::{Binding, Term, TermId};
-use crate::core::{Core, Host};
+use crate::core::{Core, Host, Members};
 use crate::names::Name;
-use crate::problem::{Fault, Problem};
+use crate::problem::Fault;
 use rustc_hash::FxHashMap;
 use std::rc::Rc;
 
@@ -22,8 +24,9 @@ const INHERITANCE_DEPTH: usize = 1000;
 #[derive(Default)]
 pub struct Found {
     /// The definition that is the only possible meaning of a name in every instance of an `add`.
-    sole: FxHashMap<(BlockId, Name), Option<DefId>>,
-    searched: FxHashMap<TermId, Implementation>,
+    sole: Memo<(BlockId, Name), Option<DefId>>,
+    /// By the export, and whether the program is running.
+    searched: Memo<(TermId, bool), Implementation>,
     /// The domains of a running program that have state.
     pub instances: FxHashMap<(BlockId, TermId), Rc<Frame>>,
 }
@@ -39,13 +42,31 @@ enum Implementation {
     Unknown,
 }
 
+/// A definition or a default, with its conditions and the arguments around it.
+type Candidate = (DefId, Vec<(TermId, bool)>, Vec<Binding>);
+
+/// Which of several candidates is an export.
+enum Provision {
+    By(usize),
+    None,
+    Unknown,
+}
+
 impl<H: Host> Core<'_, H> {
     pub(super) fn evaluate_export(&mut self, term: TermId, env: &Env) -> Reduced {
         let Term::Export { domain: written, name, ty } = self.terms.get(term) else {
             return Ok(Value::Unstable);
         };
-        let running = self.machine.mode.running;
+        let (running, before) = (self.machine.mode.running, self.ledger());
         let domain = self.evaluate(written, env)?;
+        if let (Value::Domain(frame), false) = (&domain, running)
+            && self.program.has_own_extensions(frame.block)
+        {
+            let usage = self.usage(name, ty, 0);
+            if !self.may_assume(Premise::Unreplaced(frame.block, usage)) {
+                return Ok(Value::Unstable);
+            }
+        }
         // The types that a domain exports are abstract outside its `add`.
         let sealed = !running && self.add_of_self(written).is_none() && self.yields_types(ty);
         if let Value::Structure(structure, _) = domain {
@@ -53,7 +74,7 @@ impl<H: Host> Core<'_, H> {
             if !matches!(self.terms.get(export), Term::Export { .. }) {
                 return self.evaluate(export, &None);
             }
-            return self.primitive_value(self.compound_primitive(structure, name, ty), export, term);
+            return self.primitive_value(self.compound_primitive(structure, name, ty), export, term, before);
         }
         if let (Value::Domain(frame), false) = (&domain, sealed) {
             let implementation = match self.sole_definition(frame.block, name)? {
@@ -76,7 +97,7 @@ impl<H: Host> Core<'_, H> {
                             Implementation::Unknown
                         }
                         Implementation::Primitive(primitive) => {
-                            return self.primitive_value(primitive, export, term);
+                            return self.primitive_value(primitive, export, term, before);
                         }
                         other => other,
                     }
@@ -93,7 +114,8 @@ impl<H: Host> Core<'_, H> {
         if running {
             return fault(Fault::NoExport(name));
         }
-        if matches!(self.terms.get(ty), Term::Map { .. }) && self.reaches_effect(term) {
+        let export = self.close(term, env);
+        if !self.is_stable(export) {
             return Ok(Value::Unstable);
         }
         let ty = Value::thunk(ty, env.clone());
@@ -103,10 +125,23 @@ impl<H: Host> Core<'_, H> {
         }
     }
 
-    fn primitive_value(&mut self, primitive: Primitive, export: TermId, written: TermId) -> Reduced {
+    fn primitive_value(
+        &mut self,
+        primitive: Primitive,
+        export: TermId,
+        written: TermId,
+        before: Ledger,
+    ) -> Reduced {
         let value = primitive.constant().unwrap_or(Value::Primitive(primitive, export));
         let names_library = matches!(self.terms.get(written), Term::Export { domain, .. } if self.library_head(domain).is_some());
-        if names_library && self.terms.info[written].blocks == 0 {
+        // The evaluator takes such a value with no question, so it must hold for a type too.
+        let is_settled = self.validity_since(before) == Some(Validity::Everywhere);
+        let is_extended = matches!(self.terms.get(written), Term::Export { domain, .. } if self.head(domain).is_some_and(|head| self.program.own_extensions(head).next().is_some()));
+        if names_library
+            && self.terms.info[written].blocks == 0
+            && is_settled
+            && !(is_extended && self.machine.mode.running)
+        {
             self.terms.info[written].value = value.clone();
         }
         Ok(value)
@@ -134,7 +169,7 @@ impl<H: Host> Core<'_, H> {
         Ok(if let Value::Domain(frame) = self.evaluate(extension, &None)? { Some(frame) } else { None })
     }
 
-    fn parent_domain(&mut self, frame: &Rc<Frame>) -> Reduced<Option<Rc<Frame>>> {
+    pub(super) fn parent_domain(&mut self, frame: &Rc<Frame>) -> Reduced<Option<Rc<Frame>>> {
         let Some(&parent) = self.program.blocks[frame.block].parents.first() else { return Ok(None) };
         let parent = self.body(parent)?;
         Ok(match self.evaluate(parent, &frame.parent)? {
@@ -144,10 +179,10 @@ impl<H: Host> Core<'_, H> {
     }
 
     fn sole_definition(&mut self, add: BlockId, name: Name) -> Checked<Option<DefId>> {
-        if let Some(&known) = self.machine.exports.sole.get(&(add, name)) {
+        if let Some(known) = self.recall(|core| &mut core.machine.exports.sole, (add, name)) {
             return Ok(known);
         }
-        let mut sole = None;
+        let (before, mut sole) = (self.ledger(), None);
         if let &[definition] = self.program.table(add, name)
             && self.program.blocks[add].parents.is_empty()
             && self.program.blocks[add].owner.is_none_or(|owner| self.program.extensions_of(owner).is_empty())
@@ -160,20 +195,18 @@ impl<H: Host> Core<'_, H> {
             let has_default = members.defaults.iter().any(|default| default.name == name);
             sole = (!has_default && members.unknown.is_none()).then_some(definition);
         }
-        self.machine.exports.sole.insert((add, name), sole);
+        self.remember(|core| &mut core.machine.exports.sole, (add, name), sole, before);
         Ok(sole)
     }
 
     fn implementation(&mut self, export: TermId, frame: &Rc<Frame>) -> Reduced<Implementation> {
-        if let Some(&known) = self.machine.exports.searched.get(&export) {
+        let key = (export, self.machine.mode.running);
+        if let Some(known) = self.recall(|core| &mut core.machine.exports.searched, key) {
             return Ok(known);
         }
-        let (unknowns, gaps) = (self.machine.unknowns_met, self.machine.gaps_met);
+        let before = self.ledger();
         let found = self.search(export, frame)?;
-        let holds_everywhere = unknowns == self.machine.unknowns_met || self.machine.mode.running;
-        if holds_everywhere && gaps == self.machine.gaps_met {
-            self.machine.exports.searched.insert(export, found);
-        }
+        self.remember(|core| &mut core.machine.exports.searched, key, found, before);
         Ok(found)
     }
 
@@ -183,6 +216,11 @@ impl<H: Host> Core<'_, H> {
         };
         let mut chain: Vec<(BlockId, Vec<Binding>)> = Vec::new();
         let extensions = self.extended_forms(domain, None)?;
+        if !self.machine.mode.running
+            && self.undecided_extensions(domain)?.into_iter().any(|own| self.may_supply(own, name))
+        {
+            return Ok(Implementation::Unknown);
+        }
         for start in extensions.into_iter().rev().map(Some).chain([None]) {
             let Some(first) = self.first_frame(frame, start)? else { return Ok(Implementation::Unknown) };
             if let Some(found) = self.search_parents(export, first, start, &mut chain)? {
@@ -209,15 +247,17 @@ impl<H: Host> Core<'_, H> {
             let category = self.category_of_add(*add)?;
             let category = self.substitute(category, bindings);
             let members = self.members(category, domain)?;
-            for default in members.defaults.iter().filter(|default| default.name == name) {
-                match self.provides(default.declaration, &default.conditions, &default.bindings, ty)? {
-                    Some(true) => {
-                        let variable = self.term(Term::Variable(default.declaration));
-                        return Ok(Implementation::Default(self.instance(variable, &default.bindings)));
-                    }
-                    Some(false) => {}
-                    None => return Ok(Implementation::Unknown),
+            let defaults = members.defaults.iter().filter(|default| default.name == name);
+            let candidates: Vec<Candidate> = defaults
+                .map(|own| (own.declaration, own.conditions.to_vec(), own.bindings.to_vec()))
+                .collect();
+            match self.provider_among(&candidates, ty)? {
+                Provision::By(place) => {
+                    let variable = self.term(Term::Variable(candidates[place].0));
+                    return Ok(Implementation::Default(self.instance(variable, &candidates[place].2)));
                 }
+                Provision::None => {}
+                Provision::Unknown => return Ok(Implementation::Unknown),
             }
         }
         Ok(library.map_or(Implementation::Unknown, |_| Implementation::Primitive(Primitive::COMPILED)))
@@ -237,20 +277,36 @@ impl<H: Host> Core<'_, H> {
             // At every level, `%` stands for the domain that was asked.
             let mut bindings = self.read_back_parameters(&frame.parent);
             bindings.extend(self.program.blocks[frame.block].slots.first().map(|&own| (own, domain)));
+            let mut candidates = Vec::new();
             for definition in self.program.table(frame.block, name).to_vec() {
-                let conditions = self.conditions_of(definition)?;
-                match self.provides(definition, &conditions, &bindings, ty)? {
-                    Some(true) => return Ok(Some(Implementation::Defined(definition, steps, start))),
-                    Some(false) => {}
-                    None => return Ok(Some(Implementation::Unknown)),
+                let conditions = self
+                    .conditions_of(definition)?
+                    .into_iter()
+                    .map(|(test, outcome)| (self.substitute(test, &bindings), outcome));
+                candidates.push((definition, conditions.collect(), bindings.clone()));
+            }
+            match self.provider_among(&candidates, ty)? {
+                Provision::By(place) => {
+                    return Ok(Some(Implementation::Defined(candidates[place].0, steps, start)));
                 }
+                Provision::None => {}
+                Provision::Unknown => return Ok(Some(Implementation::Unknown)),
             }
             chain.push((frame.block, bindings));
             let block = &self.program.blocks[frame.block];
             let (is_known, has_parent) = (block.open.is_none(), !block.parents.is_empty());
             match self.parent_domain(&frame)?.filter(|_| is_known) {
                 // A parent's extensions may define it, and they are not followed.
-                Some(parent) if self.is_extended_with(parent.block, name) => break,
+                Some(parent)
+                    if self
+                        .program
+                        .with_extensions(parent.block)
+                        .into_iter()
+                        .skip(1)
+                        .any(|own| self.may_supply(own, name)) =>
+                {
+                    break;
+                }
                 Some(parent) => frame = parent,
                 None if is_known && !has_parent => return Ok(None),
                 None => break,
@@ -259,35 +315,70 @@ impl<H: Host> Core<'_, H> {
         Ok(Some(Implementation::Unknown))
     }
 
-    /// Whether an extension of the domain that `add` is defines `name`.
-    fn is_extended_with(&mut self, add: BlockId, name: Name) -> bool {
-        let owner = self.program.blocks[add].owner;
-        self.implementations(name).into_iter().any(|id| {
-            owner.is_some() && self.program.extended_by(self.program.definitions[id].block) == owner
-        })
+    /// Whether the `add` of an extension may supply `name`.
+    fn may_supply(&mut self, add: BlockId, name: Name) -> bool {
+        let has_default = |members: &Members| members.defaults.iter().any(|default| default.name == name);
+        let (block, is_library) = (&self.program.blocks[add], self.program.is_library_block(add));
+        !self.program.table(add, name).is_empty()
+            || !block.parents.is_empty()
+            || block.open.is_some()
+            || (!is_library && self.members_of_add(add).map_or(true, |members| has_default(&members)))
+    }
+
+    /// Which of the definitions in one `add`, or of the defaults of one category, is the export of type `wanted`.
+    ///
+    /// Another is ruled out only if its type is apart. Of two that may be one export, a compiled program takes either.
+    fn provider_among(&mut self, candidates: &[Candidate], wanted: TermId) -> Checked<Provision> {
+        let mut found: Option<usize> = None;
+        for (place, candidate) in candidates.iter().enumerate() {
+            match (self.provides(candidate, wanted)?, found) {
+                (Some(false), _) => {}
+                (Some(true), None) if self.machine.mode.running => return Ok(Provision::By(place)),
+                (Some(true), None) => found = Some(place),
+                // A category's own default comes before its parents'.
+                (_, Some(first)) if self.comes_before(candidates[first].0, candidate.0) => {}
+                _ => return Ok(Provision::Unknown),
+            }
+        }
+        Ok(found.map_or(Provision::None, Provision::By))
+    }
+
+    /// Whether the default `first` is sure to be taken before `other`, which comes after it in a category's list.
+    fn comes_before(&mut self, first: DefId, other: DefId) -> bool {
+        let [own, theirs] = [first, other].map(|id| self.program.definitions[id].block);
+        let (BlockKind::Defaults, Some(with)) =
+            (self.program.blocks[own].kind, self.program.blocks[own].parent)
+        else {
+            return false;
+        };
+        let domain = self.own_domain(with);
+        first == other
+            || (own != theirs
+                && self
+                    .members_in_scope(with, domain)
+                    .is_ok_and(|members| members.defaults.iter().any(|own| own.declaration == other)))
     }
 
     /// Whether a definition has the type `wanted` and its conditions hold, if that can be told.
     fn provides(
         &mut self,
-        definition: DefId,
-        conditions: &[(TermId, bool)],
-        bindings: &[Binding],
+        (definition, conditions, bindings): &Candidate,
         wanted: TermId,
     ) -> Checked<Option<bool>> {
-        let Ok(ty) = self.type_of_definition(definition).map_err(|failure| self.note_gap(failure)) else {
+        let Ok(ty) = self.type_of_definition(*definition).map_err(|failure| self.note_gap(failure)) else {
             return Ok(None);
         };
-        let ty = self.substitute(ty, bindings);
-        if self.program.definitions[definition].local || !self.same_type(ty, wanted)? {
+        if self.program.definitions[*definition].local {
             return Ok(Some(false));
         }
-        // A default's conditions are already at its category's arguments.
-        let own = self.program.blocks[self.program.definitions[definition].block].kind == BlockKind::Add;
-        let conditions: Vec<_> = (conditions.iter())
-            .map(|&(test, outcome)| (if own { self.substitute(test, bindings) } else { test }, outcome))
-            .collect();
-        self.all_hold(&conditions)
+        let ty = self.substitute(ty, bindings);
+        Ok(match self.compare(ty, wanted)? {
+            Comparison::Equal => self.all_hold(conditions)?,
+            Comparison::Unknown if !self.machine.mode.running => {
+                self.all_hold(conditions)?.filter(|&holds| !holds)
+            }
+            Comparison::Apart | Comparison::Unknown => Some(false),
+        })
     }
 
     fn select_primitive(&mut self, owner: DefId, export: TermId) -> Option<Primitive> {
@@ -303,37 +394,5 @@ impl<H: Host> Core<'_, H> {
         let parameters: Vec<&[u8]> =
             parameters.iter().map(|name| name.map_or(&b"?"[..], |name| names.bytes(name))).collect();
         primitives::select(names.bytes(own), names.bytes(name), &parameters)
-    }
-
-    /// `D has C`. It is false only of a domain that is known down to its `add`.
-    pub(super) fn evaluate_has(&mut self, domain: TermId, category: TermId, env: &Env) -> Reduced {
-        let (value, wanted) = (self.evaluate(domain, env)?, self.close(category, env));
-        if matches!(value, Value::Unstable) {
-            return Ok(value);
-        }
-        let domain = self.read_back(&value);
-        let own_category = match &value {
-            Value::Domain(frame) => {
-                let (category, bindings) =
-                    (self.category_of_add(frame.block)?, self.read_back_parameters(&frame.parent));
-                // As in a compiled program, a definition counts although the category does not declare it.
-                let defined = self.term(Term::ExportsOf(frame.block));
-                Some([category, defined].map(|category| self.substitute(category, &bindings)))
-            }
-            _ => None,
-        };
-        self.machine.unknowns_met += u64::from(value.is_partial());
-        let gaps = self.machine.gaps_met;
-        let answer = self.has_category(domain, own_category.as_ref().map(|own| &own[..]), wanted)?;
-        // The prelude leaves out categories that it does not declare, but no program can name those.
-        match answer {
-            Some(true) => Ok(Value::Boolean(true)),
-            Some(false) if !value.is_partial() && gaps == self.machine.gaps_met => Ok(Value::Boolean(false)),
-            _ if self.machine.mode.running && gaps == self.machine.gaps_met => Ok(Value::Boolean(false)),
-            _ if self.machine.mode.running => {
-                Err(self.unchecked(Problem::Unmodelled(Construct::HasTest)).into())
-            }
-            _ => self.stuck(Neutral::Has { domain: value, category: Value::thunk(category, env.clone()) }),
-        }
     }
 }

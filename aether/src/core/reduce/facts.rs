@@ -2,6 +2,8 @@
 //!
 //! A context is a chain of tests with their outcomes. A test is evaluated only when a type in its branch
 //! turns out to be neutral, so ordinary code pays nothing. Each new neutral value is then looked up.
+//!
+//! The contexts are private to this file, and every question about them starts at [`Core::read_facts`].
 
 use super::polynomial::Polynomial;
 use super::primitives::Operation;
@@ -99,19 +101,18 @@ impl<H: Host> Core<'_, H> {
             },
             _ => parent,
         });
-        let mut categories = Rc::clone(&self.machine.facts.all[outer].categories);
+        let Context { categories, refuted, tests_category, .. } = &self.machine.facts.all[outer];
+        let (mut categories, mut refuted, mut tests_category) =
+            (Rc::clone(categories), Rc::clone(refuted), *tests_category);
         if let Term::Has { domain, category } = self.terms.get(test)
-            && outcome
             && self.is_stable(test)
         {
-            categories = categories.iter().copied().chain([(domain, category)]).collect();
+            tests_category = true;
+            match outcome {
+                true => categories = categories.iter().copied().chain([(domain, category)]).collect(),
+                false => refuted = [(domain, category)].into_iter().chain(refuted.iter().copied()).collect(),
+            }
         }
-        let mut refuted = Rc::clone(&self.machine.facts.all[outer].refuted);
-        if let (Term::Has { domain, category }, false) = (self.terms.get(test), outcome) {
-            refuted = [(domain, category)].into_iter().chain(refuted.iter().copied()).collect();
-        }
-        let tests_category =
-            self.machine.facts.all[outer].tests_category || matches!(self.terms.get(test), Term::Has { .. });
         let id = self.machine.facts.all.next_key();
         self.machine.facts.all.push(Context {
             parent: outer,
@@ -128,10 +129,27 @@ impl<H: Host> Core<'_, H> {
         id
     }
 
-    /// What the current branch knows.
+    /// Which branch is the current one. It says nothing of what is known there.
     #[inline]
     pub fn facts(&self) -> FactsId {
         self.machine.mode.facts
+    }
+
+    /// The current branch, for work whose result is to depend on it. No cache takes that result to another branch.
+    #[inline(always)]
+    pub(in crate::core) fn read_facts(&mut self) -> FactsId {
+        self.machine.ledger.facts_read += 1;
+        self.machine.mode.facts
+    }
+
+    /// The last test of a context, and its outcome. One that may come out otherwise when it is repeated teaches nothing.
+    fn last_test(&mut self, id: FactsId) -> Option<(TermId, bool)> {
+        let Context { test, outcome, .. } = self.machine.facts.all[id];
+        let blind = self.attempt.blind.clone();
+        let (ledger, is_stable) = (self.machine.ledger, self.is_stable(test));
+        // That a test teaches nothing leaves no gap.
+        (self.machine.ledger, self.attempt.blind) = (ledger, blind);
+        is_stable.then_some((test, outcome))
     }
 
     /// Runs `work` in another branch.
@@ -144,13 +162,15 @@ impl<H: Host> Core<'_, H> {
     }
 
     /// Each `D has C` that the current branch has tested.
-    pub fn known_categories(&self) -> Rc<[(TermId, TermId)]> {
-        Rc::clone(&self.machine.facts.all[self.machine.mode.facts].categories)
+    pub fn known_categories(&mut self) -> Rc<[(TermId, TermId)]> {
+        let id = self.read_facts();
+        Rc::clone(&self.machine.facts.all[id].categories)
     }
 
     /// Each `D has C` that the current branch has found to be false.
-    pub fn refuted_categories(&self) -> Rc<[(TermId, TermId)]> {
-        Rc::clone(&self.machine.facts.all[self.machine.mode.facts].refuted)
+    pub fn refuted_categories(&mut self) -> Rc<[(TermId, TermId)]> {
+        let id = self.read_facts();
+        Rc::clone(&self.machine.facts.all[id].refuted)
     }
 
     /// Whether a test is made of `has` tests alone.
@@ -165,13 +185,17 @@ impl<H: Host> Core<'_, H> {
 
     /// Whether the current branch has tested exactly `test`, as it is written.
     pub fn is_assumed(&mut self, test: TermId, outcome: bool) -> bool {
-        let mut id = self.machine.mode.facts;
+        let mut id = self.read_facts();
         let is_on_category = matches!(self.terms.get(test), Term::Has { .. });
         while id != FactsId::NONE && (self.machine.facts.all[id].tests_category || !is_on_category) {
             let context = &self.machine.facts.all[id];
             let (known, same_way) = (context.test, context.outcome == outcome);
-            id = context.parent;
-            if same_way && self.same_written(known, test) {
+            let own = std::mem::replace(&mut id, context.parent);
+            if same_way
+                && self.same_written(known, test)
+                && self.last_test(own).is_some()
+                && self.is_stable(test)
+            {
                 return true;
             }
         }
@@ -180,13 +204,15 @@ impl<H: Host> Core<'_, H> {
 
     /// Whether one of the tests that lead to the current branch is known to go the other way.
     pub fn is_never_reached(&mut self) -> bool {
-        let mut id = self.machine.mode.facts;
+        let mut id = self.read_facts();
         while id != FactsId::NONE {
-            let Context { parent, test, outcome, .. } = self.machine.facts.all[id];
-            if self.is_stable(test) && self.decide(test).is_ok_and(|known| known == Some(!outcome)) {
+            if self
+                .last_test(id)
+                .is_some_and(|(test, outcome)| self.decide(test).is_ok_and(|known| known == Some(!outcome)))
+            {
                 return true;
             }
-            id = parent;
+            id = self.machine.facts.all[id].parent;
         }
         false
     }
@@ -194,14 +220,16 @@ impl<H: Host> Core<'_, H> {
     /// A new neutral value, or what the current branch knows it to be.
     #[inline(always)]
     pub(super) fn refine(&mut self, neutral: Value) -> Reduced {
-        self.machine.unknowns_met += 1;
-        if self.machine.mode.facts == FactsId::NONE { Ok(neutral) } else { self.consult(neutral) }
+        match self.read_facts() {
+            FactsId::NONE => Ok(neutral),
+            facts => self.consult(facts, neutral),
+        }
     }
 
     #[inline(never)]
-    fn consult(&mut self, neutral: Value) -> Reduced {
+    fn consult(&mut self, mut next: FactsId, neutral: Value) -> Reduced {
         let mut excluded = FxHashSet::default();
-        let mut next = self.machine.mode.facts;
+
         while next != FactsId::NONE {
             let id = next;
             next = self.machine.facts.all[id].parent;
@@ -290,13 +318,16 @@ impl<H: Host> Core<'_, H> {
     }
 
     fn learn(&mut self, id: FactsId) -> Rc<[Fact]> {
-        let Context { parent, test, outcome, ref learnt, learnt_for, .. } = self.machine.facts.all[id];
+        let Context { parent, ref learnt, learnt_for, .. } = self.machine.facts.all[id];
         let work = self.cycles.current();
         if let Some(facts) = learnt.as_ref().filter(|_| learnt_for.is_none_or(|own| own == work)) {
-            self.machine.gaps_met += u64::from(learnt_for.is_some());
+            self.machine.ledger.gaps += u64::from(learnt_for.is_some());
             return Rc::clone(facts);
         }
-        let (outer, gaps, blind) = (self.machine.mode, self.machine.gaps_met, self.attempt.blind.clone());
+        let Some((test, outcome)) = self.last_test(id) else {
+            return Rc::clone(self.machine.facts.all[id].learnt.insert(Rc::default()));
+        };
+        let (outer, before, blind) = (self.machine.mode, self.ledger(), self.attempt.blind.clone());
         self.machine.mode =
             Mode { facts: parent, steps_left: self.machine.overruns.steps_for_learning(), ..outer };
         let mut facts = Vec::new();
@@ -309,7 +340,7 @@ impl<H: Host> Core<'_, H> {
         self.machine.overruns.costly_tests += u32::from(is_costly);
         self.machine.mode = outer;
         let facts: Rc<[Fact]> = facts.into();
-        let is_final = gaps == self.machine.gaps_met;
+        let is_final = self.validity_since(before).is_some();
         let context = &mut self.machine.facts.all[id];
         (context.learnt, context.learnt_for) = (Some(Rc::clone(&facts)), (!is_final).then_some(work));
         if !is_final && facts.is_empty() {

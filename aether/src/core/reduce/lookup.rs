@@ -2,7 +2,8 @@
 
 use super::value::{Env, Frame, Thunk, Value, Values, find_frame, frames};
 use super::{Reduced, fault};
-use crate::blocks::{BlockId, BlockKind, DefId, DefKind};
+use crate::blocks::{BlockId, BlockKind, DefId, DefKind, Definition};
+use crate::core::memo::Validity;
 use crate::core::terms::{BindingsId, Term, TermId};
 use crate::core::{Core, Host};
 use crate::problem::Fault;
@@ -65,7 +66,9 @@ impl<H: Host> Core<'_, H> {
             env,
             #[inline(always)]
             |value| match value {
-                Value::Thunk(thunk) if thunk.valid_under.get().is_none() => look(&thunk.result.borrow()),
+                Value::Thunk(thunk) if thunk.validity.get() == Validity::Everywhere => {
+                    look(&thunk.result.borrow())
+                }
                 value => look(value),
             },
         )
@@ -111,9 +114,9 @@ impl<H: Host> Core<'_, H> {
             (Value::Unset | Value::Busy, Value::Unset) => {}
             (Value::Unset | Value::Busy, value) | (value, _) => return Ok(value.clone()),
         }
-        let gaps = self.machine.gaps_met;
+        let before = self.ledger();
         let value = self.compute(id, &Value::Unset, &None)?;
-        if gaps == self.machine.gaps_met {
+        if self.validity_since(before) == Some(Validity::Everywhere) {
             *slot(&mut self.machine.constants, id) = value.clone();
         }
         Ok(value)
@@ -137,12 +140,14 @@ impl<H: Host> Core<'_, H> {
         let replace =
             |value| frame.slots.borrow_mut().get_mut(index).map(|slot| std::mem::replace(slot, value));
         let earlier = replace(Value::Busy).unwrap_or_default();
-        let gaps = self.machine.gaps_met;
+        let before = self.ledger();
         let value = self.compute(id, &earlier, &Some(Rc::clone(frame)));
         replace(match &value {
             // A function refers to this frame, so keeping it here would keep both alive until the check ends.
             Ok(Value::Function(..)) if self.is_function_definition(id) => Value::Unset,
-            Ok(value) if gaps == self.machine.gaps_met => {
+            Ok(value)
+                if self.machine.mode.running || self.validity_since(before) == Some(Validity::Everywhere) =>
+            {
                 self.machine.knots.note_slot(frame, value);
                 value.clone()
             }
@@ -154,18 +159,18 @@ impl<H: Host> Core<'_, H> {
     /// The value of a definition's body.
     fn compute(&mut self, id: DefId, earlier: &Value, env: &Env) -> Reduced {
         let running = self.machine.mode.running;
-        let definition = &self.program.definitions[id];
-
-        match definition.kind {
+        let Definition { name, kind, .. } = self.program.definitions[id];
+        match kind {
             DefKind::Constant if running && matches!(earlier, Value::Busy) => {
-                return fault(Fault::NeedsOwnValue(definition.name));
+                return fault(Fault::NeedsOwnValue(name));
             }
             DefKind::Constant => {}
             DefKind::Variable if running => {
-                return fault(Fault::Unassigned(definition.name));
+                return fault(Fault::Unassigned(name));
             }
             DefKind::Variable => return Ok(Value::Unstable),
             DefKind::Axiom | DefKind::Foreign if running => return self.axiom_value(id),
+            DefKind::Foreign if self.is_foreign_data(id) => return Ok(Value::Unstable),
             _ => return self.opaque(id, env),
         }
         let body = match self.body(id) {
@@ -187,8 +192,12 @@ impl<H: Host> Core<'_, H> {
 
     /// A name that does not reduce. In a frame, it is told apart from other activations by that frame.
     fn opaque(&mut self, id: DefId, env: &Env) -> Reduced {
-        let binds = |frame: &Rc<Frame>| self.program.blocks[frame.block].kind != BlockKind::Add;
-        Ok(if frames(env).any(binds) { Value::Unstable } else { Value::Variable(id) })
+        Ok(if self.is_in_call(env) { Value::Unstable } else { Value::Variable(id) })
+    }
+
+    /// Whether `env` is that of one call among many, as opposed to the code that is being checked.
+    pub(super) fn is_in_call(&self, env: &Env) -> bool {
+        frames(env).any(|frame| self.program.blocks[frame.block].kind != BlockKind::Add)
     }
 
     /// Computes a value to its outermost form.
@@ -202,27 +211,22 @@ impl<H: Host> Core<'_, H> {
     }
 
     fn force_thunk(&mut self, thunk: &Rc<Thunk>) -> Reduced {
-        let facts = self.machine.mode.facts;
-        match (&*thunk.result.borrow(), thunk.valid_under.get()) {
-            (Value::Unset, _) => {}
-            (value, None) => return Ok(value.clone()),
-            (value, Some(context)) if context == facts => {
-                self.machine.unknowns_met += 1;
-                return Ok(value.clone());
-            }
+        match &*thunk.result.borrow() {
+            Value::Unset => {}
+            value if self.holds_here(thunk.validity.get()) => return Ok(value.clone()),
             _ => {}
         }
         // Nobody else can ask for its result.
         if Rc::strong_count(thunk) == 1 {
             return self.evaluate_shared(thunk.term, &thunk.env);
         }
-        let (unknowns, gaps) = self.machine.counts();
+        let before = self.ledger();
         let value = self.evaluate_shared(thunk.term, &thunk.env)?;
         let is_constant = thunk.env.is_none();
-        if gaps == self.machine.gaps_met
+        if let Some(validity) = self.validity_since(before)
             && (self.options.eval_cache || !is_constant || self.machine.mode.running)
         {
-            thunk.valid_under.set((unknowns != self.machine.unknowns_met).then_some(facts));
+            thunk.validity.set(validity);
             thunk.result.replace(value.clone());
         }
         Ok(value)

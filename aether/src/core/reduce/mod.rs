@@ -3,6 +3,7 @@
 //! In a type it is lazy, has no effects, and stops at neutral values. In a running program it is strict
 //! and carries statements out.
 
+mod apartness;
 mod arithmetic;
 mod budget;
 mod calls;
@@ -13,6 +14,7 @@ mod execute;
 mod exports;
 mod facts;
 mod generators;
+mod has;
 mod knots;
 mod literals;
 mod long_arithmetic;
@@ -26,21 +28,23 @@ mod repeats;
 mod segments;
 mod value;
 
+pub use apartness::Comparison;
 pub use arithmetic::INTEGER_BITS;
 pub use execute::RUN_DEPTH;
 pub use facts::FactsId;
 pub use literals::LITERAL_DIGITS;
 pub use polynomial::POLYNOMIAL_TERMS;
-pub use primitives::has_effects;
+
 pub use value::Value;
 
 use super::failure::{Checked, Failure};
+use super::memo::{Ledger, Memo};
 use super::terms::{Term, TermId};
 use super::{Core, Host};
 use crate::blocks::DefId;
 use crate::problem::{Fault, Limit, Problem};
 use knots::Knots;
-use rustc_hash::{FxHashMap, FxHashSet};
+
 use std::io;
 use std::io::Write;
 use value::Env;
@@ -99,7 +103,7 @@ fn fault<T>(cause: Fault) -> Reduced<T> {
 pub struct Mode {
     /// Carrying a program out, as opposed to reducing a type.
     pub running: bool,
-    pub facts: FactsId,
+    facts: FactsId,
     steps_left: u64,
     depth_left: u32,
     /// Inside a reduction that the checker started, whose budget a nested request shares.
@@ -115,12 +119,9 @@ impl Mode {
 /// The evaluator's state.
 pub struct Machine<'a> {
     pub mode: Mode,
-    /// Counts the neutral values met. A result that met none holds in every branch.
-    unknowns_met: u64,
-    /// Counts the definitions met that are unchecked, or not checked yet. A result that met one is not kept.
-    pub gaps_met: u64,
+    pub ledger: Ledger,
     fresh_variables: u32,
-    facts: facts::Contexts,
+    pub facts: facts::Contexts,
     comparisons: equality::Comparisons,
     /// The `and` and `or` terms whose right side is being tried although the left is unknown.
     speculating: Vec<TermId>,
@@ -132,13 +133,13 @@ pub struct Machine<'a> {
     repeats: repeats::Repeats,
     knots: Knots,
     /// The terms that were found to differ.
-    unequal: FxHashSet<equality::Pair>,
+    unequal: Memo<equality::Pair, ()>,
     /// How many levels of recursion are open.
     nesting: u32,
-    /// The outcome of each `has` test, and whether it met anything unknown.
-    decided: FxHashMap<(TermId, FactsId), (Option<bool>, bool)>,
+    /// The outcome of each `has` test.
+    decided: Memo<TermId, Option<bool>>,
     overruns: budget::Overruns,
-    shapes: FxHashMap<(TermId, FactsId), Checked<TermId>>,
+    shapes: Memo<TermId, Checked<TermId>>,
     returned: Value,
     /// The statement that a running program has reached.
     statement: Option<DefId>,
@@ -149,8 +150,7 @@ impl Machine<'_> {
     pub fn new() -> Self {
         Machine {
             mode: Mode::IDLE,
-            unknowns_met: 0,
-            gaps_met: 0,
+            ledger: Ledger::default(),
             fresh_variables: 0,
             facts: facts::Contexts::new(),
             comparisons: equality::Comparisons::default(),
@@ -160,24 +160,15 @@ impl Machine<'_> {
             exports: exports::Found::default(),
             repeats: repeats::Repeats::default(),
             knots: Knots::default(),
-            unequal: FxHashSet::default(),
+            unequal: Memo::default(),
             nesting: 0,
-            decided: FxHashMap::default(),
+            decided: Memo::default(),
             overruns: budget::Overruns::default(),
-            shapes: FxHashMap::default(),
+            shapes: Memo::default(),
             returned: Value::Unset,
             statement: None,
             output: None,
         }
-    }
-
-    /// The counts of unknowns and gaps. What another definition's check meets is no concern of this reduction.
-    pub fn counts(&self) -> (u64, u64) {
-        (self.unknowns_met, self.gaps_met)
-    }
-
-    pub fn restore_counts(&mut self, counts: (u64, u64)) {
-        (self.unknowns_met, self.gaps_met) = counts;
     }
 }
 
@@ -238,29 +229,17 @@ impl<H: Host> Core<'_, H> {
     pub fn decide(&mut self, condition: TermId) -> Checked<Option<bool>> {
         // A domain's conditions test its arguments, and so on inwards, each several times.
         let is_remembered = self.options.eval_cache && matches!(self.terms.get(condition), Term::Has { .. });
-        let key = (condition, self.machine.mode.facts);
-        if is_remembered && let Some(&(outcome, met_unknowns)) = self.machine.decided.get(&key) {
-            self.machine.unknowns_met += u64::from(met_unknowns);
+        if is_remembered && let Some(outcome) = self.recall(|core| &mut core.machine.decided, condition) {
             return Ok(outcome);
         }
-        let (unknowns, gaps) = self.machine.counts();
+        let before = self.ledger();
         let outcome = match self.reducing(|this| this.evaluate(condition, &Env::None))? {
             Value::Boolean(outcome) => Some(outcome),
             _ => None,
         };
-        if is_remembered && self.is_final_since(gaps) {
-            self.machine.decided.insert(key, (outcome, unknowns != self.machine.unknowns_met));
+        if is_remembered && self.is_final_since(before) {
+            self.remember(|core| &mut core.machine.decided, condition, outcome, before);
         }
         Ok(outcome)
-    }
-
-    /// Counts the definitions met that are unchecked, or not checked yet.
-    pub fn gaps_met(&self) -> u64 {
-        self.machine.gaps_met
-    }
-
-    /// Whether what was found since [`Core::gaps_met`] was `gaps` will be found again later.
-    pub fn is_final_since(&self, gaps: u64) -> bool {
-        gaps == self.machine.gaps_met && self.machine.facts.are_all_at_hand() && !self.cycles.is_waiting()
     }
 }

@@ -169,11 +169,6 @@ pub fn keeps_default(domain: &[u8], name: &[u8]) -> bool {
         && KEPT.split(' ').any(|kept| kept.as_bytes() == name)
 }
 
-/// Whether the library's export of this name reads or changes anything besides its arguments' values.
-pub fn has_effects(name: &[u8]) -> bool {
-    matches!(name, b"<<" | b"random" | b"error" | b"new" | b"generator") || name.ends_with(b"!")
-}
-
 const STANDARD_OUTPUT: i64 = 1;
 const STANDARD_ERROR: i64 = 2;
 
@@ -247,7 +242,7 @@ impl<H: Host> Core<'_, H> {
             if let Some(result) = self.perform(primitive.operation, &operands)? {
                 return Ok(result);
             }
-        } else if self.is_effectful_export(export)
+        } else if !self.is_pure(export, 1)
             || operands.iter().any(|operand| matches!(operand, Value::Unstable))
         {
             return Ok(Value::Unstable);

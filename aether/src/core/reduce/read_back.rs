@@ -27,23 +27,18 @@ type Seen = FxHashMap<*const Thunk, TermId>;
 impl<H: Host> Core<'_, H> {
     /// `ty`, unfolded until its outermost form shows.
     pub fn shape(&mut self, ty: TermId) -> Checked<TermId> {
-        let may_be_known =
-            self.machine.mode.facts != FactsId::NONE && matches!(self.terms.get(ty), Term::Variable(_));
+        let is_unknown = matches!(self.terms.get(ty), Term::Variable(id) if self.program.definitions[id].kind != DefKind::Constant);
+        let may_be_known = is_unknown && self.read_facts() != FactsId::NONE;
         if (self.is_rigid(ty) && !may_be_known)
             || self.constructed_by(ty).is_some()
             || self.add_of_self(ty).is_some()
         {
             return Ok(ty);
         }
-        let key = (ty, self.machine.mode.facts);
-        let everywhere = self.machine.shapes.get(&(ty, FactsId::NONE)).filter(|shape| match shape {
-            Ok(shape) => self.is_rigid(*shape) || self.constructed_by(*shape).is_some(),
-            Err(_) => false,
-        });
-        if let Some(known) = everywhere.or_else(|| self.machine.shapes.get(&key)) {
-            return known.clone().map_err(|failure| self.relocated(&failure));
+        if let Some(known) = self.recall(|core| &mut core.machine.shapes, ty) {
+            return known.map_err(|failure| self.relocated(&failure));
         }
-        let (gaps, fresh_budget) = (self.machine.gaps_met, !self.machine.mode.nested);
+        let (before, fresh_budget) = (self.ledger(), !self.machine.mode.nested);
         let shape = self.reducing(|this| {
             let value = this.evaluate_shared(ty, &None)?;
             Ok(match &value {
@@ -52,8 +47,8 @@ impl<H: Host> Core<'_, H> {
                 _ => this.read_back(&value),
             })
         });
-        if gaps == self.machine.gaps_met && self.options.eval_cache && (shape.is_ok() || fresh_budget) {
-            self.machine.shapes.insert(key, shape.clone());
+        if self.options.eval_cache && (shape.is_ok() || fresh_budget) {
+            self.remember(|core| &mut core.machine.shapes, ty, shape.clone(), before);
         }
         shape
     }

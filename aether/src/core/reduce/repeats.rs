@@ -3,9 +3,10 @@
 
 use super::Reduced;
 use super::value::{Env, Value, Values};
+use crate::core::memo::{Memo, Validity};
 use crate::core::terms::{Term, TermId, TermList};
 use crate::core::{Core, Host};
-use rustc_hash::FxHashMap;
+
 use std::rc::Rc;
 
 /// How many calls are remembered. A newer one takes the place of an older.
@@ -25,7 +26,7 @@ struct Call {
 #[derive(Default)]
 pub struct Repeats {
     recent: Vec<Option<(Call, Value)>>,
-    costly: FxHashMap<TermId, Value>,
+    costly: Memo<TermId, Value>,
 }
 
 /// What tells a value from every other that is alive, if that is at hand.
@@ -90,27 +91,29 @@ impl<H: Host> Core<'_, H> {
 
     #[inline(never)]
     fn closed_call(&mut self, term: TermId, env: &Env) -> Reduced {
-        if let Some(known) = self.machine.repeats.costly.get(&term) {
-            self.machine.knots.note_value(known);
-            return Ok(known.clone());
+        if let Some(known) = self.recall(|core| &mut core.machine.repeats.costly, term) {
+            self.machine.knots.note_value(&known);
+            return Ok(known);
         }
-        let (counts, steps_left) = (self.machine.counts(), self.machine.mode.steps_left);
+        let (before, steps_left) = (self.ledger(), self.machine.mode.steps_left);
         let value = self.evaluate_deeper(term, env)?;
-        if counts == self.machine.counts() && steps_left - self.machine.mode.steps_left >= COSTLY_STEPS {
-            self.machine.repeats.costly.insert(term, value.clone());
+        if self.validity_since(before) == Some(Validity::Everywhere)
+            && steps_left - self.machine.mode.steps_left >= COSTLY_STEPS
+        {
+            self.remember(|core| &mut core.machine.repeats.costly, term, value.clone(), before);
         }
         Ok(value)
     }
 
     fn call_on_names(&mut self, term: TermId, env: &Env) -> Reduced {
-        let counts = self.machine.counts();
+        let before = self.ledger();
         let call = self.deeper(|this| this.as_repeatable(term, env))?;
         if let Some(known) = call.as_ref().and_then(|call| self.machine.repeats.result_of(call)) {
             self.machine.knots.note_value(&known);
             return Ok(known);
         }
         let value = self.evaluate_deeper(term, env)?;
-        if let Some(call) = call.filter(|_| counts == self.machine.counts()) {
+        if let Some(call) = call.filter(|_| self.validity_since(before) == Some(Validity::Everywhere)) {
             self.machine.repeats.remember(call, &value);
         }
         Ok(value)

@@ -4,10 +4,10 @@
 //! value. An environment holds no computed neutral value, only thunks and variables, because what a
 //! neutral value reduces to depends on the branch in which it is asked.
 
-use super::facts::FactsId;
 use super::polynomial::Polynomial;
 use super::primitives::Primitive;
 use crate::blocks::{BlockId, DefId};
+use crate::core::memo::Validity;
 use crate::core::terms::TermId;
 use crate::names::Name;
 use ast_import::with_stack;
@@ -127,20 +127,6 @@ impl Value {
             Value::Domain(_) | Value::Record(_) | Value::Union(_) | Value::Generator(_) => true,
             Value::Thunk(_) | Value::Neutral(_) | Value::Polynomial(_) => true,
             _ => false,
-        }
-    }
-
-    /// The unknown that a neutral function is, or is a field or a result of.
-    pub fn root(&self) -> Option<DefId> {
-        let mut value = self;
-        loop {
-            match (value, value.neutral()) {
-                (Value::Atom(id), _) => return Some(*id),
-                (_, Some(Neutral::Select { from: inner, .. } | Neutral::Apply { head: inner, .. })) => {
-                    value = inner
-                }
-                _ => return None,
-            }
         }
     }
 
@@ -272,14 +258,14 @@ pub struct Thunk {
     pub term: TermId,
     pub env: Env,
     pub result: RefCell<Value>,
-    /// The branch in which `result` was computed, if it met anything unknown.
-    pub valid_under: Cell<Option<FactsId>>,
+    /// Where `result` holds.
+    pub validity: Cell<Validity>,
 }
 
 impl Thunk {
     #[inline(always)]
     pub fn new(term: TermId, env: Env) -> Rc<Thunk> {
-        Rc::new(Thunk { term, env, result: RefCell::default(), valid_under: Cell::new(None) })
+        Rc::new(Thunk { term, env, result: RefCell::default(), validity: Cell::new(Validity::Everywhere) })
     }
 }
 

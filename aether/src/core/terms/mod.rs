@@ -176,6 +176,8 @@ pub enum Term {
     Pretend {
         value: TermId,
         ty: TermId,
+        /// The two types have one representation. Otherwise a type does not look through it.
+        is_proved: bool,
     },
     With(BlockId),
     Add(BlockId),
@@ -262,7 +264,7 @@ impl Term {
             | Term::Inject { ty: a, value: b, .. }
             | Term::Junction { left: a, right: b, .. }
             | Term::Has { domain: a, category: b }
-            | Term::Pretend { value: a, ty: b }
+            | Term::Pretend { value: a, ty: b, .. }
             | Term::Update { record: a, value: b, .. }
             | Term::Current { generator: a, ty: b }
             | Term::Generate { body: a, ty: b } => (smallvec![a, b], None),
@@ -510,6 +512,11 @@ impl Terms {
 
     pub fn telescope(&self, id: TelescopeId) -> Rc<Telescope> {
         Rc::clone(&self.telescopes[id.0 as usize])
+    }
+
+    /// The fields of a compound type. Any other type has none.
+    pub(in crate::core) fn fields_of(&self, ty: TermId) -> Rc<Telescope> {
+        self.telescope(if let Term::Compound(_, fields) = self.get(ty) { fields } else { TelescopeId(0) })
     }
 
     /// The number of parameters, if `ty` is written as a function type.

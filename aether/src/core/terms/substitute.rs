@@ -52,13 +52,21 @@ impl<H: Host> Core<'_, H> {
         else {
             return None;
         };
-        match (self.library_head(domain)?, name) {
-            (Name::BOOLEAN, _) => Some(Term::Boolean(name == Name::TRUE)),
-            _ if !self.program.computes_library() => None,
-            (Name::INTEGER, _) => Some(Term::Literal(LiteralType::Integer, name)),
-            (Name::MACHINE_INTEGER, _) => Some(Term::Literal(LiteralType::Machine, name)),
+        let is_truth = matches!(name, Name::TRUE | Name::FALSE);
+        match self.library_head(domain)? {
+            _ if self.is_redefined(domain, name) => None,
+            Name::BOOLEAN if is_truth => Some(Term::Boolean(name == Name::TRUE)),
+            _ if is_truth || !self.program.computes_library() => None,
+            Name::INTEGER => Some(Term::Literal(LiteralType::Integer, name)),
+            Name::MACHINE_INTEGER => Some(Term::Literal(LiteralType::Machine, name)),
             _ => None,
         }
+    }
+
+    /// Whether an extension in the program may give `domain` another meaning of `name`.
+    pub fn is_redefined(&self, domain: TermId, name: Name) -> bool {
+        !self.program.extensions.is_empty()
+            && self.head(domain).is_some_and(|head| self.program.may_redefine(head, name))
     }
 
     /// An enumeration's export is one of its values, if it has that label.
@@ -184,6 +192,7 @@ impl<H: Host> Core<'_, H> {
         let block = &self.program.blocks[binder];
         let (kind, parent, node, originals) = (block.kind, block.parent, block.node, block.slots.clone());
         let copy = self.program.add_block(kind, parent, node);
+        self.program.blocks[copy].is_copy = true;
         let mut extended: Vec<Binding> = Vec::with_capacity(originals.len() + bindings.len());
         for &original in &originals {
             let fresh = self.fresh_parameter(self.program.definitions[original].name, copy);

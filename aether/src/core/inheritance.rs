@@ -1,0 +1,274 @@
+//! What an heir or an extension may take over. The name of an export stands for whichever definition supplies it, so a
+//! type that reads one means something else once that is replaced.
+
+use super::categories::{Member, Members};
+use super::failure::Checked;
+use super::reduce::Comparison;
+use super::terms::{Term, TermId};
+use super::{Core, Host};
+use crate::blocks::{BlockId, BlockKind, DefId, DefKind};
+use crate::names::Name;
+use crate::problem::Problem;
+use crate::reliance::Skeleton;
+use rustc_hash::FxHashSet;
+
+/// What the meaning of a type may depend on, through every definition that it leads to.
+#[derive(Default)]
+struct Reads {
+    exports: Vec<Name>,
+    /// The categories of its `has` tests.
+    tested: Vec<TermId>,
+    names: FxHashSet<DefId>,
+}
+
+impl<H: Host> Core<'_, H> {
+    fn reads(&mut self, term: TermId) -> Reads {
+        let (mut reads, mut pending, mut seen) = (Reads::default(), vec![term], FxHashSet::default());
+        while let Some(term) = pending.pop() {
+            if !seen.insert(term) {
+                continue;
+            }
+            let mut used = Vec::new();
+            match self.terms.get(term) {
+                Term::Variable(id) | Term::Define(id) | Term::Assert(id) => {
+                    let is_constant =
+                        matches!(self.program.definitions[id].kind, DefKind::Constant | DefKind::Condition);
+                    used.extend(
+                        (reads.names.insert(id) && is_constant && !self.program.is_library(id)).then_some(id),
+                    );
+                }
+                Term::Export { domain, name, .. }
+                    if !(self.terms.is_closed(domain) && self.library_head(domain).is_some()) =>
+                {
+                    reads.exports.push(name);
+                    used = self.implementations(name);
+                }
+                Term::Has { category, .. } => reads.tested.push(category),
+                // The values of a domain are those of its representation.
+                Term::Add(add) => {
+                    let block = &self.program.blocks[add];
+                    used.extend(
+                        block
+                            .parents
+                            .iter()
+                            .chain(&block.representation)
+                            .chain(self.program.table(add, Name::REP)),
+                    );
+                }
+                Term::With(with) => {
+                    for id in self.program.blocks[with].slots.clone().into_iter().skip(1) {
+                        pending.extend(self.type_of_definition(id));
+                        pending.extend(self.conditions_of(id).into_iter().flatten().map(|own| own.0));
+                    }
+                    used.clone_from(&self.program.blocks[with].parents);
+                }
+                Term::Lambda { body, .. } => pending.push(body),
+                _ => {}
+            }
+            for id in used {
+                pending.extend(self.body(id));
+                pending.extend(self.conditions_of(id).into_iter().flatten().map(|own| own.0));
+            }
+            pending.extend(if let Term::Has { domain, .. } = self.terms.get(term) {
+                [domain].into_iter().collect()
+            } else {
+                self.computed_parts(term)
+            });
+        }
+        reads
+    }
+
+    /// The same of a signature, as far as it is given `own` as more than the type of a value.
+    fn reads_of_signature(&mut self, ty: TermId, own: TermId) -> Reads {
+        let has_own = |part: TermId| self.terms.any(part, |term| term == self.terms.get(own));
+        let looks_into = self.terms.any(ty, |term| match term {
+            Term::Export { domain, .. } | Term::Has { domain, .. } => has_own(domain),
+            Term::Apply { callee, arguments } => {
+                self.library_head(callee).is_none()
+                    && self.terms.list(arguments).iter().any(|&part| has_own(part))
+            }
+            Term::Instance { .. } | Term::With(_) | Term::Add(_) | Term::Scope { .. } => true,
+            _ => false,
+        });
+        if looks_into { self.reads(ty) } else { Reads::default() }
+    }
+
+    /// Whether an extension in the program replaces such an export of the domains that `add` makes.
+    ///
+    /// Code that was compiled before it, or stands above it, still has the earlier one. So neither stands in a type.
+    pub(super) fn is_replaced(&mut self, add: BlockId, name: Name, ty: &Skeleton) -> bool {
+        let levels = self.program.with_extensions(add);
+        let own: Vec<BlockId> =
+            levels.into_iter().skip(1).filter(|&level| !self.program.is_library_block(level)).collect();
+        own.into_iter().any(|extension| {
+            let domain = self.own_domain(extension);
+            let earlier = self
+                .earlier_categories(extension)
+                .and_then(|categories| self.members_of_all(&categories, domain));
+            let Ok(earlier) = earlier else { return true };
+            let replaces = |this: &mut Self, member: &Member| this.supplies_anew(extension, member, &earlier);
+            // A library's operation may be a default, which calls the others.
+            let may_be_default =
+                self.program.is_library_block(add) && earlier.defaults.iter().any(|own| own.name == name);
+            earlier
+                .named(name)
+                .any(|member| self.member_skeleton(member).overlaps(ty) && replaces(self, member))
+                || (may_be_default
+                    && earlier.exports.iter().any(|member| {
+                        self.is_read_by_default(&earlier, name, member.name) && replaces(self, member)
+                    }))
+        })
+    }
+
+    fn is_read_by_default(&mut self, members: &Members, default: Name, export: Name) -> bool {
+        let is_defined = |this: &Self, id: &DefId| !this.program.is_library(*id);
+        self.implementations(export).iter().any(|id| is_defined(self, id))
+            && members.defaults.iter().filter(|own| own.name == default).any(|own| {
+                self.body(own.declaration).map_or(true, |body| self.reads(body).exports.contains(&export))
+            })
+    }
+
+    /// Whether `add` may have a definition of its own for `member`, which is one of those that it takes over.
+    fn supplies_anew(&mut self, add: BlockId, member: &Member, earlier: &Members) -> bool {
+        let Ok(wanted) = self.member_type(member) else { return true };
+        let may_be = |this: &mut Self, ty: Checked<TermId>| ty.map_or(true, |ty| !this.are_apart(ty, wanted));
+        let is_defined = self.program.table(add, member.name).to_vec().into_iter().any(|id| {
+            let ty = self.type_of_definition(id);
+            self.is_exported(id) && may_be(self, ty)
+        });
+        let has_default = self.members_of_add(add).map_or(true, |members| {
+            let is_new = |own: &&Member| {
+                own.name == member.name
+                    && earlier.defaults.iter().all(|other| other.declaration != own.declaration)
+            };
+            members.defaults.iter().filter(is_new).any(|own| {
+                let ty = self.member_type(own);
+                !self.program.is_library(own.declaration) && may_be(self, ty)
+            })
+        });
+        let has_parent =
+            self.program.extended_by(add).is_some() && !self.program.blocks[add].parents.is_empty();
+        is_defined || has_default || has_parent || self.program.blocks[add].open.is_some()
+    }
+
+    /// Why `add` cannot take over those of the `inherited` exports that it does not define itself, if it cannot.
+    pub fn objection_to_inheriting(&mut self, add: BlockId, inherited: &Members) -> Checked<Option<Problem>> {
+        let (own, mut all) = (self.own_domain(add), inherited.exports.clone());
+        let parent =
+            self.program.blocks[add].parents.first().copied().map(|parent| self.body(parent)).transpose()?;
+        // `has` also finds what the parent defines and does not declare.
+        if let Some((block, bindings)) =
+            parent.map(|parent| self.domain_behind(parent)).transpose()?.flatten()
+        {
+            let defined = self.term(Term::ExportsOf(block));
+            let defined = self.instance(defined, &bindings);
+            all.extend_from_slice(&self.members(defined, own)?.exports);
+        }
+        let mut has_operations = false;
+        for member in &all {
+            let ty = self.member_type(member)?;
+            let (reads, is_on_own) =
+                (self.reads_of_signature(ty, own), self.terms.any(ty, |term| term == self.terms.get(own)));
+            let is_harmless =
+                reads.exports.is_empty() && reads.tested.is_empty() && (has_operations || !is_on_own);
+            if is_harmless || self.is_defined_wherever_asked(add, member) {
+                continue;
+            }
+            has_operations |= is_on_own;
+            let is_replaced = |this: &mut Self, name: Name| {
+                all.iter()
+                    .filter(|other| other.name == name)
+                    .any(|other| this.supplies_anew(add, other, inherited))
+            };
+            let replaced = reads.exports.into_iter().find(|&name| is_replaced(self, name));
+            if replaced.is_some() || !reads.tested.is_empty() {
+                return Ok(Some(Problem::StaleExport { export: member.name, replaced }));
+            }
+        }
+        match parent.filter(|_| has_operations).map(|parent| self.same_representation(parent, own)) {
+            Some(Err(failure)) if matches!(failure.problem, Problem::Representations { .. }) => {
+                Ok(Some(failure.problem.clone()))
+            }
+            other => other.transpose().map(|_| None),
+        }
+    }
+
+    fn is_defined_wherever_asked(&mut self, add: BlockId, member: &Member) -> bool {
+        self.overrides(add, member)
+            || self.program.table(add, member.name).to_vec().into_iter().any(|id| {
+                let has_type = matches!((self.type_of_definition(id), self.member_type(member)), (Ok(a), Ok(b)) if self.same_written(a, b));
+                has_type && self.is_exported(id) && self.assuming(&member.conditions, |this| this.undecided_conditions(id).is_ok_and(|own| own.is_empty()))
+            })
+    }
+
+    /// An export that a signature of `add` reads, and that at some arguments is one export with another of its name.
+    ///
+    /// Inside the `add` the two are told apart by their definitions, and outside only by their types.
+    pub fn collapsing_export(&mut self, add: BlockId, wanted: &Members) -> Checked<Option<Name>> {
+        let (own, mut read) = (self.own_domain(add), Vec::new());
+        for member in &wanted.exports {
+            if !self.program.is_library(member.declaration) {
+                let ty = self.member_type(member)?;
+                read.extend(self.reads_of_signature(ty, own).exports);
+            }
+        }
+        read.sort_unstable();
+        read.dedup();
+        for name in read {
+            let namesakes: Vec<DefId> =
+                self.program.table(add, name).iter().copied().filter(|&id| self.is_exported(id)).collect();
+            for (place, &one) in namesakes.iter().enumerate() {
+                for &other in &namesakes[..place] {
+                    let types = [self.type_of_definition(one)?, self.type_of_definition(other)?];
+                    if self.compare(types[0], types[1])? == Comparison::Unknown {
+                        return Ok(Some(name));
+                    }
+                }
+            }
+        }
+        Ok(None)
+    }
+
+    /// A definition in another unit that tests for a category which `extension` gives, and names the domain that gets it.
+    ///
+    /// That unit was compiled with the domain as it was, so its types would be read wrongly here.
+    pub fn test_changed_by(&mut self, extension: BlockId) -> Option<DefId> {
+        let (base, domain) = (self.program.extended_by(extension)?, self.own_domain(extension));
+        let earlier = self
+            .earlier_categories(extension)
+            .and_then(|categories| self.members_of_all(&categories, domain))
+            .ok()?;
+        let gains = self.members_of_add(extension).ok()?;
+        let is_imported = |id: &DefId| {
+            !self.program.is_library(*id) && !self.program.is_own(self.program.definitions[*id].block)
+        };
+        let is_typed = |id: &DefId| {
+            matches!(
+                self.program.definitions[*id].kind,
+                DefKind::Constant | DefKind::Axiom | DefKind::Signature
+            )
+        };
+        let used: Vec<DefId> = self.program.definitions.keys().filter(is_imported).filter(is_typed).collect();
+        used.into_iter().find(|&id| {
+            let Some(reads) =
+                self.known_type(id).map(|ty| self.reads(ty)).filter(|reads| reads.names.contains(&base))
+            else {
+                return false;
+            };
+            reads.tested.into_iter().any(|category| {
+                let is_named = self
+                    .constructed_by(category)
+                    .is_some_and(|with| self.program.blocks[with].kind == BlockKind::With);
+                let has = |members: &Members| {
+                    members
+                        .ancestors
+                        .iter()
+                        .any(|own| self.head(own.0) == self.head(category) && own.1.is_empty())
+                };
+                !is_named
+                    || (gains.ancestors.iter().any(|own| self.head(own.0) == self.head(category))
+                        && !has(&earlier))
+            })
+        })
+    }
+}

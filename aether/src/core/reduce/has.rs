@@ -1,0 +1,115 @@
+//! `D has C`, as a compiled program answers it.
+//!
+//! A named category counts if the domain is declared to have it. An export counts if the `add` or a parent defines it,
+//! declared or not. The answer is false only if all of those are known, and what they offer is apart from what is asked.
+
+use super::Reduced;
+use super::value::{Env, Frame, Neutral, Value};
+use crate::blocks::Construct;
+use crate::core::terms::{Term, TermId};
+use crate::core::{Core, Host};
+use crate::names::Name;
+use crate::problem::Problem;
+use std::rc::Rc;
+
+/// How many parents are looked through.
+const PARENTS: usize = 1000;
+
+impl<H: Host> Core<'_, H> {
+    pub(super) fn evaluate_has(&mut self, domain: TermId, category: TermId, env: &Env) -> Reduced {
+        let (value, wanted) = (self.evaluate(domain, env)?, self.close(category, env));
+        let running = self.machine.mode.running;
+        if matches!(value, Value::Unstable) || !(running || self.is_stable(wanted)) {
+            return Ok(Value::Unstable);
+        }
+        let (domain, gaps) = (self.read_back(&value), self.machine.ledger.gaps);
+        let answer = match &value {
+            Value::Domain(frame) => self.domain_has(frame, domain, wanted)?,
+            Value::Structure(..) | Value::Sort(_) => self.has_category(domain, None, wanted)?,
+            _ => self.has_category(domain, None, wanted)?.filter(|&holds| holds),
+        };
+        let is_sure = gaps == self.machine.ledger.gaps;
+        match answer {
+            Some(true) => Ok(Value::Boolean(true)),
+            _ if is_sure && (running || answer.is_some()) => Ok(Value::Boolean(false)),
+            _ if running => Err(self.unchecked(Problem::Unmodelled(Construct::HasTest)).into()),
+            _ => self.stuck(Neutral::Has { domain: value, category: Value::thunk(category, env.clone()) }),
+        }
+    }
+
+    fn domain_has(&mut self, frame: &Rc<Frame>, domain: TermId, wanted: TermId) -> Reduced<Option<bool>> {
+        let (declared, bindings) =
+            (self.category_of_add(frame.block)?, self.read_back_parameters(&frame.parent));
+        let is_inferred = matches!(self.terms.get(declared), Term::ExportsOf(_)) || declared == TermId::TYPE;
+        let declared = self.substitute(declared, &bindings);
+        let demands = self.members(wanted, domain)?;
+        let (defined, is_complete) = self.definitions_of(frame, domain)?;
+        let all = [&[declared], &defined[..]].concat();
+        let answer = self.has_category(domain, Some(&all), wanted)?;
+        if answer == Some(true) && !demands.ancestors.is_empty() && defined.len() > 1 {
+            // A parent's categories are not the domain's.
+            let is_declared =
+                !is_inferred && self.has_category(domain, Some(&[declared]), wanted)? == Some(true);
+            return Ok((is_declared || (is_inferred && self.machine.mode.running)).then_some(true));
+        }
+        if answer != Some(false) {
+            return Ok(answer);
+        }
+        // What no definition could give: a named category that is asked for in any case.
+        let mut lacks_category = false;
+        for (ancestor, ..) in demands.ancestors.iter().filter(|own| own.1.is_empty()) {
+            lacks_category = lacks_category
+                || (!is_inferred && self.has_category(domain, Some(&[declared]), *ancestor)? == Some(false));
+        }
+        let may_be_hidden = !is_complete
+            || demands
+                .exports
+                .iter()
+                .any(|member| !member.nominal && self.may_hide_export(frame, member.name));
+        Ok(((lacks_category || !may_be_hidden) && self.undecided_extensions(domain)?.is_empty())
+            .then_some(false))
+    }
+
+    /// The categories of all that a domain's `add`, its extensions and its parents define, and whether there are no more.
+    fn definitions_of(&mut self, frame: &Rc<Frame>, domain: TermId) -> Reduced<(Vec<TermId>, bool)> {
+        let (mut categories, mut pending, mut is_complete) =
+            (Vec::new(), vec![(Rc::clone(frame), domain)], true);
+        while let Some((frame, domain)) = pending.pop().filter(|_| categories.len() < PARENTS) {
+            let mut levels = vec![frame];
+            for form in self.extended_forms(domain, None)? {
+                match self.evaluate(form, &None)? {
+                    Value::Domain(own) if !self.program.is_library_block(own.block) => levels.push(own),
+                    other => is_complete &= matches!(other, Value::Domain(_)),
+                }
+            }
+            for level in levels {
+                let (defined, bindings) =
+                    (self.term(Term::ExportsOf(level.block)), self.read_back_parameters(&level.parent));
+                categories.push(self.substitute(defined, &bindings));
+                if self.program.blocks[level.block].parents.is_empty() {
+                    continue;
+                }
+                match self.parent_domain(&level)? {
+                    Some(parent) => {
+                        let written = self.read_back(&Value::Domain(Rc::clone(&parent)));
+                        is_complete &= !self.program.is_library_block(parent.block)
+                            && self.undecided_extensions(written)?.is_empty();
+                        pending.push((parent, written));
+                    }
+                    None => {
+                        // It counts as one more level, of which nothing is known.
+                        categories.push(TermId::TYPE);
+                        is_complete = false;
+                    }
+                }
+            }
+        }
+        is_complete &= categories.len() < PARENTS;
+        Ok((categories, is_complete))
+    }
+
+    fn may_hide_export(&self, frame: &Frame, name: Name) -> bool {
+        let owner = self.program.blocks[frame.block].owner;
+        owner.is_some_and(|owner| self.program.is_library(owner) && self.program.may_hide(owner, name))
+    }
+}
