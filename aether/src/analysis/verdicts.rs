@@ -12,11 +12,16 @@ use crate::stock::{Plan, Stock};
 pub fn verdicts(engine: &mut Engine, plan: Option<&Plan>) -> Report {
     let (options, mut report, mut consequences) = (engine.options, Report::default(), Vec::new());
     let units = engine.units().take_while(|_| !options.is_cancelled());
-    let has_doubts = engine.units().any(|unit| !engine.typed().findings(unit).doubts.is_empty());
-    let is_edited = has_doubts
+    let is_in_doubt = engine
+        .units()
+        .map(|unit| engine.typed().findings(unit))
+        .any(|own| !(own.doubts.is_empty() && own.promises.is_empty()));
+    // The pass for export comes only after one that has asked this.
+    let is_edited = is_in_doubt
+        && plan.is_none()
         && !options.is_strict()
         && !options.is_cancelled()
-        && (plan.is_some() || Stock::new(engine, None).needs_rewriting());
+        && Stock::new(engine, None).needs_proofs();
     let failures: Vec<(UnitId, Vec<Failure>)> =
         units.map(|unit| (unit, failures_of(engine, plan, unit, is_edited))).collect();
     let mut wording = Wording::new(engine);
@@ -70,5 +75,10 @@ fn failures_of(engine: &mut Engine, plan: Option<&Plan>, unit: UnitId, is_edited
         Verdict::Rejected if is_lenient => doubt.changed(|details| details.verdict = Verdict::Unchecked),
         _ => doubt.clone(),
     });
-    findings.failures.iter().cloned().chain(doubts).collect()
+    let promises = findings
+        .promises
+        .iter()
+        .filter(|_| is_edited)
+        .map(|own| own.changed(|details| details.cause = Some(edits.clone())));
+    findings.failures.iter().cloned().chain(doubts).chain(promises).collect()
 }

@@ -59,7 +59,7 @@ impl Engine<'_> {
         let doubt = problem.map(|problem| {
             self.unknown_met().map_or_else(|| self.rejected(problem), |unknown| self.relocated(&unknown))
         });
-        self.host.typed.findings[unit].doubts.extend(doubt);
+        doubt.into_iter().for_each(|doubt| self.doubt_unit(unit, doubt));
         Ok(())
     }
 

@@ -27,6 +27,8 @@ pub struct Findings {
     pub failures: Vec<Failure>,
     /// What Aldor-- refuses and the stock compiler may accept.
     pub doubts: Vec<Failure>,
+    /// What Aldor-- refuses, and is otherwise the program's own promise, like a written `pretend`.
+    pub promises: Vec<Failure>,
     /// Those of an expression's parts come before its own.
     pub decisions: Vec<(ExprId, Decision)>,
     pub adds: Vec<Rc<AddMatches>>,

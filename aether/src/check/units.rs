@@ -39,6 +39,14 @@ impl Engine<'_> {
         self.host.typed.findings[self.program.exprs[site].unit].doubts.push(doubt);
     }
 
+    /// Counts `doubt` against `unit`. What only a strict check asks to be proved is otherwise a promise.
+    pub(super) fn doubt_unit(&mut self, unit: UnitId, doubt: Failure) {
+        let is_promise = !self.options.is_strict()
+            && matches!(doubt.problem, Problem::Unassigned(_) | Problem::Representations { .. });
+        let findings = &mut self.host.typed.findings[unit];
+        if is_promise { &mut findings.promises } else { &mut findings.doubts }.push(doubt);
+    }
+
     /// Whether the unit of `site` is verified.
     pub fn is_verified(&self, site: ExprId) -> bool {
         self.typed().is_verified(self.program.exprs[site].unit)

@@ -23,7 +23,7 @@ impl Engine<'_> {
     fn doubt_definition(&mut self, id: DefId, doubt: Failure) {
         let Definition { unit, position, .. } = self.program.definitions[id];
         if let Some(unit) = Some(unit).filter(|&own| own > UnitId::FRESH).or(self.units().next()) {
-            self.host.typed.findings[unit].doubts.push(doubt.changed(|details| details.position = position));
+            self.doubt_unit(unit, doubt.changed(|details| details.position = position));
         }
     }
 
@@ -33,13 +33,15 @@ impl Engine<'_> {
         let program = &self.program;
         let has_failed = |unit: UnitId| !self.typed().findings(unit).failures.is_empty();
         let has_any_failed = self.units().any(has_failed);
-        found.retain(|&id, _| {
+        found.retain(|&id, problem| {
             let Definition { unit, block, kind, .. } = program.definitions[id];
             let is_shared = kind == DefKind::Variable
                 && program
                     .function_around(block)
                     .is_some_and(|own| !program.blocks[own].kind.binds_parameters());
-            unit > UnitId::FRESH && !has_failed(unit) && !(is_shared && has_any_failed)
+            // Proof mode shows the cycle.
+            let is_shown = self.options.total && matches!(problem, Problem::NeedsItself(_));
+            unit > UnitId::FRESH && !is_shown && !has_failed(unit) && !(is_shared && has_any_failed)
         });
         let mut uses: FxHashMap<DefId, ExprId> = FxHashMap::default();
         for site in self.program.exprs.keys().filter(|_| !found.is_empty()) {

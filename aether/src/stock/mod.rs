@@ -58,11 +58,15 @@ impl<'e, 'a> Stock<'e, 'a> {
         // What another unit has erased shows only in the pass for export.
         schedule.is_needed
             || self.engine.program.rewritings().any(|unit| unit.erases)
-            || self
-                .engine
-                .units()
-                .any(|unit| self.engine.typed().is_verified(unit) && !self.needs_of(unit).is_empty())
+            || self.needs_proofs()
             || self.shadowing_constants().iter().any(|clash| clash.1)
+    }
+
+    /// Whether some type must be changed, as opposed to the order or the names of definitions.
+    pub fn needs_proofs(&mut self) -> bool {
+        self.engine
+            .units()
+            .any(|unit| self.engine.typed().is_verified(unit) && !self.needs_of(unit).is_empty())
     }
 
     /// What the pass for export must know from its start.

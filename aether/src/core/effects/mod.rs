@@ -67,6 +67,11 @@ impl<H: Host> Core<'_, H> {
         purity.is_ok()
     }
 
+    /// Notes that the stock compiler would rely on `term` here. An error that follows is then none for certain.
+    pub(in crate::core) fn note_unstable(&mut self, term: TermId) {
+        self.note_gap(self.unchecked(Problem::Unstable(term)));
+    }
+
     /// The innermost part of `term` that is not stable, and why.
     pub fn instability(&mut self, mut term: TermId) -> Option<(TermId, Impurity)> {
         let mut impurity = self.purity(term, 0).err()?;

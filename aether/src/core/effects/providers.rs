@@ -7,7 +7,7 @@ use super::skeletons::ALIASES;
 use crate::blocks::{BlockId, BlockKind, DefId, DefKind};
 use crate::core::categories::Member;
 use crate::core::conduct::{Conduct, conduct};
-use crate::core::terms::{Compound, Term, TermId};
+use crate::core::terms::{Compound, Term, TermId, TermList};
 use crate::core::{Core, Host};
 use crate::names::Name;
 use crate::problem::Effect;
@@ -55,6 +55,20 @@ impl<H: Host> Core<'_, H> {
             (None, Term::Variable(_)) if calls == 0 && !place.is_inside => Ok(()),
             (None, _) => self.unknown_export(domain, usage),
         }
+    }
+
+    /// Whether a call is of an operation that only reads strings, on literals that nothing else can get at.
+    pub(super) fn reads_only_literals(&mut self, callee: TermId, arguments: TermList) -> bool {
+        let Term::Export { domain, name, ty } = self.terms.get(callee) else { return false };
+        let is_literal = |&argument: &TermId| matches!(self.terms.get(argument), Term::Literal(..));
+        self.terms.list(arguments).iter().all(is_literal)
+            && matches!(self.terms.get(domain), Term::Variable(_))
+            && self.add_of(domain).is_some_and(|add| {
+                let ty = self.skeleton(ty);
+                self.program.is_library_block(add)
+                    && !self.program.has_own_extensions(add)
+                    && self.conduct_of(add, self.program.names.bytes(name), &ty) == Conduct::ReadsText
+            })
     }
 
     fn language_purity(&self, kind: Compound, usage: &Usage) -> Purity {

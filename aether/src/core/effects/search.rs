@@ -112,6 +112,11 @@ impl<H: Host> Core<'_, H> {
         match self.terms.get(term) {
             Term::Variable(id) => return self.search_name(id, calls, place, search),
             Term::Export { .. } => return self.search_export(term, calls, place, search),
+            Term::Apply { callee, arguments }
+                if calls == 0 && self.reads_only_literals(callee, arguments) =>
+            {
+                return Ok(());
+            }
             Term::Apply { callee, arguments } if calls < CALLS => {
                 self.terms
                     .list_vec(arguments)

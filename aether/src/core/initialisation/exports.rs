@@ -3,8 +3,8 @@
 use super::Analysis;
 use super::flow::Flow;
 use crate::blocks::{BlockId, DefId, DefKind};
-use crate::core::Host;
 use crate::core::terms::{Term, TermId};
+use crate::core::{Host, Member};
 use crate::names::Name;
 use rustc_hash::FxHashSet;
 use std::rc::Rc;
@@ -87,7 +87,7 @@ impl<H: Host> Analysis<'_, '_, H> {
     pub(super) fn pass_domain(
         &mut self,
         term: TermId,
-        is_known: impl Fn(&Self, Name) -> bool,
+        is_known: impl Fn(&Self, DefId) -> bool,
         flow: &mut Flow,
     ) {
         let made =
@@ -106,12 +106,7 @@ impl<H: Host> Analysis<'_, '_, H> {
             .extended_by(add)
             .and_then(|base| self.core.program.add_defining(base))
             .unwrap_or(add);
-        for id in self
-            .all_definitions(add)
-            .iter()
-            .copied()
-            .filter(|&id| is_known(self, self.core.program.definitions[id].name))
-        {
+        for id in self.all_definitions(add).iter().copied().filter(|&id| is_known(self, id)) {
             flow.read(id);
         }
     }
@@ -165,7 +160,7 @@ impl<H: Host> Analysis<'_, '_, H> {
                         used.extend(self.definitions_behind(add, own).iter())
                     }
                     // Compiled code can only call a function that it is given.
-                    Some(_) if calls == 0 || !self.takes_code(ty) => {}
+                    Some(add) if calls == 0 || !self.takes_code(add, own, ty) => {}
                     Some(_) => return true,
                     None => used.extend(
                         self.core.implementations(own).into_iter().filter(|&own| self.is_tracked(own)),
@@ -184,11 +179,25 @@ impl<H: Host> Analysis<'_, '_, H> {
         false
     }
 
-    fn takes_code(&self, ty: TermId) -> bool {
+    /// Whether the library's `add` declares an export `name` that takes a function or a generator as such.
+    fn takes_code(&mut self, add: BlockId, name: Name, ty: TermId) -> bool {
+        let skeleton = self.core.skeleton(ty);
+        let Ok(members) = self.core.members_of_add(add) else { return true };
+        let is_like =
+            |this: &mut Self, member: &Member| this.core.member_skeleton(member).overlaps(&skeleton);
+        let types: Vec<_> = members
+            .named(name)
+            .filter(|member| is_like(self, member))
+            .collect::<Vec<_>>()
+            .into_iter()
+            .map(|member| self.core.member_type(member))
+            .collect();
+        let (program, terms) = (&self.core.program, &self.core.terms);
         let is_code = |part| {
             matches!(part, Term::Map { .. })
-                || matches!(part, Term::Variable(id) if self.core.program.definitions[id].name == Name::GENERATOR)
+                || matches!(part, Term::Variable(id) if program.definitions[id].name == Name::GENERATOR)
         };
-        self.core.terms.children(ty).into_iter().any(|part| self.core.terms.any(part, is_code))
+        let takes = |ty: TermId| terms.children(ty).into_iter().any(|part| terms.any(part, is_code));
+        types.is_empty() || types.into_iter().any(|ty| ty.map_or(true, takes))
     }
 }

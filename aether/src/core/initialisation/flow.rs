@@ -342,13 +342,21 @@ impl<H: Host> Analysis<'_, '_, H> {
                     .is_some_and(|block| self.core.program.is_library_block(block)) =>
             {
                 self.follow_use(callee, false, flow);
-                for argument in self.core.terms.list_vec(arguments) {
+                let header = self.core.head(callee).and_then(|id| self.core.program.headers(id).next());
+                let parameters =
+                    header.map(|own| self.core.parameters_of(own.parameters)).unwrap_or_default();
+                for (place, argument) in self.core.terms.list_vec(arguments).into_iter().enumerate() {
+                    // Of a mere type, the libraries ask only for operations, such as `=`.
+                    let is_mere = parameters
+                        .get(place)
+                        .is_some_and(|&own| self.core.known_type(own) == Some(TermId::TYPE));
+                    let is_known = |this: &Self, id: DefId| {
+                        is_called
+                            && this.core.program.is_compiled_name(this.core.program.definitions[id].name)
+                            && (!is_mere || this.is_lazy(id))
+                    };
                     with_stack(|| self.follow_use(argument, is_called, flow));
-                    self.pass_domain(
-                        argument,
-                        |this, name| is_called && this.core.program.is_compiled_name(name),
-                        flow,
-                    );
+                    self.pass_domain(argument, is_known, flow);
                 }
             }
             Term::Apply { callee, arguments } => {

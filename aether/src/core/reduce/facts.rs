@@ -104,10 +104,10 @@ impl<H: Host> Core<'_, H> {
         let Context { categories, refuted, tests_category, .. } = &self.machine.facts.all[outer];
         let (mut categories, mut refuted, mut tests_category) =
             (Rc::clone(categories), Rc::clone(refuted), *tests_category);
+        tests_category |= matches!(self.terms.get(test), Term::Has { .. });
         if let Term::Has { domain, category } = self.terms.get(test)
             && self.is_stable(test)
         {
-            tests_category = true;
             match outcome {
                 true => categories = categories.iter().copied().chain([(domain, category)]).collect(),
                 false => refuted = [(domain, category)].into_iter().chain(refuted.iter().copied()).collect(),
@@ -191,12 +191,11 @@ impl<H: Host> Core<'_, H> {
             let context = &self.machine.facts.all[id];
             let (known, same_way) = (context.test, context.outcome == outcome);
             let own = std::mem::replace(&mut id, context.parent);
-            if same_way
-                && self.same_written(known, test)
-                && self.last_test(own).is_some()
-                && self.is_stable(test)
-            {
-                return true;
+            if same_way && self.same_written(known, test) {
+                if self.last_test(own).is_some() && self.is_stable(test) {
+                    return true;
+                }
+                self.note_unstable(test);
             }
         }
         false

@@ -54,7 +54,13 @@ impl<H: Host> Core<'_, H> {
     pub fn abbreviated(&mut self, term: TermId) -> Option<TermId> {
         let Term::Variable(id) = self.terms.get(term) else { return None };
         let body = self.may_abbreviate(id).then(|| self.body(id).ok())??;
-        self.is_stable(body).then_some(body)
+        if self.is_stable(body) {
+            return Some(body);
+        }
+        if self.known_type(id).is_some_and(|ty| self.holds_types(ty)) {
+            self.note_unstable(body);
+        }
+        None
     }
 
     fn may_abbreviate(&self, id: DefId) -> bool {
