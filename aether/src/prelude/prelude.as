@@ -71,7 +71,7 @@ AdditiveType: Category == PrimitiveType with {
     default {
         zero?(x: %): Boolean == x = 0;
         (x: %) - (y: %): % == x + (-y);
-        add!(x: %, y: %): % == if zero? x then y else x + y;
+        add!(x: %, y: %): % == if zero? x then (if % has CopyableType then copy y else y) else x + y;
         minus!(x: %, y: %): % == x - y;
         minus!(x: %): % == -x;
     }
@@ -86,7 +86,7 @@ ArithmeticType: Category == AdditiveType with {
     commutative?: Boolean;
     default {
         one?(x: %): Boolean == x = 1;
-        times!(x: %, y: %): % == if one? x then y else x * y;
+        times!(x: %, y: %): % == if one? x then (if % has CopyableType then copy y else y) else x * y;
     }
 }
 
@@ -96,6 +96,8 @@ OrderedArithmeticType: Category == Join(ArithmeticType, TotallyOrderedType) with
     default {
         abs(x: %): % == if x < 0 then -x else x;
         sign(x: %): MachineInteger == if zero? x then 0 else if x < 0 then -1 else 1;
+        compare(x: %, y: %): MachineInteger ==
+            if sign x ~= sign y then sign x - sign y else if sign x = 0 then 0 else sign(x - y);
     }
 }
 
@@ -104,7 +106,7 @@ BooleanArithmeticType: Category == PrimitiveType with {
     /\: (%, %) -> %;
     \/: (%, %) -> %;
     xor: (%, %) -> %;
-    default xor(x: %, y: %): % == (x \/ y) /\ ~(x /\ y);
+    default xor(x: %, y: %): % == (x /\ ~y) \/ (~x /\ y);
 }
 
 IntegerType: Category ==

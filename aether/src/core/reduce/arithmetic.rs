@@ -1,31 +1,44 @@
 //! What the pure primitives compute, on known operands and on unknown ones.
 
+mod floats;
+mod text;
+
+pub use text::is_plain;
+
 use super::polynomial::wrap;
 use super::primitives::{Carrier, Operation, Primitive};
 use super::value::{Env, Neutral, Value, Values};
 use super::{Reduced, fault, printing};
 use crate::core::terms::{Term, TermId, TermList};
 use crate::core::{Core, Host};
+use crate::names::Name;
 use crate::problem::{Fault, Limit};
+use floats::on_floats;
 use num_bigint::BigInt;
 use num_integer::Integer;
-use num_traits::{FromPrimitive, One, Signed, ToPrimitive, Zero};
+use num_traits::{One, Signed, ToPrimitive, Zero};
 use std::cmp::Ordering;
+use text::{on_characters, on_strings};
 
 /// The most bits in an integer, or in a string, that a type computes.
 pub const INTEGER_BITS: u64 = 1 << 22;
 
 #[inline(always)]
-fn ordered(operation: Operation, ordering: Option<Ordering>) -> Option<Value> {
+fn ordered(operation: Operation, ordering: Ordering) -> Option<Value> {
     Some(Value::Boolean(match operation {
-        Operation::Equal => ordering.is_some_and(Ordering::is_eq),
-        Operation::NotEqual => !ordering.is_some_and(Ordering::is_eq),
-        Operation::Less => ordering.is_some_and(Ordering::is_lt),
-        Operation::AtMost => ordering.is_some_and(Ordering::is_le),
-        Operation::Greater => ordering.is_some_and(Ordering::is_gt),
-        Operation::AtLeast => ordering.is_some_and(Ordering::is_ge),
+        Operation::Equal => ordering.is_eq(),
+        Operation::NotEqual => ordering.is_ne(),
+        Operation::Less => ordering.is_lt(),
+        Operation::AtMost => ordering.is_le(),
+        Operation::Greater => ordering.is_gt(),
+        Operation::AtLeast => ordering.is_ge(),
         _ => return None,
     }))
+}
+
+/// The library's `compare` of two numbers, from their signs and that of their difference. It can be 2 or -2.
+fn by_signs(left: Ordering, right: Ordering, difference: Ordering) -> i64 {
+    if left == right { difference as i64 } else { left as i64 - right as i64 }
 }
 
 /// An integer that fits in a word, and whether it is a machine integer.
@@ -54,9 +67,15 @@ pub fn small(operation: Operation, (a, machine): Word, (b, _): Word) -> Option<V
         Operation::Multiply => a.checked_mul(b)?,
         Operation::Quotient => a.checked_div(b)?,
         Operation::Remainder => a.checked_rem(b)?,
-        _ => return ordered(operation, Some(a.cmp(&b))),
+        _ => return ordered(operation, a.cmp(&b)),
     };
     Some(number_of((number, machine)))
+}
+
+/// A result as a machine integer. The interpreter wraps one that overflows, and so does a run. But optimised C
+/// takes `n + 1 > n` to be true of every `n`, so no type may rest on it.
+fn machine_word(number: &BigInt, wraps: bool) -> Option<i64> {
+    if wraps { Some(wrap(number)) } else { number.to_i64() }
 }
 
 /// The steps that stand for the work of an operation whose time grows faster than its operands.
@@ -69,60 +88,6 @@ pub fn quadratic_steps(operation: Operation, a: &BigInt, b: &BigInt) -> u64 {
         Gcd | Lcm => a.max(b).saturating_pow(2) / 2,
         _ => 0,
     }
-}
-
-fn on_floats(operation: Operation, operands: &[Value]) -> Option<Value> {
-    Some(Value::Float(match (operation, operands) {
-        (Operation::Add, [Value::Float(a), Value::Float(b)]) => a + b,
-        (Operation::Subtract, [Value::Float(a), Value::Float(b)]) => a - b,
-        (Operation::Multiply, [Value::Float(a), Value::Float(b)]) => a * b,
-        (Operation::Divide, [Value::Float(a), Value::Float(b)]) => a / b,
-        (Operation::Negate, [Value::Float(a)]) => -a,
-        (Operation::Fraction, [Value::Float(a)]) => a.fract(),
-        (Operation::Convert, [Value::Machine(a)]) => *a as f64,
-        (Operation::Truncate, [Value::Float(a)]) => return BigInt::from_f64(a.trunc()).map(Value::integer),
-        (_, [Value::Float(a), Value::Float(b)]) => return ordered(operation, a.partial_cmp(b)),
-        _ => return None,
-    }))
-}
-
-fn on_characters(operation: Operation, operands: &[Value]) -> Option<Value> {
-    Some(match (operation, operands) {
-        (Operation::Char, [Value::Machine(code)]) => Value::Character(u8::try_from(*code).ok()?),
-        (Operation::Ord, [Value::Character(byte)]) => Value::Machine((*byte).into()),
-        (Operation::Lower, [Value::Character(byte)]) => Value::Character(byte.to_ascii_lowercase()),
-        (Operation::Upper, [Value::Character(byte)]) => Value::Character(byte.to_ascii_uppercase()),
-        (Operation::IsDigit, [Value::Character(byte)]) => Value::Boolean(byte.is_ascii_digit()),
-        (Operation::IsLetter, [Value::Character(byte)]) => Value::Boolean(byte.is_ascii_alphabetic()),
-        (_, [Value::Character(a), Value::Character(b)]) => ordered(operation, Some(a.cmp(b)))?,
-        _ => return None,
-    })
-}
-
-fn on_strings(operation: Operation, operands: &[Value]) -> Reduced<Option<Value>> {
-    let slice = |text: &[u8], start: i64, length: i64| {
-        let range = usize::try_from(start).ok().zip(usize::try_from(length).ok());
-        let part = range.and_then(|(start, length)| text.get(start..)?.get(..length));
-        part.map_or_else(|| fault(Fault::OutsideString), |part| Ok(part.to_vec()))
-    };
-    Ok(Some(match (operation, operands) {
-        (Operation::Add, [Value::Text(a), Value::Text(b)]) => Value::text([&a[..], b].concat()),
-        (Operation::Length, [Value::Text(text)]) => Value::Machine(text.len() as i64),
-        (Operation::IsEmpty, [Value::Text(text)]) => Value::Boolean(text.is_empty()),
-        (Operation::Convert, [Value::Character(byte)]) => Value::text(vec![*byte]),
-        (Operation::Char, [Value::Text(text)]) => Value::Character(slice(text, 0, 1)?[0]),
-        (Operation::Index, [Value::Text(text), Value::Machine(at)]) => {
-            Value::Character(slice(text, *at, 1)?[0])
-        }
-        (Operation::Suffix, [Value::Text(text), Value::Machine(at)]) => {
-            Value::text(slice(text, *at, (text.len() as i64).saturating_sub(*at))?)
-        }
-        (Operation::Substring, [Value::Text(text), Value::Machine(at), Value::Machine(length)]) => {
-            Value::text(slice(text, *at, *length)?)
-        }
-        (_, [Value::Text(a), Value::Text(b)]) => return Ok(ordered(operation, Some(a.cmp(b)))),
-        _ => return Ok(None),
-    }))
 }
 
 impl<H: Host> Core<'_, H> {
@@ -169,7 +134,9 @@ impl<H: Host> Core<'_, H> {
                 Some(value.clone())
             }
             (_, Carrier::Sequence, _) | (Operation::Iterate, ..) => self.on_segments(operation, operands)?,
-            (Operation::ToString, _, [value]) => printing::printed(value).map(Value::text),
+            (Operation::ToString, _, [value]) => {
+                printing::printed(value).filter(|text| is_plain(text)).map(Value::text)
+            }
             (_, Carrier::Integer | Carrier::Machine, _) if operands.iter().any(Value::is_partial) => {
                 self.on_unknown_integers(primitive, export, operands)?
             }
@@ -211,33 +178,51 @@ impl<H: Host> Core<'_, H> {
         if let [a, b] = &numbers[..] {
             self.spend(quadratic_steps(operation, a, b))?;
         }
-        let narrow = matches!(operation, ToMachine | BitLength)
+        let narrow = matches!(operation, ToMachine | BitLength | Compare)
             || (operation == Modulo && matches!(operands, [_, Value::Machine(_)]));
-        let machine = narrow || primitive.carrier == Carrier::Machine;
-        let value =
-            |number: BigInt| if machine { Value::Machine(wrap(&number)) } else { Value::integer(number) };
-        Ok(Some(value(match (operation, &numbers[..]) {
+        let on_words = primitive.carrier == Carrier::Machine;
+        let is_least = |number: &BigInt| on_words && number.to_i64() == Some(i64::MIN);
+        let wraps = self.machine.mode.running;
+        let value = |number: BigInt| match narrow || on_words {
+            true => machine_word(&number, wraps).map(Value::Machine),
+            false => Some(Value::integer(number)),
+        };
+        Ok(value(match (operation, &numbers[..]) {
             (Quotient | Remainder | Modulo | QuotientAndRemainder, [_, b]) if b.is_zero() => {
                 return fault(Fault::DivisionByZero);
             }
+            // C leaves these undefined: the first traps, and the others negate the least word.
+            (Quotient | Remainder | Modulo | QuotientAndRemainder, [a, b])
+                if is_least(a) && (-b).is_one() =>
+            {
+                return Ok(None);
+            }
+            (Modulo, [a, b]) if is_least(b) && a.is_negative() => return Ok(None),
+            (Gcd | Lcm, [a, b]) if is_least(a) || is_least(b) => return Ok(None),
             (Add, [a, b]) => a + b,
             (Subtract, [a, b]) => a - b,
+            (Compare, [a, b]) if on_words => a - b,
+            (Compare, [a, b]) => by_signs(a.cmp(&BigInt::ZERO), b.cmp(&BigInt::ZERO), a.cmp(b)).into(),
             (Multiply, [a, b]) => self.on_pair(operation, a, b, |a, b| a * b)?,
             (Quotient, [a, b]) => self.on_pair(operation, a, b, |a, b| a / b)?,
             (Remainder, [a, b]) => self.on_pair(operation, a, b, |a, b| a % b)?,
             (Modulo, [a, b]) => self.on_pair(operation, a, b, |a, b| a.mod_floor(&b.abs()))?,
             (QuotientAndRemainder, [a, b]) => {
                 let (quotient, remainder) = self.on_pair(operation, a, b, BigInt::div_rem)?;
-                return Ok(Some(Value::record(
-                    Values::from_iter([value(quotient), value(remainder)]),
-                    TermId::NO_VALUE,
-                )));
+                let both: Option<Values> = [quotient, remainder].into_iter().map(value).collect();
+                return Ok(both.map(|both| Value::record(both, TermId::NO_VALUE)));
             }
             (Gcd, [a, b]) => self.on_pair(operation, a, b, BigInt::gcd)?,
-            (Lcm, [a, b]) if !(a.is_zero() && b.is_zero()) => {
-                self.on_pair(operation, a, b, |a, b| a * (b / a.gcd(b)))?
-            }
-            (Power, [a, b]) => self.power(a, b, machine)?,
+            (Lcm, [a, b]) if a.is_zero() && b.is_zero() => return Ok(None),
+            // The library multiplies first, so the product may overflow where the result would not.
+            (Lcm, [a, b]) if on_words => match machine_word(&(a * b), wraps) {
+                Some(product) => product / a.gcd(b),
+                None => return Ok(None),
+            },
+            (Lcm, [a, b]) => self.on_pair(operation, a, b, |a, b| a * (b / a.gcd(b)))?,
+            (Power, [a, b]) if on_words && !wraps && a.bits() > 1 && *b > 63.into() => return Ok(None),
+            (Power, [a, b]) => self.power(a, b, on_words && wraps)?,
+            (Factorial, [a]) if on_words && *a > 20.into() && !wraps => return Ok(None),
             (Factorial, [a]) if !a.is_negative() => {
                 let count = a.to_u64().unwrap_or(u64::MAX);
                 self.charge_for(count.saturating_mul(a.bits()))?;
@@ -247,7 +232,7 @@ impl<H: Host> Core<'_, H> {
             }
             // The library's results for negative numbers depend on their representation.
             (Shift, [a, b]) if !a.is_negative() => {
-                match b.to_i32().filter(|places| !machine || places.abs() < 64) {
+                match b.to_i32().filter(|places| !on_words || places.unsigned_abs() < 64) {
                     Some(places @ 0..) => {
                         self.charge_for(places.unsigned_abs().into())?;
                         a << places
@@ -258,7 +243,8 @@ impl<H: Host> Core<'_, H> {
             }
             (BitLength, [a]) if !a.is_zero() => a.bits().into(),
             (Bit, [a, b]) if !a.is_negative() => {
-                return Ok(b.to_u64().map(|place| Value::Boolean(a.bit(place))));
+                let place = b.to_u64().filter(|&place| !on_words || place < 64);
+                return Ok(place.map(|place| Value::Boolean(a.bit(place))));
             }
             (Negate, [a]) => -a,
             (Next, [a]) => a + 1,
@@ -266,20 +252,23 @@ impl<H: Host> Core<'_, H> {
             (Convert, [a]) => a.clone(),
             (ToMachine, [a]) if a.to_i64().is_some() => a.clone(),
             (Even | Odd, [a]) => return Ok(Some(Value::Boolean(a.is_even() == (operation == Even)))),
-            (_, [a, b]) => return Ok(ordered(operation, Some(a.cmp(b)))),
+            (_, [a, b]) => return Ok(ordered(operation, a.cmp(b))),
             _ => return Ok(None),
-        })))
+        }))
     }
 
     /// As in the library, every power of zero is zero.
-    fn power(&mut self, base: &BigInt, exponent: &BigInt, machine: bool) -> Reduced<BigInt> {
+    fn power(&mut self, base: &BigInt, exponent: &BigInt, wraps: bool) -> Reduced<BigInt> {
         if exponent.is_negative() {
             return fault(Fault::NegativeExponent);
         }
         if base.is_zero() || base.is_one() {
             return Ok(base.clone());
         }
-        if machine {
+        if (-base).is_one() {
+            return Ok(if exponent.is_even() { -base } else { base.clone() });
+        }
+        if wraps {
             return Ok(base.modpow(exponent, &(BigInt::one() << 64)));
         }
         let exponent = exponent.to_u32().ok_or(Limit::IntegerSize)?;
@@ -300,8 +289,9 @@ impl<H: Host> Core<'_, H> {
         let machine = primitive.carrier == Carrier::Machine;
         let operation = primitive.operation;
         let (zero, one) = (Value::Integer(0), Value::Integer(1));
-        Ok(Some(match (operation, operands) {
+        let result = match (operation, operands) {
             (Add | Subtract | Multiply, [a, b]) => self.ring(operation, machine, a, b)?,
+            (Compare, [a, b]) if machine => self.ring(Subtract, machine, a, b)?,
             (Negate, [a]) => self.ring(Subtract, machine, &zero, a)?,
             (Next, [a]) => self.ring(Add, machine, a, &one)?,
             (Previous, [a]) => self.ring(Subtract, machine, a, &one)?,
@@ -314,6 +304,10 @@ impl<H: Host> Core<'_, H> {
                 let difference = self.ring(Subtract, machine, a, b)?;
                 let equal = self.test_zero(difference, machine)?;
                 if operation == Equal { equal } else { self.negate(equal)? }
+            }
+            // These are written back with `<`, which has to mean what it does in the library.
+            (AtLeast | Greater | AtMost, _) if machine && self.is_replaced(Name::MACHINE_INTEGER, "<") => {
+                return Ok(None);
             }
             (Less | AtLeast, [a, b]) | (Greater | AtMost, [b, a]) => {
                 let less = if machine {
@@ -328,7 +322,9 @@ impl<H: Host> Core<'_, H> {
                 if matches!(operation, Less | Greater) { less } else { self.negate(less)? }
             }
             _ => return Ok(None),
-        }))
+        };
+        // The operands are stable, so this is a coefficient that overflowed.
+        Ok((!matches!(result, Value::Unstable)).then_some(result))
     }
 
     /// The `<` of the domain that exports the comparison `export`.

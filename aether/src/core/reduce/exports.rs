@@ -198,11 +198,8 @@ impl<H: Host> Core<'_, H> {
             return Ok(Implementation::Primitive(primitive));
         }
         // The library's domain may override a default, and its code is not at hand.
-        let own = library.map(|owner| self.program.names.bytes(self.program.definitions[owner].name));
-        if own.is_some_and(|own| {
-            !self.program.computes_library()
-                || !primitives::keeps_default(own, self.program.names.bytes(name))
-        }) {
+        if library.is_some_and(|owner| !self.program.computes_library() || !self.keeps_default(owner, export))
+        {
             return Ok(Implementation::Primitive(Primitive::COMPILED));
         }
         for (add, bindings) in &chain {
@@ -303,6 +300,7 @@ impl<H: Host> Core<'_, H> {
         let parameters: Vec<&[u8]> =
             parameters.iter().map(|name| name.map_or(&b"?"[..], |name| names.bytes(name))).collect();
         primitives::select(names.bytes(own), names.bytes(name), &parameters)
+            .filter(|&primitive| self.suits_argument(primitive, export))
     }
 
     /// `D has C`. It is false only of a domain that is known down to its `add`.

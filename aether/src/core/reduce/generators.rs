@@ -3,6 +3,8 @@
 //! A generator keeps the statements that it has still to carry out as a stack of tasks, so that it can stop at a
 //! `yield` and go on later.
 
+use super::polynomial::wrap;
+use super::segments::counting;
 use super::value::{Env, Frame, Value};
 use super::{Reduced, Stop, fault};
 use crate::core::terms::{Term, TermId};
@@ -17,6 +19,8 @@ pub enum Task {
     Run(TermId, Env),
     /// The body of a loop, to run again when its turn is over.
     Repeat(TermId, Env),
+    /// A range that has not been read yet. Until the first value is asked for, `by` can still change it.
+    Range(Value),
     /// The rest of a range of integers, and whether they are machine integers.
     Count {
         next: BigInt,
@@ -47,6 +51,7 @@ impl Generator {
             match task {
                 Task::Run(_, env) | Task::Repeat(_, env) => parts.extend(env.map(Value::Domain)),
                 Task::Give(values) => parts.extend(values),
+                Task::Range(range) => parts.push(range),
                 Task::Count { .. } => {}
             }
         }
@@ -93,14 +98,20 @@ impl<H: Host> Core<'_, H> {
                 self.heed_interrupt()?;
                 tasks.extend([Task::Repeat(body, env.clone()), Task::Run(body, env)]);
             }
+            Task::Range(range) => match counting(&range) {
+                Some(count) => tasks.push(count),
+                None => return fault(Fault::NoInteger),
+            },
             Task::Count { next, last, step, machine } => {
                 if last
                     .as_ref()
                     .is_none_or(|last| if step.is_negative() { next >= *last } else { next <= *last })
                 {
-                    tasks.push(Task::Count { next: &next + &step, last, step, machine });
+                    // As in the library, a count that passes the greatest word goes on from the least.
+                    let after = if machine { wrap(&(&next + &step)).into() } else { &next + &step };
+                    tasks.push(Task::Count { next: after, last, step, machine });
                     return Ok(Some(if machine {
-                        Value::Machine(super::polynomial::wrap(&next))
+                        Value::Machine(wrap(&next))
                     } else {
                         Value::integer(next)
                     }));

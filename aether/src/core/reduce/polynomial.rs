@@ -1,6 +1,7 @@
 //! Integer expressions with unknowns, kept as polynomials so that `m + n` is `n + m`.
 //!
-//! The ring laws also hold of machine integers, which wrap. Laws of order and of division do not.
+//! The ring laws also hold of machine integers, which wrap. Laws of order and of division do not, and no
+//! coefficient may overflow.
 
 use super::arithmetic::quadratic_steps;
 use super::primitives::Operation;
@@ -93,7 +94,7 @@ impl Polynomial {
 }
 
 impl<H: Host> Core<'_, H> {
-    /// Adds, subtracts or multiplies integers that may be unknown.
+    /// Adds, subtracts or multiplies integers that may be unknown. An overflow gives a value that equals nothing.
     pub(super) fn ring(
         &mut self,
         operation: Operation,
@@ -139,6 +140,14 @@ impl<H: Host> Core<'_, H> {
                 Operation::Subtract => add(self, renumbered(monomial), -coefficient)?,
                 _ => add(self, renumbered(monomial), coefficient.clone())?,
             }
+        }
+        let overflows = |(monomial, coefficient): (&Monomial, &BigInt)| {
+            // Only a number on its own can be the least word: a coefficient is written as a sign and a literal.
+            coefficient.bits() > 63
+                && !(monomial.is_empty() && left.atoms.is_empty() && coefficient.to_i64().is_some())
+        };
+        if machine && terms.iter().any(overflows) {
+            return Ok(Value::Unstable);
         }
         Ok(Polynomial { atoms: left.atoms, terms, machine }.into_value())
     }

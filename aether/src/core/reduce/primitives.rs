@@ -1,4 +1,10 @@
-//! The library's operations that aether computes itself (rule FCall2), and which export each one is.
+//! The library's operations that aether computes itself (rule FCall2).
+
+mod choice;
+mod table;
+
+pub use choice::select;
+pub use table::Operation;
 
 use super::arithmetic::{small, word};
 use super::value::{Env, Neutral, Value, Values};
@@ -32,141 +38,6 @@ pub enum Carrier {
 pub struct Primitive {
     pub operation: Operation,
     pub carrier: Carrier,
-}
-
-macro_rules! operations {
-    ($($variant:ident: $($name:literal)|+ / $arity:literal for $($carrier:ident)|+;)+) => {
-        /// What a primitive does.
-        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-        pub enum Operation {
-            $($variant,)+
-            Print,
-            Explode,
-            Nil,
-            IsNil,
-            Dispose,
-            ToString,
-            /// Only the compiled library can compute it.
-            Compiled,
-        }
-
-        fn operation(carrier: Carrier, name: &[u8], arity: usize) -> Option<Operation> {
-            match (name, arity, carrier) {
-                $(($($name)|+, $arity, $(Carrier::$carrier)|+) => Some(Operation::$variant),)+
-                _ => None,
-            }
-        }
-    };
-}
-
-operations! {
-    Zero: b"0" / 0 for Integer | Machine | Float;
-    One: b"1" / 0 for Integer | Machine | Float;
-    True: b"true" | b"commutative?" / 0 for Boolean | Integer | Machine | Float;
-    False: b"false" / 0 for Boolean;
-    Greatest: b"max" / 0 for Machine;
-    Least: b"min" / 0 for Machine;
-    Newline: b"newline" | b"endnl" / 0 for Character | Other;
-    Space: b"space" / 0 for Character;
-    Tab: b"tab" / 0 for Character;
-    Empty: b"empty" | b"flush" / 0 for String | Other;
-    StandardOutput: b"stdout" / 0 for Other;
-    StandardError: b"stderr" / 0 for Other;
-    Flush: b"flush!" / 1 for Other;
-    Write: b"write!" / 2 for Other;
-    Error: b"error" / 1 for String;
-    Add: b"+" / 2 for Integer | Machine | Float | String;
-    Subtract: b"-" / 2 for Integer | Machine | Float;
-    Negate: b"-" / 1 for Integer | Machine | Float;
-    Multiply: b"*" / 2 for Integer | Machine | Float;
-    Divide: b"/" / 2 for Float;
-    Power: b"^" / 2 for Integer | Machine;
-    Quotient: b"quo" / 2 for Integer | Machine;
-    Remainder: b"rem" / 2 for Integer | Machine;
-    Modulo: b"mod" / 2 for Integer | Machine;
-    QuotientAndRemainder: b"divide" / 2 for Integer | Machine;
-    Gcd: b"gcd" / 2 for Integer | Machine;
-    Lcm: b"lcm" / 2 for Integer | Machine;
-    Factorial: b"factorial" / 1 for Integer | Machine;
-    Shift: b"shift" / 2 for Integer | Machine;
-    BitLength: b"length" / 1 for Integer;
-    Bit: b"bit?" / 2 for Integer | Machine;
-    Next: b"next" / 1 for Integer | Machine;
-    Previous: b"prev" / 1 for Integer | Machine;
-    Even: b"even?" / 1 for Integer | Machine;
-    Odd: b"odd?" / 1 for Integer | Machine;
-    ToMachine: b"machine" / 1 for Integer;
-    Same: b"machine" | b"copy" / 1 for Machine | Float | String;
-    Convert: b"coerce" / 1 for Integer | Machine | Float | String;
-    Truncate: b"truncate" / 1 for Float;
-    Fraction: b"fraction" / 1 for Float;
-    Equal: b"=" / 2 for Integer | Machine | Float | Boolean | Character | String;
-    NotEqual: b"~=" / 2 for Integer | Machine | Float | Boolean | Character | String;
-    Less: b"<" / 2 for Integer | Machine | Float | Character | String;
-    AtMost: b"<=" / 2 for Integer | Machine | Float | Character | String;
-    Greater: b">" / 2 for Integer | Machine | Float | Character | String;
-    AtLeast: b">=" / 2 for Integer | Machine | Float | Character | String;
-    Not: b"~" / 1 for Boolean;
-    And: b"/\\" / 2 for Boolean;
-    Or: b"\\/" / 2 for Boolean;
-    Length: b"#" / 1 for String;
-    Count: b"length" / 1 for Compound;
-    Element: b"element" / 2 for Compound;
-    IsEmpty: b"empty?" / 1 for String;
-    Range: b".." / 2 for Sequence;
-    OpenRange: b".." / 1 for Sequence;
-    By: b"by" / 2 for Sequence;
-    Low: b"low" / 1 for Sequence;
-    High: b"high" / 1 for Sequence;
-    Step: b"step" / 1 for Sequence;
-    IsOpen: b"open?" / 1 for Sequence;
-    Iterate: b"generator" / 1 for Sequence | String;
-    Resume: b"next!" / 1 for Sequence;
-    Index: b"apply" / 2 for String;
-    Suffix: b"substring" / 2 for String;
-    Substring: b"substring" / 3 for String;
-    Lower: b"lower" / 1 for Character;
-    Upper: b"upper" / 1 for Character;
-    Char: b"char" / 1 for Character | String;
-    Ord: b"ord" / 1 for Character;
-    IsDigit: b"digit?" / 1 for Character;
-    IsLetter: b"letter?" / 1 for Character;
-}
-
-fn carrier(domain: &[u8]) -> Carrier {
-    match domain {
-        b"AldorInteger" => Carrier::Integer,
-        b"MachineInteger" => Carrier::Machine,
-        b"DoubleFloat" => Carrier::Float,
-        b"Boolean" => Carrier::Boolean,
-        b"Character" => Carrier::Character,
-        b"String" => Carrier::String,
-        b"Tuple" => Carrier::Compound,
-        b"IntegerSegment" | b"Generator" => Carrier::Sequence,
-        _ => Carrier::Other,
-    }
-}
-
-/// The primitive for an export of a library domain, given the domains of its parameters.
-pub fn select(domain: &[u8], name: &[u8], parameters: &[&[u8]]) -> Option<Primitive> {
-    let own = carrier(domain);
-    let operation = match (name, parameters) {
-        (b"<<", [b"TextWriter", _]) if own != Carrier::Other || domain == b"WriterManipulator" => {
-            Operation::Print
-        }
-        (b"toString", [shown]) if carrier(shown) != Carrier::Other => Operation::ToString,
-        (b"coerce", [b"String"]) => return None,
-        (b"flush!" | b"write!", _) if domain != b"TextWriter" => return None,
-        _ => operation(own, name, parameters.len())?,
-    };
-    Some(Primitive { operation, carrier: own })
-}
-
-/// Whether a library domain's export is known to compute what its category's default does.
-pub fn keeps_default(domain: &[u8], name: &[u8]) -> bool {
-    const KEPT: &str = "~= <= > >= min max compare copy! << zero? - add! minus! one? times! abs sign xor";
-    !matches!(carrier(domain), Carrier::Other | Carrier::Compound | Carrier::Sequence)
-        && KEPT.split(' ').any(|kept| kept.as_bytes() == name)
 }
 
 /// Whether the library's export of this name reads or changes anything besides its arguments' values.

@@ -9,7 +9,8 @@ pub fn printed(value: &Value) -> Option<Vec<u8>> {
         Value::Boolean(false) => b"F".to_vec(),
         Value::Character(byte) => vec![*byte],
         Value::Text(text) => text.to_vec(),
-        Value::Float(number) if number.is_finite() => float(*number).into_bytes(),
+        // The library misreads the exponent of a subnormal number.
+        Value::Float(number) if number.is_normal() || *number == 0.0 => float(*number).into_bytes(),
         _ => value.to_big()?.to_string().into_bytes(),
     })
 }

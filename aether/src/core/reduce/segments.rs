@@ -1,5 +1,6 @@
 //! Ranges of integers, such as `1..n by 2`, and the other sources of a `for` that aether can run.
 
+use super::arithmetic::is_plain;
 use super::generators::Task;
 use super::primitives::Operation;
 use super::value::{Value, Values};
@@ -20,6 +21,14 @@ fn one_like(number: &Value) -> Option<Value> {
     }
 }
 
+/// The task that goes through a range as it is now.
+pub fn counting(range: &Value) -> Option<Task> {
+    let Value::Record(range) = range else { return None };
+    let [low, high, step] = &range.values.borrow()[..] else { return None };
+    let machine = matches!(low, Value::Machine(_));
+    Some(Task::Count { next: low.to_big()?, last: high.to_big(), step: step.to_big()?, machine })
+}
+
 impl<H: Host> Core<'_, H> {
     pub(super) fn on_segments(&mut self, operation: Operation, operands: &[Value]) -> Reduced<Option<Value>> {
         let parts = match operands {
@@ -31,25 +40,18 @@ impl<H: Host> Core<'_, H> {
                 one_like(low).map(|one| range(low, high, one))
             }
             (Operation::OpenRange, [low], _) => one_like(low).map(|one| range(low, &Value::Token, one)),
-            (Operation::By, [_, step], [low, high, _]) if !step.is_partial() => {
-                Some(range(low, high, step.clone()))
+            // The library changes the range in place.
+            (Operation::By, [whole @ Value::Record(range), step], [low, high, _]) if !step.is_partial() => {
+                range.values.replace(Values::from_iter([low.clone(), high.clone(), step.clone()]));
+                Some(whole.clone())
             }
             (Operation::Low, _, [part, _, _]) | (Operation::Step, _, [_, _, part]) => Some(part.clone()),
-            (Operation::High, _, [_, high, _]) if high.to_big().is_some() => Some(high.clone()),
+            (Operation::High, _, [high, Value::Token, _] | [_, high, _]) => Some(high.clone()),
             (Operation::IsOpen, _, [_, high, _]) => Some(Value::Boolean(high.to_big().is_none())),
-            (Operation::Iterate, _, [low, high, step]) => {
-                low.to_big().zip(step.to_big()).map(|(next, step)| {
-                    Value::generator(Task::Count {
-                        next,
-                        last: high.to_big(),
-                        step,
-                        machine: matches!(low, Value::Machine(_)),
-                    })
-                })
-            }
-            (Operation::Iterate, [Value::Text(text)], _) => Some(Value::generator(Task::Give(
-                text.iter().rev().map(|&byte| Value::Character(byte)).collect(),
-            ))),
+            (Operation::Iterate, [range], [_, _, _]) => Some(Value::generator(Task::Range(range.clone()))),
+            (Operation::Iterate, [Value::Text(text)], _) if is_plain(text) => Some(Value::generator(
+                Task::Give(text.iter().rev().map(|&byte| Value::Character(byte)).collect()),
+            )),
             (Operation::Resume, [generator @ Value::Generator(state)], _) => match self.advance(generator)? {
                 true => Some(state.current.borrow().clone()),
                 false => return fault(Fault::EndedGenerator),
