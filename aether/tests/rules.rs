@@ -93,7 +93,7 @@ macro_rules! families {
 families! {
     assignments, blocks, branches, calls, collections, conditionals, conversions, costs, declarations, domains,
     effects, enumerations, equality, exceptions, extensions, foreign, generators, implicit, inference, integers, jumps, limits,
-    literals, loops, meanings, mutation, overloading, records, selections, totality, verdicts,
+    literals, loops, meanings, mutation, overloading, primitives, records, selections, totality, verdicts,
 }
 
 #[test]

@@ -6,6 +6,7 @@
 mod building;
 mod examples;
 mod fixtures;
+mod primitives;
 #[path = "../support/mod.rs"]
 mod support;
 
@@ -13,7 +14,12 @@ use libtest_mimic::{Arguments, Trial};
 use std::process::ExitCode;
 
 fn main() -> ExitCode {
-    let trials = fixtures::trials().into_iter().chain(examples::trials()).chain(building::trials()).collect();
+    let trials = fixtures::trials()
+        .into_iter()
+        .chain(examples::trials())
+        .chain(building::trials())
+        .chain(primitives::trials())
+        .collect();
     libtest_mimic::run(&Arguments::from_args(), trials).exit_code()
 }
 

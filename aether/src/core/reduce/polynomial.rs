@@ -38,6 +38,16 @@ fn number(value: BigInt, machine: bool) -> Value {
     if machine { Value::Machine(wrap(&value)) } else { Value::integer(value) }
 }
 
+/// Whether a coefficient is too large for a word. Beside an unknown the constant may be `-min`, as in `n = min`.
+fn overflows(terms: &BTreeMap<Monomial, BigInt>) -> bool {
+    let has_unknown = terms.iter().any(|(monomial, factor)| !monomial.is_empty() && !factor.is_zero());
+    terms.iter().any(|(monomial, coefficient)| match (monomial.is_empty(), has_unknown) {
+        (true, true) => coefficient.magnitude().to_u64().is_none_or(|size| size > 1 << 63),
+        (true, false) => coefficient.to_i64().is_none(),
+        (false, _) => coefficient.bits() > 63,
+    })
+}
+
 impl Polynomial {
     pub fn of(value: &Value, machine: bool) -> Option<Polynomial> {
         let (atoms, term) = match value {
@@ -141,12 +151,7 @@ impl<H: Host> Core<'_, H> {
                 _ => add(self, renumbered(monomial), coefficient.clone())?,
             }
         }
-        let overflows = |(monomial, coefficient): (&Monomial, &BigInt)| {
-            // Only a number on its own can be the least word: a coefficient is written as a sign and a literal.
-            coefficient.bits() > 63
-                && !(monomial.is_empty() && left.atoms.is_empty() && coefficient.to_i64().is_some())
-        };
-        if machine && terms.iter().any(overflows) {
+        if machine && overflows(&terms) {
             return Ok(Value::Unstable);
         }
         Ok(Polynomial { atoms: left.atoms, terms, machine }.into_value())

@@ -44,10 +44,10 @@ operations! {
     Flush: "flush!" / 1 for "TextWriter";
     Write: "write!" / 2 for "TextWriter";
     Error: "error" / 1 for "String";
-    Add: "+" / 2 for "AldorInteger MachineInteger DoubleFloat String";
-    Subtract: "-" / 2 for NUMBERS;
-    Negate: "-" / 1 for NUMBERS;
-    Multiply: "*" / 2 for NUMBERS;
+    Add: "+" / 2 for NUMBERS, "+" / 2 for "String", "add!" / 2 for NUMBERS;
+    Subtract: "-" / 2 for NUMBERS, "minus!" / 2 for NUMBERS;
+    Negate: "-" / 1 for NUMBERS, "minus!" / 1 for NUMBERS;
+    Multiply: "*" / 2 for NUMBERS, "times!" / 2 for NUMBERS;
     Divide: "/" / 2 for "DoubleFloat";
     Power: "^" / 2 for INTEGERS;
     Quotient: "quo" / 2 for INTEGERS;
@@ -113,10 +113,6 @@ pub const KEPT_DEFAULTS: &[(Export, &str)] = &[
     (("one?", 1, NUMBERS), "= 1"),
     (("abs", 1, NUMBERS), "< 0 -"),
     (("sign", 1, NUMBERS), "zero? < 0"),
-    (("add!", 2, NUMBERS), "zero? copy +"),
-    (("times!", 2, NUMBERS), "one? copy *"),
-    (("minus!", 1, NUMBERS), "-"),
-    (("minus!", 2, NUMBERS), "-"),
     (("copy!", 2, "MachineInteger DoubleFloat"), "copy"),
     (("xor", 2, "MachineInteger Boolean"), "~ /\\ \\/"),
     (("<<", 1, BASIC), "<<"),
