@@ -1,5 +1,6 @@
 //! Gives one program to aether, and to the compiler in each of its modes.
 
+use super::samples::chosen_seed;
 use crate::support::Sandbox;
 use aether::{Libraries, Options, Report};
 use ast_import::{SourceOptions, Tree};
@@ -76,11 +77,12 @@ impl Bench {
     }
 
     /// What the compiled program prints in each of the `modes`. For the prelude the first is enough, because the
-    /// compiler's side is the same as for libaldor.
+    /// compiler's side is the same as for libaldor. libalgebra gets the rest only in a thorough run.
     pub fn compiled(&self, program: &str, modes: &[&'static str]) -> Vec<(&'static str, String)> {
         let (links, modes) = match self.library {
             Library::Prelude => ("", &modes[..1]),
             Library::Aldor => ("-laldor", modes),
+            Library::Algebra if chosen_seed().is_none() => ("-lalgebra -laldor", &modes[..1]),
             Library::Algebra => ("-lalgebra -laldor", modes),
             Library::Axllib => ("-laxllib", modes),
         };

@@ -79,7 +79,8 @@ const ALDOR: &[Group] = &[
 
 const ALGEBRA: &[Group] = &[
     ("AldorInteger", "^", "% Few", "%"),
-    ("AldorInteger", "binomial quotient", "% %", "%"),
+    ("AldorInteger", "binomial", "% Few", "%"),
+    ("AldorInteger", "quotient", "% Divisor", "%"),
     ("AldorInteger", "coerce integer euclideanSize", "%", "%"),
     ("AldorInteger", "unit?", "%", "Boolean"),
 ];

@@ -2,13 +2,18 @@
 
 use std::env;
 
+/// The seed in the environment, which also asks for a thorough run.
+pub fn chosen_seed() -> Option<u64> {
+    env::var("AETHER_PRIMITIVES").ok().map(|seed| seed.parse().unwrap())
+}
+
 /// A generator of numbers that gives the same ones on every machine.
 pub struct Random(u64);
 
 impl Random {
     /// Starts from the seed in the environment, or from a fixed one.
     pub fn new() -> Self {
-        Random(env::var("AETHER_PRIMITIVES").map_or(1, |seed| seed.parse().unwrap()))
+        Random(chosen_seed().unwrap_or(1))
     }
 
     /// A number less than `bound`.
@@ -43,7 +48,7 @@ impl Random {
 pub fn domain_of(kind: &str) -> &str {
     match kind {
         "Place" | "Offset" | "Code" => "MachineInteger",
-        "Few" => "AldorInteger",
+        "Few" | "Divisor" => "AldorInteger",
         domain => domain,
     }
 }
@@ -106,8 +111,10 @@ impl Samples {
     pub fn mild(kind: &str, place: usize) -> Self {
         let values = match (kind, place) {
             ("AldorInteger" | "Integer", 0) => "1; 6; 100000000000000000000000",
-            ("MachineInteger" | "SingleInteger" | "Code" | "Few", 0) => "1; 6",
+            ("MachineInteger" | "SingleInteger" | "Code", 0) => "1; 6",
             ("MachineInteger", 2) => "11",
+            ("Divisor", _) => "1; -1",
+            ("Few", _) => "1; 3",
             ("Offset", _) => "1; 2",
             ("DoubleFloat", _) => "1; 2.5",
             ("Boolean", _) => "true; false",
