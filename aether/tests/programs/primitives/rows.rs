@@ -2,6 +2,7 @@
 
 use super::bench::Library;
 use super::samples::{Samples, domain_of, spelt};
+use std::collections::BTreeSet;
 
 /// Domains, their exports, the samples for each parameter, and the results, each as words. `%` is the domain.
 type Group = (&'static str, &'static str, &'static str, &'static str);
@@ -124,6 +125,12 @@ pub fn resolved(word: &'static str, domain: &'static str) -> &'static str {
     if word == "%" { domain } else { word }
 }
 
+/// The functions that print the operands and the results of `rows`.
+pub fn showers<'a>(rows: impl IntoIterator<Item = &'a Row>) -> String {
+    let kinds = rows.into_iter().flat_map(|row| row.kinds.iter().chain(&row.results));
+    BTreeSet::from_iter(kinds.map(|kind| Samples::shower(kind))).into_iter().collect()
+}
+
 /// The rows for the exports that a library has.
 pub fn of(library: Library) -> Vec<Row> {
     let groups = match library {
@@ -168,7 +175,7 @@ impl Row {
         let declared: Vec<_> = names.clone().map(|(name, own)| format!("{name}: {}", spelt(own))).collect();
         let shown: String = names.map(|(name, own)| Samples::showing(own, &name)).collect();
         match &declared[..] {
-            [only] => format!("{only} := {}; {shown}", self.call(arguments)),
+            [_] => Samples::showing(self.results[0], &self.call(arguments)),
             all => format!("({}) := {}; {shown}", all.join(", "), self.call(arguments)),
         }
     }

@@ -136,15 +136,19 @@ impl Samples {
         format!("{name}(i: Index): {} == {{ {cases}never }}\n", spelt(kind))
     }
 
-    /// A statement that prints the variable `name`.
-    pub fn showing(kind: &str, name: &str) -> String {
-        match kind {
-            "Literal" => format!("out << ({name} pretend String) << \" \"; "),
-            "Tuple" => {
-                format!("for i: Index in 1..length {name} repeat out << element({name}, i) << \" \"; ")
-            }
-            _ => format!("out << {name} << \" \"; "),
-        }
+    /// A function that prints a value of `kind`. With one for each domain, the compiler has few overloads to resolve.
+    pub fn shower(kind: &str) -> String {
+        let body = match kind {
+            "Literal" => "out << (x pretend String) << \" \"",
+            "Tuple" => "for i: Index in 1..length x repeat out << element(x, i) << \" \"",
+            _ => "out << x << \" \"",
+        };
+        format!("show{}(x: {}): () == {{ {body}; }}\n", domain_of(kind), spelt(kind))
+    }
+
+    /// A statement that prints `value` with that function.
+    pub fn showing(kind: &str, value: &str) -> String {
+        format!("show{}({value}); ", domain_of(kind))
     }
 }
 

@@ -17,10 +17,10 @@ struct Tried {
     values: Vec<Option<String>>,
 }
 
-fn sample_functions<'a>(rows: impl IntoIterator<Item = &'a Row>) -> String {
-    let kinds: BTreeSet<_> = rows.into_iter().flat_map(|row| &row.kinds).collect();
+fn sample_functions<'a>(rows: impl IntoIterator<Item = &'a Row> + Clone) -> String {
+    let kinds: BTreeSet<_> = rows.clone().into_iter().flat_map(|row| &row.kinds).collect();
     let functions = kinds.iter().map(|kind| Samples::hard(kind).function(&format!("sample{kind}"), kind));
-    [DECLARATIONS.to_owned()].into_iter().chain(functions).collect()
+    [DECLARATIONS.to_owned(), rows::showers(rows)].into_iter().chain(functions).collect()
 }
 
 impl Tried {
