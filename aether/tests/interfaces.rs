@@ -200,3 +200,104 @@ fn an_interface_of_version_1_still_opens() {
     assert!(fs::read(fixtures().join("rows.aei")).unwrap().starts_with(b"aether-interface 1\n"));
     assert_verified(&aether::check(&parsed(&importing("rows.ao", WIDE)), &options_in(&fixtures())));
 }
+
+/// Checks `client` against a unit with `unit` in it. Gives each message's code.
+fn codes_of_client(unit: &str, client: &str, strict: bool) -> Vec<&'static str> {
+    let project = Project(TempDir::new().unwrap());
+    let common = "#include \"aldor\"\nimport from Integer;\nRow(n: Integer): with == add;
+        row(n: Integer): Row(n) == never; use(n: Integer, r: Row(n)): () == {}\n";
+    project.build("unit", &format!("{common}{unit}"));
+    let mut options = options_in(project.0.path());
+    options.strict = strict;
+    let report = aether::check(&parsed(&importing("unit.ao", client)), &options);
+    report.errors.iter().chain(&report.unchecked_reasons).map(|own| own.code).collect()
+}
+
+const TICK: &str = "clock: Integer := 0; tick(): Integer == { free clock := clock + 1; clock }";
+
+#[test]
+fn a_client_is_held_to_what_the_types_of_a_unit_rely_on() {
+    let domain = |body: &str| {
+        format!("{TICK} Own: with {{ get: () -> Integer }} == add {{ get(): Integer == {body} }} via Own;")
+    };
+    for (unit, harmless, harmful) in [
+        (
+            "twice(f: () -> Integer): () == use(f(), row f());",
+            format!("{TICK} one(): Integer == 1; tick(); twice one;"),
+            format!("{TICK} twice tick;"),
+        ),
+        (
+            "via(G: with { get: () -> Integer }): () == use(get()$G, row(get()$G));",
+            domain("1"),
+            domain("tick()"),
+        ),
+        (
+            "read(r: Record(n: Integer)): () == use(r.n, row(r.n));",
+            "put(r: Record(m: Integer)): () == r.m := 1;".into(),
+            "put(r: Record(n: Integer)): () == r.n := 1;".into(),
+        ),
+        (
+            "Text(s: String): with == add; size(s: String, t: Text(s + s)): Text(s + s) == t;",
+            "same(s: String): String == copy s;".into(),
+            "put(s: String, i: MachineInteger, c: Character): () == s(i) := c;".into(),
+        ),
+        (
+            "U == Union(a: Integer, b: String); get(u: U, k: () -> ()): Integer == if u case a then { k(); u.a } else 0;",
+            "test(u: U): Boolean == u case a;".into(),
+            "put(u: U, s: String): () == u.b := s;".into(),
+        ),
+    ] {
+        assert_eq!(codes_of_client(unit, &harmless, true), [""; 0], "{harmless}");
+        assert_eq!(codes_of_client(unit, &harmful, true), ["not-constant"], "{harmful}");
+    }
+}
+
+#[test]
+fn a_unit_whose_types_call_nothing_asks_nothing_of_a_client() {
+    let unit =
+        "run(f: () -> Integer, r: Record(n: Integer)): Integer == { k == f() + r.n; use(k, row k); k }";
+    assert_eq!(
+        codes_of_client(
+            unit,
+            &format!("{TICK} go(r: Record(n: Integer)): Integer == r.n := run(tick, r);"),
+            true
+        ),
+        [""; 0]
+    );
+}
+
+#[test]
+fn a_breach_is_left_to_the_compiler_only_if_no_edit_rests_on_it() {
+    let client = format!("{TICK} twice tick;");
+    assert_eq!(
+        codes_of_client("twice(f: () -> Integer): () == use(f(), row f());", &client, false),
+        ["unchecked"]
+    );
+    assert_eq!(
+        codes_of_client("twice(f: () -> Integer): () == use(f() - f(), row 0);", &client, false),
+        ["not-constant"]
+    );
+}
+
+#[test]
+fn an_extension_may_not_change_a_test_in_an_imported_type() {
+    let unit = "Marked: Category == with {} Other: Category == with {} Plain: with == add;
+        size: Row(if Plain has Marked then 1 else 0) == row 0;";
+    assert_eq!(codes_of_client(unit, "extend Plain: Other == add; zero: Row(0) == size;", true), [""; 0]);
+    assert_eq!(
+        codes_of_client(unit, "extend Plain: Marked == add; one: Row(1) == size;", true),
+        ["stale-export"]
+    );
+}
+
+/// `twice.aei` was written by a release that recorded no reliances, and is never refreshed.
+#[test]
+fn what_an_interface_of_version_1_relies_on_is_worked_out() {
+    assert!(fs::read(fixtures().join("twice.aei")).unwrap().starts_with(b"aether-interface 1\n"));
+    let mut options = options_in(&fixtures());
+    options.strict = true;
+    let check =
+        |client: &str| aether::check(&parsed(&importing("twice.ao", &format!("{TICK} {client}"))), &options);
+    assert_verified(&check("one(): Integer == 1; twice one;"));
+    assert_eq!(Vec::from_iter(check("twice tick;").errors.iter().map(|own| own.code)), ["not-constant"]);
+}

@@ -91,9 +91,9 @@ macro_rules! families {
 }
 
 families! {
-    assignments, blocks, branches, calls, collections, conditionals, conversions, costs, declarations, domains,
-    effects, enumerations, equality, exceptions, extensions, foreign, generators, implicit, inference, integers, jumps, limits,
-    literals, loops, meanings, mutation, overloading, records, selections, totality, verdicts,
+    apartness, assignments, blocks, branches, calls, collections, conditionals, conversions, costs, declarations, domains,
+    effects, enumerations, equality, escapes, exceptions, extensions, foreign, generators, implicit, inference, inheritance, initialisation, integers, jumps, limits,
+    literals, loops, meanings, mutation, overloading, primitives, records, selections, totality, verdicts,
 }
 
 #[test]

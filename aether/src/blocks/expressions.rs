@@ -242,13 +242,7 @@ impl Decorator<'_> {
         let mut value = None;
         for (index, &item) in nodes.iter().enumerate() {
             let (start, rest) = (self.next_expr(), &nodes[index + 1..]);
-            // An exit leaves this sequence, whatever labels it has.
-            let labels: SmallVec<[NodeId; 2]> = std::iter::successors(Some(item), |&node| {
-                (self.tree.tag(node) == Tag::Label).then(|| self.tree.children(node)[1])
-            })
-            .collect();
-            if let Some((test, exit_value)) = labels.last().and_then(|&inner| self.exit(inner)) {
-                statements.extend(labels.iter().filter_map(|&node| Some(self.label(node)?.0)));
+            if let Some((test, exit_value)) = self.exit(item) {
                 value = Some(self.at(self.place_of(item), |this| {
                     let condition = this.exit_condition(node, test);
                     let then = this.branch(condition, true, exit_value);

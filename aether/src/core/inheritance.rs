@@ -106,26 +106,11 @@ impl<H: Host> Core<'_, H> {
                 .earlier_categories(extension)
                 .and_then(|categories| self.members_of_all(&categories, domain));
             let Ok(earlier) = earlier else { return true };
-            let replaces = |this: &mut Self, member: &Member| this.supplies_anew(extension, member, &earlier);
-            // A library's operation may be a default, which calls the others.
-            let may_be_default =
-                self.program.is_library_block(add) && earlier.defaults.iter().any(|own| own.name == name);
-            earlier
-                .named(name)
-                .any(|member| self.member_skeleton(member).overlaps(ty) && replaces(self, member))
-                || (may_be_default
-                    && earlier.exports.iter().any(|member| {
-                        self.is_read_by_default(&earlier, name, member.name) && replaces(self, member)
-                    }))
-        })
-    }
 
-    fn is_read_by_default(&mut self, members: &Members, default: Name, export: Name) -> bool {
-        let is_defined = |this: &Self, id: &DefId| !this.program.is_library(*id);
-        self.implementations(export).iter().any(|id| is_defined(self, id))
-            && members.defaults.iter().filter(|own| own.name == default).any(|own| {
-                self.body(own.declaration).map_or(true, |body| self.reads(body).exports.contains(&export))
+            earlier.named(name).any(|member| {
+                self.member_skeleton(member).overlaps(ty) && self.supplies_anew(extension, member, &earlier)
             })
+        })
     }
 
     /// Whether `add` may have a definition of its own for `member`, which is one of those that it takes over.

@@ -147,7 +147,8 @@ impl Totality<'_, '_> {
         let generator = program.exprs[site].generator;
         let is_assigned_later = generator.is_some() && {
             let stores: Vec<ExprId> = program.exprs.keys().filter(is_target).collect();
-            stores.iter().any(|&store| program.exprs[store].generator != generator) && stores.len() > 1
+            let values = stores.len() + usize::from(program.definitions[variable].kind == DefKind::Parameter);
+            values > 1 && stores.iter().any(|&store| program.exprs[store].generator != generator)
         };
         is_assigned_later && !self.holds_no_code(ty, CONTAINER_DEPTH)
     }

@@ -10,7 +10,7 @@ use crate::core::failure::Verdict;
 use crate::core::terms::{Compound, Term, TermId};
 use crate::core::{Core, Host};
 use crate::names::Name;
-use crate::problem::{Effect, Impurity, Route};
+use crate::problem::{Effect, Impurity, Problem, Route, Unknown};
 use crate::reliance::{Form, Skeleton};
 use indexmap::IndexMap;
 use rustc_hash::FxHashSet;
@@ -104,8 +104,11 @@ impl<H: Host> Core<'_, H> {
                 Ok(term) => self.walk_term(term, fate, by, walk),
                 // An error in the program's own text stops it anyway.
                 Err(failure) if failure.verdict != Verdict::Unchecked && self.program.is_own(block) => {}
-                Err(_) => {
+                Err(failure) => {
                     walk.found.unchecked.get_or_insert(by);
+                    if self.may_change_text(by, &failure.problem) {
+                        walk.found.text.get_or_insert(Effect::Unchecked.into());
+                    }
                     if self.program.hides_functions || self.has_unchecked_type_function(by) {
                         walk.found.functions.push(Function {
                             skeleton: Skeleton::ANY,
@@ -116,6 +119,25 @@ impl<H: Host> Core<'_, H> {
                 }
             }
         }
+    }
+
+    /// Whether a definition that is unchecked for this reason may change a string. It is known not to if all that it lacks
+    /// is the value of a type, and it has no name or coercion that may be such an operation.
+    fn may_change_text(&mut self, id: DefId, reason: &Problem) -> bool {
+        let string = self.program.library(Name::STRING).and_then(|own| self.program.add_defining(own));
+        let (
+            Some(string),
+            Problem::Unknown(Unknown::CompiledCode(_) | Unknown::Effects) | Problem::Unstable(_),
+        ) = (string, reason)
+        else {
+            return true;
+        };
+        self.program.definitions[id].exprs.clone().any(|site| match self.program.exprs[ExprId(site)].kind {
+        ExprKind::Name(name) | ExprKind::Qualify { name, .. } => self.providers(string, name, &Skeleton::ANY).into_iter().any(|provider| {
+            matches!(provider, Provider::Compiled(_, ty) if ty.is_function() && self.conduct_of(string, self.program.names.bytes(name), &ty) == Conduct::Unknown)
+        }),
+        kind => matches!(kind, ExprKind::Coerce { .. } | ExprKind::Unmodelled(_)),
+    })
     }
 
     /// Whether a definition that could not be checked has a function literal that may give types.
@@ -319,9 +341,8 @@ impl<H: Host> Core<'_, H> {
         self.program.library(name).is_some() && self.yields_types(ty)
     }
 
-    /// Code that could not be checked may pass on any function that has a name, and change any string.
+    /// Code that could not be checked may pass on any function that has a name.
     fn note_unchecked(&mut self, by: DefId, found: &mut Escapes) {
-        found.text.get_or_insert(Effect::Unchecked.into());
         for id in self.program.definitions.keys() {
             if !self.program.is_library(id)
                 && self.program.definitions[id].kind == DefKind::Constant

@@ -105,7 +105,7 @@ impl<H: Host> Core<'_, H> {
         Ok(false)
     }
 
-    /// The labels of a record or a union do not count, since a compiled program does not see them.
+    /// Labels do not count, since a compiled program does not see them.
     fn structures_apart(
         &mut self,
         left: (TermId, &Env),
@@ -116,8 +116,8 @@ impl<H: Host> Core<'_, H> {
             (Term::Map { parameters: a, result: x }, Term::Map { parameters: b, result: y }) => {
                 (a, b, Some((x, y)))
             }
-            (Term::Compound(Compound::Enumeration, a), Term::Compound(Compound::Enumeration, b)) => {
-                return Ok(a != b);
+            (Term::Compound(Compound::Enumeration, _), Term::Compound(Compound::Enumeration, _)) => {
+                return Ok(false);
             }
             (Term::Compound(kind, a), Term::Compound(other, b))
                 if kind == other || !(kind.is_labelled() || other.is_labelled()) =>

@@ -1,6 +1,7 @@
 //! Integer expressions with unknowns, kept as polynomials so that `m + n` is `n + m`.
 //!
-//! The ring laws also hold of machine integers, which wrap. Laws of order and of division do not.
+//! The ring laws also hold of machine integers, which wrap. Laws of order and of division do not, and no
+//! coefficient may overflow.
 
 use super::arithmetic::quadratic_steps;
 use super::primitives::Operation;
@@ -35,6 +36,16 @@ pub fn wrap(number: &BigInt) -> i64 {
 
 fn number(value: BigInt, machine: bool) -> Value {
     if machine { Value::Machine(wrap(&value)) } else { Value::integer(value) }
+}
+
+/// Whether a coefficient is too large for a word. Beside an unknown the constant may be `-min`, as in `n = min`.
+fn overflows(terms: &BTreeMap<Monomial, BigInt>) -> bool {
+    let has_unknown = terms.iter().any(|(monomial, factor)| !monomial.is_empty() && !factor.is_zero());
+    terms.iter().any(|(monomial, coefficient)| match (monomial.is_empty(), has_unknown) {
+        (true, true) => coefficient.magnitude().to_u64().is_none_or(|size| size > 1 << 63),
+        (true, false) => coefficient.to_i64().is_none(),
+        (false, _) => coefficient.bits() > 63,
+    })
 }
 
 impl Polynomial {
@@ -93,7 +104,7 @@ impl Polynomial {
 }
 
 impl<H: Host> Core<'_, H> {
-    /// Adds, subtracts or multiplies integers that may be unknown.
+    /// Adds, subtracts or multiplies integers that may be unknown. An overflow gives a value that equals nothing.
     pub(super) fn ring(
         &mut self,
         operation: Operation,
@@ -139,6 +150,9 @@ impl<H: Host> Core<'_, H> {
                 Operation::Subtract => add(self, renumbered(monomial), -coefficient)?,
                 _ => add(self, renumbered(monomial), coefficient.clone())?,
             }
+        }
+        if machine && overflows(&terms) {
+            return Ok(Value::Unstable);
         }
         Ok(Polynomial { atoms: left.atoms, terms, machine }.into_value())
     }

@@ -216,6 +216,11 @@ impl<H: Host> Core<'_, H> {
     }
 
     fn number_term(&mut self, number: &BigInt, machine: bool) -> TermId {
+        // No literal is the magnitude of the least machine integer.
+        if machine && *number == i64::MIN.into() {
+            let operands = [-i64::MAX, 1].map(|part| self.number_term(&part.into(), true));
+            return self.integer_operation(Operation::Subtract, true, &operands);
+        }
         let text = self.program.names.intern(number.magnitude().to_string().as_bytes());
         let literal =
             self.term(Term::Literal(if machine { LiteralType::Machine } else { LiteralType::Integer }, text));
