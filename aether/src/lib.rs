@@ -11,6 +11,7 @@ mod library;
 mod messages;
 mod names;
 mod options;
+mod oracle;
 mod prelude;
 mod problem;
 mod report;

@@ -24,6 +24,9 @@ pub struct Options {
     pub max_ade_depth: u32,
     /// How many steps one comparison or unfolding of types may take.
     pub max_eval_steps: u64,
+    /// Makes [`run`](crate::run) a checked run, which asserts the type of each value as it is used. The number is how
+    /// many calls, rounds of loops and jumps the program may make.
+    pub checked_run: Option<u64>,
     /// The compiled libraries. The default knows of none, which leaves only a built-in part of libaldor.
     pub libraries: Arc<Libraries>,
     /// The folders to search for the user's own libraries, before the current one, as with `-Y`.
@@ -49,6 +52,7 @@ impl Default for Options {
             max_eval_depth: 400_000,
             max_ade_depth: 500,
             max_eval_steps: 10_000_000,
+            checked_run: None,
             libraries: Arc::default(),
             library_folders: Vec::new(),
             linked_libraries: Vec::new(),

@@ -23,7 +23,7 @@ const LIBRARY: Layers = &[
     &["core"],
     &["check"],
     &["stock", "totality", "inference"],
-    &["audit", "rewrite"],
+    &["audit", "oracle", "rewrite"],
     &["messages"],
     &["analysis"],
 ];

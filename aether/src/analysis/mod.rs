@@ -15,6 +15,7 @@ use crate::check::Engine;
 use crate::core::{Checked, TermId};
 use crate::messages::{Wording, cancellation};
 use crate::options::Options;
+use crate::oracle::run_checked;
 use crate::report::{Diagnostic, Report};
 use crate::rewrite::printed;
 use ast_import::Tree;
@@ -83,12 +84,15 @@ pub fn export(tree: &Tree, options: &Options) -> (Report, Option<Export>) {
 pub fn run(tree: &Tree, options: &Options, output: &mut dyn Write) -> io::Result<Report> {
     let (report, unwritten) = unless_cancelled(options, || {
         let Analysis { mut engine, mut report, .. } = Analysis::of(tree, options, Pass::Verdicts);
-        let halt = report
-            .accepted()
-            .then(|| info_span!("run").in_scope(|| engine.run_program(output)).err())
-            .flatten();
-        let stop = halt.map(|halt| Wording::new(&mut engine).stopped(halt)).transpose();
-        let unwritten = stop.map(|error| report.errors.extend(error)).err();
+        let _span = info_span!("run").entered();
+        let stop = match options.checked_run {
+            _ if !report.accepted() => None,
+            Some(steps) => {
+                run_checked(&mut engine, steps, output).map(|end| Wording::new(&mut engine).ended(end))
+            }
+            None => engine.run_program(output).err().map(|halt| Wording::new(&mut engine).stopped(halt)),
+        };
+        let unwritten = stop.transpose().map(|error| report.errors.extend(error)).err();
         (report, unwritten)
     });
     unwritten.map_or(Ok(report), Err)

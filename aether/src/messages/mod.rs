@@ -2,6 +2,7 @@
 
 mod audit;
 mod changes;
+mod checked_run;
 mod constructs;
 mod inference;
 mod limits;

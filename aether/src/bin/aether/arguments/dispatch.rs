@@ -18,7 +18,7 @@ pub fn dispatch(command: Command, settings: &Settings) -> u8 {
             destination(&output).and_then(|output| session.export(&file, &output, list_edits))
         }
         Command::Compile(arguments) => return session.compile(&arguments.into()),
-        Command::Run { file } => session.run(&file),
+        Command::Run { file, checked } => session.run(&file, checked),
         Command::Eval { file, expression } => session.evaluate(&file, &expression),
         Command::Repl { file } => session.converse(file.as_deref()),
         Command::Convert { file, output, no_positions } => {

@@ -62,6 +62,9 @@ pub enum Command {
     /// Check a program, then interpret it
     #[command(after_help = help::RUN_EXAMPLES)]
     Run {
+        /// Assert the type of each value as it is used
+        #[arg(long)]
+        checked: bool,
         /// A program (.as, .ap or .hs), or - for standard input
         file: PathBuf,
     },

@@ -47,6 +47,7 @@ Examples:
 pub const RUN_EXAMPLES: &str = "\
 Examples:
   aether run prog.as
+  aether run --checked --strict prog.as
   aether run --message-format=json prog.as 2> messages.json";
 
 pub const EVAL_EXAMPLES: &str = "\

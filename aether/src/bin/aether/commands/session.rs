@@ -75,15 +75,16 @@ impl<'a> Session<'a> {
     }
 
     /// Checks a program, then interprets it.
-    pub fn run(&mut self, file: &Path) -> Result<(), Failure> {
+    pub fn run(&mut self, file: &Path, is_checked: bool) -> Result<(), Failure> {
         let input = self.read_last(file)?;
         standard_output::watch(&self.options.cancel);
         let terminal_or_pipe = io::stdout().lock();
         // Someone who watches a terminal sees each line as it is printed.
         let capacity = if terminal_or_pipe.is_terminal() { 0 } else { 64 * 1024 };
         let mut printed = BufWriter::with_capacity(capacity, terminal_or_pipe);
-        let report = aether::run(&input.tree, &input.options(&self.options), &mut printed)
-            .map_err(Failure::standard_output)?;
+        let mut options = input.options(&self.options);
+        options.checked_run = is_checked.then_some(u64::MAX);
+        let report = aether::run(&input.tree, &options, &mut printed).map_err(Failure::standard_output)?;
         standard_output::ensure_reader()?;
         let flushed = printed.flush();
         self.messages.report_unless_clean(&input, &report);
