@@ -32,7 +32,8 @@ pub enum View<'v> {
         heir: &'v Rc<Frame>,
         is_hashed: bool,
     },
-    /// As the compiled `has` sees types: without labels, and without the arguments that are not types.
+    /// As the compiled `has` sees types: without labels, and with all dependent parameters alike. It ignores values
+    /// too, but the export makes up for that.
     Hashed,
 }
 
@@ -76,9 +77,8 @@ impl Oracle<'_, '_> {
 
     fn compare_forms(&mut self, left: &Value, right: &Value, view: View) -> Likeness {
         use Value::*;
-        let is_hashed_away = |own: &Value| !own.is_type() && !matches!(own, Unknown | Axiom(..) | Several(_));
         match (left, right) {
-            _ if view.is_hashed() && is_hashed_away(left) && is_hashed_away(right) => Likeness::Alike,
+            (Fresh(..), Fresh(..)) if view.is_hashed() => Likeness::Alike,
             (Unknown, _) | (_, Unknown) => Likeness::Unknown,
             (Nothing, Nothing) => Likeness::Identical,
             (Boolean(a), Boolean(b)) => same_if(a == b),

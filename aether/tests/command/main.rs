@@ -4,6 +4,7 @@
 
 mod audit;
 mod cancelling;
+mod checked_run;
 mod checking;
 mod compile;
 mod generated;

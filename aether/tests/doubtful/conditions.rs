@@ -37,13 +37,28 @@ impl Writer {
         found.or_else(|| self.inspecting_test(scope)).unwrap_or_else(|| self.plain_test())
     }
 
+    /// A test for a type. It seldom mentions what is plainly changeable, since any checker refuses that.
+    pub fn steady_test(&mut self, scope: &Scope) -> Test {
+        let mut steady = scope.clone();
+        if !self.random.one_in(8) {
+            let is_action = |text: &str| scope.actions.iter().any(|action| *action == format!("{text}()"));
+            steady.atoms.retain(|atom| !atom.is_assignable && !is_action(&atom.text));
+        }
+        self.test(&steady)
+    }
+
+    /// Whether to rely on a test whose value is not known. The checker may know it.
+    pub fn guesses(&mut self) -> bool {
+        self.random.one_in(if self.uses(Feature::Primitives) || self.uses_domains() { 2 } else { 8 })
+    }
+
     fn inspecting_test(&mut self, scope: &Scope) -> Option<Test> {
         let atom = self.random.recent(scope.reachable()).filter(|_| !self.random.one_in(8))?;
         let text = self.inspection(scope, &atom.text, &atom.ty)?;
         Some(Test { text, belief: atom.belief })
     }
 
-    fn plain_test(&mut self) -> Test {
+    pub fn plain_test(&mut self) -> Test {
         let (a, b) = (self.random.below(4), self.random.below(3));
         let (text, holds) = match self.random.below(5) {
             0 => (format!("(({a}@Integer) > {b})"), a > b),

@@ -32,7 +32,7 @@ impl Export {
 
     pub fn signature(self) -> String {
         let ty =
-            ["Boolean", "() -> Boolean", "String", "Pick(flag)", "() -> Of(%)", "() -> %", "% -> Boolean"];
+            ["Boolean", "() -> Boolean", "String", "Pick(flag$%)", "() -> Of(%)", "() -> %", "% -> Boolean"];
         format!("{}: {}", self.name(), ty[self as usize])
     }
 
@@ -93,7 +93,7 @@ impl Writer {
             }
             Export::Ask => format!("ask(): Boolean == {}", self.body(scope, &Type::Boolean).text),
             Export::Word => format!("word: String == {}", self.text(scope, &Type::String)),
-            Export::Item => format!("item: Pick(flag) == {}", self.text(&own, &export.result())),
+            Export::Item => format!("item: Pick(flag$%) == {}", self.text(&own, &export.result())),
             Export::Fetch => format!("fetch(): Of(%) == {}", self.text(&own, &export.result())),
             Export::Make => format!("make(): % == per({})", self.text(scope, &representation)),
             Export::Open => {
@@ -170,7 +170,7 @@ impl Writer {
     }
 
     pub fn domain(&mut self, scope: &mut Scope) -> String {
-        let (name, mut inner) = (self.name("D"), scope.inner());
+        let (name, mut inner) = (self.name("D"), self.function_scope(scope));
         let parameters: Vec<_> =
             (0..self.random.among(&[0, 0, 1, 1, 2])).map(|_| self.parameter(scope, &mut inner)).collect();
         let listed = |each: &dyn Fn(&[String; 3]) -> String| match &parameters[..] {
@@ -237,7 +237,7 @@ impl Writer {
             declared += &format!("; which: {parameter} -> Boolean");
             members += &format!("which(x: {parameter}): Boolean == {holds}; ");
             let call =
-                format!("(which${})(({})@{argument})", domain.text, self.text(&Scope::default(), &meaning));
+                format!("((which${})(({})@{argument}))", domain.text, self.text(&Scope::default(), &meaning));
             scope
                 .atoms
                 .extend((meaning.text() == *argument).then(|| Atom::new(call, &Type::Boolean, Some(holds))));

@@ -42,12 +42,17 @@ fn folder() -> PathBuf {
 }
 
 /// Writes the program of `seed`, with a last line that says what became of it.
-fn save(seed: u64, program: &Program, outcome: &Outcome) {
+fn save(seed: u64, program: &Program, outcome: &Outcome, bench: &Bench) {
     let remark = outcome.finding.as_deref().or(outcome.remark.as_deref()).unwrap_or("passed");
     fs::create_dir_all(folder()).unwrap();
     fs::write(folder().join(format!("seed{seed}.as")), format!("{}-- {remark}\n", program.main)).unwrap();
     if let Some(unit) = &program.unit {
-        fs::write(folder().join(format!("unit{seed}.as")), unit).unwrap();
+        let own = folder().join(format!("unit{seed}"));
+        fs::create_dir_all(&own).unwrap();
+        fs::write(own.join("unit.as"), unit).unwrap();
+        if outcome.is_verified {
+            bench.copy_unit(&own);
+        }
     }
 }
 
@@ -57,7 +62,7 @@ fn judge_share(seeds: impl Iterator<Item = u64>) -> Vec<(u64, Outcome)> {
         let program = Program::new(seed);
         let outcome = bench.judge(&program);
         if keeps_all || outcome.finding.is_some() {
-            save(seed, &program, &outcome);
+            save(seed, &program, &outcome, &bench);
         }
         (seed, outcome)
     };

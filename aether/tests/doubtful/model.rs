@@ -77,9 +77,9 @@ impl Atom {
     /// The atom itself, and what calling it or reading its field leads to.
     fn with_parts(self) -> impl Iterator<Item = Atom> {
         std::iter::successors(Some(self), |Atom { text, ty, belief, .. }| match ty {
-            Type::Thunk(result) => Some(Atom::new(format!("({text})()"), result, *belief)),
+            Type::Thunk(result) => Some(Atom::new(format!("(({text})())"), result, *belief)),
             Type::Record(label, field) => {
-                Some(Atom { is_assignable: true, ..Atom::new(format!("({text}).{label}"), field, *belief) })
+                Some(Atom { is_assignable: true, ..Atom::new(format!("(({text}).{label})"), field, *belief) })
             }
             _ => None,
         })

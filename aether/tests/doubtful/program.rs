@@ -119,7 +119,7 @@ impl Program {
         let all: Vec<Feature> =
             FEATURES.iter().flat_map(|&(feature, weight)| vec![feature; weight]).collect();
         let features = (0..1 + random.below(3)).map(|_| random.among(&all)).collect();
-        let (slips_left, room) = (random.among(&[0, 0, 1, 1, 2]), 6 + random.below(10));
+        let (slips_left, room) = (random.among(&[0, 0, 0, 1, 1, 2]), 6 + random.below(10));
         let (mut writer, mut scope) =
             (Writer { random, features, slips_left, names: 0, room }, Scope::default());
         let count = 1 + writer.random.below(3);

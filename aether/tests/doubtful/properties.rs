@@ -41,6 +41,8 @@ impl Bench {
     pub fn new() -> Self {
         let (folder, mut strict) = (TempDir::new().unwrap(), Options::default());
         (strict.strict, strict.checked_run) = (true, Some(STEPS));
+        // A type that has no end would take as long as hundreds of programs.
+        (strict.max_eval_depth, strict.max_eval_steps) = (500, 50_000);
         strict.library_folders.push(folder.path().into());
         let mut total = strict.clone();
         total.total = true;
@@ -50,6 +52,13 @@ impl Bench {
     pub fn judge(&self, program: &Program) -> Outcome {
         self.outcome(program)
             .unwrap_or_else(|refusal| Outcome { remark: Some(refusal), ..Outcome::default() })
+    }
+
+    /// Copies the object and the interface of the last unit to `folder`.
+    pub fn copy_unit(&self, folder: &Path) {
+        for name in ["unit.ao", "unit.aei"] {
+            fs::copy(self.folder.path().join(name), folder.join(name)).unwrap();
+        }
     }
 
     fn outcome(&self, program: &Program) -> Result<Outcome, String> {

@@ -48,16 +48,16 @@ impl Writer {
     pub fn statement(&mut self, scope: &mut Scope) -> String {
         let feature = self.some_feature();
         match self.random.below(10) {
-            0..3 => self.declaration(scope),
-            3 | 4 => self.witness(scope),
-            5..9 if scope.depth < 3 && self.has_room() => match feature {
+            0 | 1 => self.declaration(scope),
+            2 | 3 => self.witness(scope),
+            4..=8 if scope.depth < 3 && self.has_room() => match feature {
                 Feature::Jumps => self.jump(scope),
                 Feature::Recursion => self.recursion(scope),
                 Feature::Generators => self.iteration(scope),
                 Feature::Effects | Feature::Data if self.random.one_in(2) => {
                     self.action(scope).unwrap_or_else(|| self.constant(scope))
                 }
-                _ if self.random.one_in(3) => self.branches(scope),
+                _ if self.random.one_in(if scope.depth == 0 { 5 } else { 2 }) => self.branches(scope),
                 _ => self.procedure(scope),
             },
             _ => self.observation(scope),
@@ -82,7 +82,7 @@ impl Writer {
 
     /// A constant whose type depends on a test.
     fn witness(&mut self, scope: &mut Scope) -> String {
-        let (name, test) = (self.name("w"), self.test(scope));
+        let (name, test) = (self.name("w"), self.steady_test(scope));
         let ty = Type::Pick(test.clone());
         let declared = if self.random.one_in(2) { format!(": {}", ty.text()) } else { String::new() };
         let change = self.action(scope).filter(|_| self.random.one_in(3)).map(|own| format!("; {own}"));
@@ -146,7 +146,7 @@ impl Writer {
     fn observation(&mut self, scope: &mut Scope) -> String {
         let atom = self.random.recent(scope.reachable()).filter(|_| !self.random.one_in(4));
         let Atom { text, ty, .. } = atom.unwrap_or_else(|| {
-            let ty = Type::Pick(self.test(scope));
+            let ty = Type::Pick(self.steady_test(scope));
             Atom { ty: ty.clone(), ..self.value(scope, &ty) }
         });
         match &ty {
@@ -254,9 +254,15 @@ impl Writer {
         format!("{name}(n: Integer): Integer == if {test} then ({call}) else 0; {name}({start})")
     }
 
+    /// Often a body sees no outer value, so that it has to use its parameters.
+    pub fn function_scope(&mut self, outer: &Scope) -> Scope {
+        let inner = outer.inner();
+        if self.random.one_in(2) { inner } else { Scope { atoms: Vec::new(), tests: Vec::new(), ..inner } }
+    }
+
     /// Adds a parameter to `inner`. Gives its name, its type and an argument from `outer`.
     pub fn parameter(&mut self, outer: &Scope, inner: &mut Scope) -> [String; 3] {
-        let domain = self.random.recent(&outer.domains).filter(|_| self.random.one_in(2));
+        let domain = self.random.recent(&outer.domains).filter(|_| self.random.one_in(3));
         if let Some(domain) = domain {
             let (name, exports) = (self.name("X"), domain.exports.clone());
             let category = format!("with {{ {} }}", Self::signatures(&exports));
@@ -267,14 +273,17 @@ impl Writer {
             inner.domains.push(Domain { text: name.clone(), exports, conditional, ..Domain::default() });
             return [name, category, domain.text.clone()];
         }
-        if self.uses_domains() && self.random.one_in(3) {
+        if self.uses_domains() && self.random.one_in(if inner.types.is_empty() { 3 } else { 2 }) {
             let (name, (argument, meaning)) = (self.name("T"), self.type_argument(outer));
             inner.types.push((name.clone(), meaning));
             self.respecialise(inner);
             return [name, "Type".into(), argument];
         }
-        let at_hand = self.random.recent(outer.reachable()).filter(|_| !self.random.one_in(3));
-        let (name, ty) = (self.name("p"), at_hand.map_or_else(|| self.some_type(outer), |atom| atom.ty));
+        let at_hand = self.random.recent(outer.atoms.clone()).filter(|_| !self.random.one_in(3));
+        let at_hand = at_hand.map(|atom| atom.ty);
+        let is_switch = self.uses(Feature::Conditions) && self.random.one_in(2);
+        let ty = if is_switch { Type::Boolean } else { at_hand.unwrap_or_else(|| self.some_type(outer)) };
+        let name = self.name("p");
         inner.atoms.push(Atom::new(&name, &ty, None));
         if ty == Type::Boolean {
             inner.tests.push(Test { text: name.clone(), belief: None });
@@ -284,7 +293,7 @@ impl Writer {
 
     /// A function whose body is more statements, and a call that reaches it in one of several ways.
     fn procedure(&mut self, scope: &mut Scope) -> String {
-        let (name, mut inner) = (self.name("f"), scope.inner());
+        let (name, mut inner) = (self.name("f"), self.function_scope(scope));
         let parameters: Vec<_> =
             (0..self.random.among(&[0, 1, 1, 1, 2])).map(|_| self.parameter(scope, &mut inner)).collect();
         let route = if self.uses(Feature::Functions) { self.random.below(5) } else { 0 };

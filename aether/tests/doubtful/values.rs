@@ -21,7 +21,7 @@ impl Writer {
                 let makers = scope.domains.iter().filter(|own| own.exports.contains(&Export::Make));
                 self.random.recent(makers).map_or(Type::Boolean, |own| Type::Named(own.text.clone()))
             }
-            (_, 4 | 5) => Type::Pick(self.test(scope)),
+            (_, 4 | 5) => Type::Pick(self.steady_test(scope)),
             _ => self.random.among(&[Type::Boolean, Type::Boolean, Type::Integer, Type::String]),
         }
     }
@@ -32,7 +32,7 @@ impl Writer {
             Type::Integer => Type::String,
             Type::String | Type::Boolean => Type::Integer,
             Type::Pick(_) if self.random.one_in(2) => self.random.among(&[Type::Integer, Type::String]),
-            Type::Pick(_) => Type::Pick(self.test(scope)),
+            Type::Pick(_) => Type::Pick(self.steady_test(scope)),
             Type::Thunk(inner) => Type::Thunk(Box::new(self.neighbour(scope, inner))),
             Type::Generator(inner) => Type::Generator(Box::new(self.neighbour(scope, inner))),
             Type::Record(label, inner) => Type::Record(label, Box::new(self.neighbour(scope, inner))),
@@ -63,7 +63,7 @@ impl Writer {
 
     /// An expression that is believed to have the type `ty`, unless this is a slip.
     pub fn value(&mut self, scope: &Scope, ty: &Type) -> Atom {
-        if self.slips_once_in(25) {
+        if self.slips_once_in(40) {
             let other = self.neighbour(scope, ty);
             return self.value(scope, &other);
         }
@@ -97,9 +97,11 @@ impl Writer {
     fn constructed(&mut self, scope: &Scope, ty: &Type) -> Atom {
         let text = match ty {
             Type::Integer | Type::String if self.random.one_in(4) && self.has_room() => {
-                let test = self.test(scope);
-                let is_wanted =
-                    scope.belief(&test).unwrap_or_else(|| self.random.one_in(2)) == (*ty == Type::Integer);
+                let known = Some(self.steady_test(scope))
+                    .filter(|test| scope.belief(test).is_some() || self.guesses());
+                let test = known.unwrap_or_else(|| self.plain_test());
+                let holds = scope.belief(&test).unwrap_or_else(|| self.random.one_in(2));
+                let is_wanted = holds == (*ty == Type::Integer);
                 format!("produce({}{})", if is_wanted { "" } else { "not " }, test.text)
             }
             Type::Integer => self.random.below(4).to_string(),
@@ -113,7 +115,7 @@ impl Writer {
             Type::Pick(test) => format!("produce({})", test.text),
             Type::Named(name) => match scope.types.iter().find(|own| own.0 == *name) {
                 Some((_, meaning)) => self.text(scope, meaning),
-                None => format!("(make${name})()"),
+                None => format!("((make${name})())"),
             },
             Type::Thunk(result) => {
                 let body = self.body(scope, result);
@@ -169,7 +171,7 @@ impl Writer {
             Type::String => format!("(({value})@String = \"ab\")"),
             Type::Segment => format!("(step({value}) = 1)"),
             Type::Pick(test) => {
-                match scope.belief(test).or_else(|| self.random.one_in(4).then(|| self.random.one_in(2))) {
+                match scope.belief(test).or_else(|| self.guesses().then(|| self.random.one_in(2))) {
                     Some(holds) if !self.random.one_in(3) => {
                         let ty = if holds != self.slips() { Type::Integer } else { Type::String };
                         return self.inspection(scope, value, &ty);
@@ -179,11 +181,11 @@ impl Writer {
             }
             Type::Named(name) => {
                 scope.domains.iter().find(|own| own.text == *name && own.exports.contains(&Export::Open))?;
-                format!("(open${name})({value})")
+                format!("((open${name})({value}))")
             }
-            Type::Thunk(result) => return self.inspection(scope, &format!("({value})()"), result),
+            Type::Thunk(result) => return self.inspection(scope, &format!("(({value})())"), result),
             Type::Record(label, field) => {
-                return self.inspection(scope, &format!("({value}).{label}"), field);
+                return self.inspection(scope, &format!("(({value}).{label})"), field);
             }
             Type::Union => format!("({value} case num)"),
             Type::Tuple => format!("(length({value})$Tuple(Integer) > (1@MachineInteger))"),
