@@ -91,7 +91,7 @@ macro_rules! families {
 }
 
 families! {
-    apartness, assignments, blocks, branches, calls, collections, conditionals, conversions, costs, declarations, domains,
+    apartness, assignments, blocks, branches, bytes, calls, collections, conditionals, conversions, costs, declarations, domains,
     effects, enumerations, equality, escapes, exceptions, extensions, foreign, generators, implicit, inference, inheritance, initialisation, integers, jumps, limits,
     literals, loops, meanings, mutation, overloading, primitives, records, selections, totality, verdicts,
 }
