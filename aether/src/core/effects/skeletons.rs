@@ -104,7 +104,10 @@ impl<H: Host> Core<'_, H> {
     pub(super) fn skeletons_called(&mut self, ty: Option<TermId>, calls: u8) -> Vec<Skeleton> {
         let (mut skeletons, mut next) = (Vec::new(), ty);
         for _ in 0..calls {
-            skeletons.push(next.map_or(Skeleton::ANY, |ty| self.skeleton(ty)));
+            // Evaluation looks through `rep`, so a value of any type may turn out to be called.
+            skeletons.push(
+                next.map(|ty| self.skeleton(ty)).filter(Skeleton::is_function).unwrap_or(Skeleton::ANY),
+            );
             let written = next.map(|ty| self.behind_aliases(ty)).map(|ty| self.terms.get(ty));
             next = if let Some(Term::Map { result, .. }) = written { Some(result) } else { None };
         }
