@@ -45,7 +45,7 @@ fn check(family: &str, adjust: impl FnOnce(&mut Options)) -> Report {
     let tree = ast_import::read_source(&fs::read(&path).unwrap(), &path, &reading).unwrap();
     let mut options = Options::default();
     options.strict = true;
-    options.total = family == "totality";
+    options.total = family == "totality" || family.starts_with("../refused/total-");
     adjust(&mut options);
     aether::check(&tree, &options)
 }
@@ -102,6 +102,16 @@ fn every_file_belongs_to_a_listed_family() {
         let path = entry.unwrap().path();
         let family = path.file_stem().unwrap().to_str().unwrap();
         assert!(FAMILIES.contains(&family), "{} is not tested", path.display());
+    }
+}
+
+/// An effect spoils every type that could meet it, so each of these needs a file to itself.
+#[test]
+fn whole_programs_that_would_go_wrong_are_refused() {
+    for entry in fs::read_dir(folder().join("../refused")).unwrap() {
+        let family = format!("../refused/{}", entry.unwrap().path().file_stem().unwrap().to_str().unwrap());
+        assert!(!marked(&family).is_empty(), "{family}.as has no mark");
+        assert_errors_as_marked(&family, |_| ());
     }
 }
 

@@ -402,7 +402,7 @@ impl<'a> Decorator<'a> {
 
     /// Walks the statements of the top level, an `add` or a `default`, each as a unit of its own.
     pub fn members(&mut self, body: NodeId) {
-        for node in self.flatten(body) {
+        for node in self.members_in(body) {
             if self.program.is_cancelled() {
                 return;
             }
@@ -419,8 +419,40 @@ impl<'a> Decorator<'a> {
                 place.unit = self.program.units.next_key();
                 self.program.units.push(Unit { position: place.position, ..Unit::default() });
             }
-            self.at(place, |this| this.block_statement(node));
+            self.at(place, |this| match this.tree.tag(node) {
+                Tag::Exit => this.exit_among_members(node),
+                _ => _ = this.block_statement(node),
+            });
         }
+    }
+
+    /// An exit may leave the definitions below it without values.
+    fn exit_among_members(&mut self, node: NodeId) {
+        let start = self.next_expr();
+        let statement = self.anonymous(DefKind::Statement, node, |this| {
+            let kind = this.unmodelled(node, Construct::ExitAmongMembers);
+            this.add(kind, node)
+        });
+        let expr = self.add(ExprKind::Statement(statement), node);
+        let exprs = start..self.next_expr();
+        self.block().statements.push(Statement { node, expr, exprs });
+    }
+
+    /// The statements of `body`. Inner braces are opened, unless an exit leaves them.
+    fn members_in(&self, body: NodeId) -> Vec<NodeId> {
+        let (tree, mut members, mut pending) = (self.tree, Vec::new(), vec![body]);
+        while let Some(node) = pending.pop() {
+            match (tree.tag(node), tree.children(node)) {
+                (Tag::Sequence, inner)
+                    if node != body && inner.iter().any(|&own| tree.tag(own) == Tag::Exit) =>
+                {
+                    members.push(node)
+                }
+                (Tag::Sequence, inner) => pending.extend(inner.iter().rev()),
+                _ => members.extend(self.flatten(node)),
+            }
+        }
+        members
     }
 
     /// Walks one statement, and lists it among those of the current block.

@@ -12,7 +12,7 @@ impl Decorator<'_> {
             self.program.exprs[name].in_type = true;
             return name;
         }
-        self.at(Place { in_type: true, ..self.operand_place() }, |this| {
+        self.at(Place { in_type: true, result: None, ..self.operand_place() }, |this| {
             let several = match (this.tree.tag(node), this.tree.children(node)) {
                 (Tag::Comma, &[only]) => this.tree.tag(only) == Tag::Declare,
                 (tag, _) => matches!(tag, Tag::Comma | Tag::Declare),
@@ -91,7 +91,7 @@ impl Decorator<'_> {
                 if let Some(ty) = ty {
                     this.give_type(id, ty);
                 }
-                let place = Place { host: Some(id), ..this.operand_place() };
+                let place = Place { host: Some(id), result: None, ..this.operand_place() };
                 this.program.definitions[id].value =
                     default.map(|node| this.at(place, |this| this.expression(node)));
                 this.finish(id);

@@ -114,8 +114,15 @@ impl Decorator<'_> {
                 }
                 self.import_value(exception);
                 self.begin_reach(exception);
-                let handler = self.operand(handler);
+                let (first, handler) = (self.next_expr(), self.operand(handler));
                 self.end_reach(exception);
+                // What outlives the handler sees the next exception, if the `try` can run again.
+                let mut kinds = (first..self.next_expr()).map(|site| self.program.exprs[ExprId(site)].kind);
+                let is_captured = kinds.any(|kind| {
+                    matches!(kind, ExprKind::Lambda(_) | ExprKind::Generate { .. } | ExprKind::Add(_))
+                });
+                self.program.definitions[exception].assigned |=
+                    is_captured && (self.place.in_loop || self.place.jumps);
                 Some((exception, handler))
             }
             None if self.is_absent(name) => None,

@@ -9,6 +9,7 @@ pub enum Construct {
     Catch,
     ConditionalDefault,
     ConstantInLoop,
+    ExitAmongMembers,
     CoroutineGenerator,
     CoroutineLoop,
     DeclarationAsArgument,

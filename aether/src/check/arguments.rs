@@ -3,7 +3,7 @@
 use super::Engine;
 use super::readings::{READINGS_PER_TYPE, Reading, Readings, Trail};
 use crate::blocks::{DefId, ExprId, ExprKind};
-use crate::core::{Binding, Checked, Telescope, Term, TermId, TermVec};
+use crate::core::{Binding, Checked, Field, Telescope, Term, TermId, TermVec};
 use crate::problem::Problem;
 use smallvec::{SmallVec, smallvec};
 
@@ -139,7 +139,7 @@ impl Engine<'_> {
         }
     }
 
-    /// The arguments that the type of an earlier parameter depends on, read without a target.
+    /// The arguments that the type or the default of an earlier parameter depends on, read without a target.
     fn arguments_wanted_early(
         &mut self,
         fields: &Telescope,
@@ -149,11 +149,26 @@ impl Engine<'_> {
         let Some(binder) = fields.binder else { return Ok(early) };
         for (index, argument) in arranged.iter().enumerate().skip(1) {
             let parameter = self.program.blocks[binder].slots[index];
-            if let (Some(argument), true) = (argument, fields.fields[index].depended_upon)
-                && fields.fields[..index].iter().any(|earlier| self.names_directly(earlier.ty, parameter))
+            let needs_it = |(earlier, given): (&Field, &Option<ExprId>)| {
+                let default = earlier.default.filter(|_| given.is_none());
+                [earlier.ty].into_iter().chain(default).any(|term| self.names_directly(term, parameter))
+            };
+            if !fields.fields[index].depended_upon
+                || !fields.fields[..index].iter().zip(arranged).any(needs_it)
             {
-                early.push((index, (parameter, self.only_reading(*argument)?.term)));
+                continue;
             }
+            let is_closed = |&default: &TermId| {
+                self.program.blocks[binder].slots.iter().all(|&other| !self.mentions(default, other))
+            };
+            let value = match (argument, fields.fields[index].default.filter(is_closed)) {
+                (Some(argument), _) => self.only_reading(*argument)?.term,
+                (None, Some(default)) => default,
+                (None, None) => {
+                    return Err(self.rejected(Problem::CircularDefault(fields.fields[index].name)));
+                }
+            };
+            early.push((index, (parameter, value)));
         }
         Ok(early)
     }

@@ -258,7 +258,7 @@ impl Engine<'_> {
                     true => group[..place]
                         .iter()
                         .copied()
-                        .find(|&other| self.same_type(meanings[other].domain, domain).unwrap_or(false)),
+                        .find(|&other| self.are_known_equal(meanings[other].domain, domain)),
                     false => Some(*classes.entry(self.normal_form(domain)).or_insert(index))
                         .filter(|&twin| twin != index),
                 };

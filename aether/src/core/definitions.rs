@@ -186,7 +186,9 @@ impl<H: Host> Core<'_, H> {
         match self.body(condition) {
             Ok(test) => {
                 let facts = self.assume(outer, test, outcome);
-                self.settled.guards[guard] = facts.into();
+                if self.is_settled(parent) {
+                    self.settled.guards[guard] = facts.into();
+                }
                 facts
             }
             Err(failure) => {

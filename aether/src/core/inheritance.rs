@@ -1,7 +1,7 @@
 //! What an heir or an extension may take over. The name of an export stands for whichever definition supplies it, so a
 //! type that reads one means something else once that is replaced.
 
-use super::categories::{Member, Members};
+use super::categories::{GENERATIONS, Member, Members};
 use super::failure::Checked;
 use super::reduce::Comparison;
 use super::terms::{Term, TermId};
@@ -16,7 +16,7 @@ use rustc_hash::FxHashSet;
 #[derive(Default)]
 struct Reads {
     exports: Vec<Name>,
-    /// The categories of its `has` tests.
+    /// The categories of its `has` tests. `Type` stands for any.
     tested: Vec<TermId>,
     names: FxHashSet<DefId>,
 }
@@ -63,6 +63,7 @@ impl<H: Host> Core<'_, H> {
                     used.clone_from(&self.program.blocks[with].parents);
                 }
                 Term::Lambda { body, .. } => pending.push(body),
+                Term::Apply { .. } if self.passes_domain_to_unknown(term) => reads.tested.push(TermId::TYPE),
                 _ => {}
             }
             for id in used {
@@ -76,6 +77,23 @@ impl<H: Host> Core<'_, H> {
             });
         }
         reads
+    }
+
+    /// An operator that is not known may read every export of a domain that it is given, and test for any category.
+    fn passes_domain_to_unknown(&mut self, call: TermId) -> bool {
+        let (head, calls) = self.terms.spine(call);
+        let is_known = match self.terms.get(head) {
+            Term::Variable(id) => {
+                matches!(self.program.definitions[id].kind, DefKind::Constant | DefKind::Axiom)
+                    || self.program.is_library(id)
+            }
+            Term::Export { domain, .. } => self.library_head(domain).is_some(),
+            form => matches!(form, Term::Lambda { .. }),
+        };
+        !is_known
+            && calls.into_iter().flatten().any(|given| {
+                !self.terms.is_closed(given) && self.type_of(given).map_or(true, |ty| self.yields_types(ty))
+            })
     }
 
     /// The same of a signature, as far as it is given `own` as more than the type of a value.
@@ -149,6 +167,18 @@ impl<H: Host> Core<'_, H> {
             let defined = self.instance(defined, &bindings);
             all.extend_from_slice(&self.members(defined, own)?.exports);
         }
+        if let Some(parent) = parent {
+            if self.is_own_ancestor(add, parent) {
+                return Ok(Some(Problem::OwnAncestor));
+            }
+            for member in &inherited.exports {
+                if !self.holds_of_parent_too(add, parent, member)?
+                    && !self.is_defined_wherever_asked(add, member)
+                {
+                    return Ok(Some(Problem::StaleExport { export: member.name, replaced: None }));
+                }
+            }
+        }
         let mut has_operations = false;
         for member in &all {
             let ty = self.member_type(member)?;
@@ -176,6 +206,44 @@ impl<H: Host> Core<'_, H> {
             }
             other => other.transpose().map(|_| None),
         }
+    }
+
+    /// Whether the conditions of an inherited export hold of the parent, which must supply it, wherever they do of the heir.
+    fn holds_of_parent_too(&mut self, add: BlockId, parent: TermId, member: &Member) -> Checked<bool> {
+        let own = [(self.program.blocks[add].slots[0], parent)];
+        let of_parent: Vec<_> =
+            member.conditions.iter().map(|&(test, outcome)| (self.substitute(test, &own), outcome)).collect();
+        Ok(of_parent[..] == member.conditions[..]
+            || self.all_hold(&member.conditions)? == Some(false)
+            || self.assuming(&member.conditions, |this| this.all_hold(&of_parent))? == Some(true))
+    }
+
+    /// Whether the search for an inherited export comes back to `add`, so that nothing has to define it.
+    fn is_own_ancestor(&mut self, add: BlockId, parent: TermId) -> bool {
+        let (mut pending, mut seen) = (vec![parent], FxHashSet::default());
+        while let Some(domain) = pending.pop().filter(|_| seen.len() < GENERATIONS as usize) {
+            let Some((first, bindings)) =
+                self.domain_behind(domain).ok().flatten().filter(|_| seen.insert(domain))
+            else {
+                continue;
+            };
+            for level in self.program.with_extensions(first) {
+                if level == add {
+                    return true;
+                }
+                let parent = self.program.blocks[level]
+                    .parents
+                    .first()
+                    .copied()
+                    .filter(|_| !self.program.is_library_block(level));
+                pending.extend(
+                    parent
+                        .and_then(|parent| self.body(parent).ok())
+                        .map(|parent| self.substitute(parent, &bindings)),
+                );
+            }
+        }
+        false
     }
 
     fn is_defined_wherever_asked(&mut self, add: BlockId, member: &Member) -> bool {

@@ -10,6 +10,7 @@ pub(super) fn construct(construct: Construct) -> &'static str {
         Construct::Assignment => "this assignment",
         Construct::Catch => "this `catch`",
         Construct::ConditionalDefault => "an export that only a conditional default supplies",
+        Construct::ExitAmongMembers => "an exit from the top level or from an `add`",
         Construct::ConstantInLoop => "a constant that is defined inside a loop",
         Construct::CoroutineGenerator => "`xgenerate`",
         Construct::CoroutineLoop => "`xfor`",

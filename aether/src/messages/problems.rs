@@ -201,7 +201,7 @@ impl Wording<'_, '_> {
             Problem::StaleExport { export, replaced } => {
                 let reason = match replaced {
                     Some(name) => format!("reads `{}`, which this `add` replaces", self.name(*name)),
-                    None => "has a `has` test, which may come out otherwise here".into(),
+                    None => "or its condition looks into `%`, and may come out otherwise here".into(),
                 };
                 let mut draft =
                     self.about(*export, "stale-export", &format!("is taken over, but its type {reason}"));
@@ -247,6 +247,15 @@ impl Wording<'_, '_> {
             Problem::TwoDependedMeanings => {
                 Draft::new("bad-argument", "an argument that a type depends on has two meanings")
             }
+            Problem::CircularDefault(name) => self.about(
+                *name,
+                "bad-argument",
+                "must be given, since an earlier parameter depends on it, and its default on a parameter",
+            ),
+            Problem::OwnAncestor => Draft::new(
+                "circular",
+                "this domain inherits from itself, so nothing defines what it takes over",
+            ),
             Problem::UnknownKeyword => Draft::new("bad-argument", "no parameter or field has this name"),
             Problem::UnionArguments => Draft::new(
                 "bad-argument",

@@ -75,6 +75,8 @@ pub enum Problem {
     /// The evaluation of a type leaves it by a jump.
     JumpFromType,
     EndlessParents,
+    /// An `add` is its own parent, or a parent of that.
+    OwnAncestor,
     /// The category of an `add` does not evaluate.
     OpaqueCategory,
     NothingToExtend(Name),
@@ -82,6 +84,8 @@ pub enum Problem {
     LeftOutMeaning,
     /// An argument that the type of an earlier parameter reads has two meanings.
     TwoDependedMeanings,
+    /// An earlier parameter depends on this one, whose own default depends on a parameter.
+    CircularDefault(Name),
     UnknownKeyword,
     UnionArguments,
     GeneratorWithoutTarget,

@@ -2,7 +2,7 @@
 
 use super::dispatch::Dispatch;
 use super::{Node, Totality};
-use crate::blocks::{BlockId, BlockKind, DefId, DefKind, UnitId};
+use crate::blocks::{BlockId, BlockKind, DefId, DefKind, ExprId, ExprKind, UnitId};
 use crate::core::{Binding, Compound, FactsId, Term, TermId, TermVec};
 use crate::names::Name;
 use ast_import::with_stack;
@@ -153,10 +153,9 @@ impl Totality<'_, '_> {
                 Place { standing: Standing::InData, ..operand },
             ),
             Term::Add(add) => {
-                let parents = self.engine.program.blocks[add].parents.clone();
-                let parents: TermVec =
-                    parents.into_iter().filter_map(|parent| self.engine.body(parent).ok()).collect();
-                self.walk_all(graph, parents, operand);
+                let run: TermVec =
+                    self.run_when_made(add).into_iter().filter_map(|id| self.engine.body(id).ok()).collect();
+                self.walk_all(graph, run, operand);
                 self.call_representation(graph, add, term, operand);
             }
             Term::Instance { term: inner, bindings } => {
@@ -178,6 +177,28 @@ impl Totality<'_, '_> {
             }
             _ => self.walk_all(graph, self.engine.terms.children(term), operand),
         }
+    }
+
+    /// The parent, the tests and the statements of an `add`.
+    fn run_when_made(&self, add: BlockId) -> IndexSet<DefId> {
+        let (program, block) = (&self.engine.program, &self.engine.program.blocks[add]);
+        let mut run: IndexSet<DefId> = block.parents.iter().copied().collect();
+        for statement in &block.statements {
+            let tests = program
+                .guard_chain(program.exprs[statement.expr].guard)
+                .map(|guard| program.guards[guard].condition);
+            run.extend(tests.filter(|&test| program.definitions[test].block == add));
+            let statements = statement
+                .exprs
+                .clone()
+                .map(|site| program.exprs[ExprId(site)])
+                .filter(|expr| expr.block == add);
+            run.extend(
+                statements
+                    .filter_map(|expr| if let ExprKind::Statement(id) = expr.kind { Some(id) } else { None }),
+            );
+        }
+        run
     }
 
     fn walk_test(&mut self, graph: &mut Graph, test: TermId, place: Place) {
@@ -234,6 +255,20 @@ impl Totality<'_, '_> {
     fn walk_call(&mut self, graph: &mut Graph, term: TermId, place: Place) {
         let ((head, applications), serves) = (self.engine.terms.spine(term), graph.nodes[place.node].serves);
         self.walk_all(graph, applications.iter().flatten().copied(), place.operand());
+        if let Term::Variable(id) = self.engine.terms.get(head) {
+            // To make a domain is to make its extensions.
+            for extension in self.engine.program.extensions_of(id).to_vec() {
+                if !self.engine.program.is_library(extension) {
+                    add_call(
+                        graph,
+                        Node::of(extension),
+                        self.header_bindings(extension, &applications),
+                        term,
+                        place.operand(),
+                    );
+                }
+            }
+        }
         let callees = match self.engine.terms.get(head) {
             Term::Variable(id) => match self.engine.program.definitions[id].kind {
                 DefKind::Constant
@@ -247,12 +282,9 @@ impl Totality<'_, '_> {
                     if !self.gives_types(graph.nodes[place.node].definition) {
                         return;
                     }
-                    return self.call_representation(
-                        graph,
-                        self.engine.program.definitions[id].block,
-                        term,
-                        place,
-                    );
+                    let block = self.engine.program.definitions[id].block;
+                    let served = serves.filter(|_| self.engine.program.blocks[block].kind == BlockKind::With);
+                    return self.call_representation(graph, served.unwrap_or(block), term, place);
                 }
                 DefKind::Axiom if self.engine.program.is_library(id) => {
                     return self.call_back(

@@ -1,7 +1,7 @@
 //! The constructs that proof mode refuses outright, since each could give a value of any type or hide a loop.
 
 use super::Totality;
-use crate::blocks::{DefId, DefKind, ExprId, ExprKind, List, UnitId};
+use crate::blocks::{DefId, DefKind, ExprId, ExprKind, UnitId};
 use crate::core::{Compound, Term, TermId};
 use crate::names::Name;
 use crate::problem::{Partiality, Problem};
@@ -104,23 +104,6 @@ impl Totality<'_, '_> {
         }
     }
 
-    /// Whether `site` names a library's stream, or a way to make a range whose ends cannot be seen here.
-    fn makes_endless_sequence(&self, site: ExprId, is_callee: bool) -> bool {
-        let Some(meaning) = self.engine.typed().meaning(site) else { return false };
-        let (domain, name) = match self.engine.terms.get(meaning) {
-            Term::Export { domain, name, .. } => (domain, name),
-            _ => (meaning, Name::ANONYMOUS),
-        };
-        match (
-            self.engine.library_head(domain).map(|own| self.engine.program.names.bytes(own)),
-            self.engine.program.names.bytes(name),
-        ) {
-            (Some(b"Stream"), _) | (Some(b"IntegerSegment"), b"new") => true,
-            (Some(b"IntegerSegment"), b".." | b"by") => !is_callee,
-            _ => false,
-        }
-    }
-
     fn is_foreign(&self, id: DefId) -> bool {
         self.engine.program.definitions[id].kind == DefKind::Foreign
     }
@@ -174,49 +157,6 @@ impl Totality<'_, '_> {
         matches!(self.engine.program.exprs[target].kind, ExprKind::Apply { .. }) && {
             let readings = self.engine.separately(None, |this| this.infer(value));
             !readings.is_ok_and(|readings| readings.iter().all(|own| self.is_plain_data(own.ty)))
-        }
-    }
-
-    fn is_bounded(&mut self, steps: List) -> bool {
-        self.engine.program.list(steps).into_iter().any(|step| {
-            let ExprKind::Advance { generator, .. } = self.engine.program.exprs[step].kind else {
-                return false;
-            };
-            let source = self.engine.program.definitions[generator]
-                .value
-                .map(|source| self.engine.program.exprs[source].kind);
-            matches!(source, Some(ExprKind::Source { values, .. }) if !self.may_be_endless(values))
-        })
-    }
-
-    /// Whether `range` is `a..`, or has a step that may be zero.
-    fn may_be_endless(&self, range: ExprId) -> bool {
-        let (program, exprs) = (&self.engine.program, &self.engine.program.exprs);
-        let call = |expr: ExprId| match exprs[expr].kind {
-            ExprKind::Apply { callee, arguments } => match exprs[callee].kind {
-                ExprKind::Name(name) | ExprKind::Qualify { name, .. } => {
-                    Some((program.names.bytes(name), program.list(arguments)))
-                }
-                _ => None,
-            },
-            _ => None,
-        };
-        let is_positive = |step: ExprId| match exprs[step].kind {
-            ExprKind::Name(name) => name == Name::ONE,
-            ExprKind::Literal(_, text) => {
-                program.names.bytes(text).iter().all(u8::is_ascii_digit)
-                    && program.names.bytes(text).iter().any(|&digit| digit != b'0')
-            }
-            _ => false,
-        };
-        let is_step = |step| {
-            is_positive(step)
-                || matches!(call(step), Some((b"-", only)) if only.len() == 1 && is_positive(only[0]))
-        };
-        match call(range) {
-            Some((b"..", ends)) => ends.len() == 1,
-            Some((b"by", parts)) => parts.len() == 2 && !is_step(parts[1]),
-            _ => false,
         }
     }
 

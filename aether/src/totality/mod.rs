@@ -9,6 +9,7 @@ mod calls;
 mod constructs;
 mod cycles;
 mod dispatch;
+mod ranges;
 mod sizes;
 mod variance;
 

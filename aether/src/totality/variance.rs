@@ -1,7 +1,7 @@
 //! How a type occurs in another, through any type operators. A recursive type must be strictly positive.
 
 use super::Totality;
-use crate::blocks::{BlockId, DefId, DefKind, UnitId};
+use crate::blocks::{BlockId, BlockKind, DefId, DefKind, UnitId};
 use crate::core::{Term, TermId};
 use crate::names::Name;
 use crate::problem::{Partiality, Problem};
@@ -173,7 +173,20 @@ impl Totality<'_, '_> {
                 } else {
                     Variance::Both.of(self.variance(domain, target, variances))
                 };
-                given.or(self.variance_in_each(definitions, target, variances))
+                let mut all = given.or(self.variance_in_each(definitions.clone(), target, variances));
+                // In a default, `%` is the domain that it serves.
+                for id in definitions {
+                    let block = &self.engine.program.blocks[self.engine.program.definitions[id].block];
+                    if let (BlockKind::Defaults, Some(with)) = (block.kind, block.parent) {
+                        let of_self = self.variance_in_definition(
+                            id,
+                            self.engine.program.blocks[with].slots[0],
+                            variances,
+                        );
+                        all = all.or(of_self.of(self.variance(domain, target, variances)));
+                    }
+                }
+                all
             }
             _ => Variance::Both.of(self.variance_in_all(&children, target, variances)),
         }

@@ -51,8 +51,6 @@ impl<H: Host> Core<'_, H> {
             }
             (Some(add), _) => self.rely_on(Premise::Export(add, usage)),
             (None, Term::Compound(kind, _)) => self.language_purity(kind, &usage),
-            // Where the domain is replaced by a known one, the question is put again.
-            (None, Term::Variable(_)) if calls == 0 && !place.is_inside => Ok(()),
             (None, _) => self.unknown_export(domain, usage),
         }
     }

@@ -2,7 +2,7 @@
 
 use super::Purity;
 use super::premises::Premise;
-use crate::blocks::{BlockId, BlockKind, DefId, DefKind, Definition};
+use crate::blocks::{BlockId, BlockKind, DefId, DefKind, Definition, ExprId, ExprKind};
 use crate::core::failure::Verdict;
 use crate::core::reduce::{FactsId, Value};
 use crate::core::terms::{Term, TermId, TermVec};
@@ -151,9 +151,14 @@ impl<H: Host> Core<'_, H> {
                 self.search_name(variable, 0, place, search)?;
                 self.search_term(value, 0, place, search)?;
             }
-            Term::Add(add) if place.is_inside && !self.program.is_library_block(add) => {
+            // Only the value of a constant is sure to be computed once.
+            Term::Add(add)
+                if (place.is_inside || self.program.blocks[add].owner.is_none())
+                    && !self.program.is_library_block(add) =>
+            {
                 self.rely_on(Premise::Applicative(add))?
             }
+            Term::With(with) if place.is_inside => self.search_captured(with, place, search)?,
             Term::Select { label, .. } => {
                 self.field_purity(label).and_then(|()| self.search_parts(term, place, search))?
             }
@@ -245,6 +250,22 @@ impl<H: Host> Core<'_, H> {
         }
         let ty = (calls > 0).then(|| self.type_of_definition(id).ok()).flatten();
         self.call_unknown_function(ty, calls)
+    }
+
+    /// A category's signatures may name constants of the instance around it.
+    fn search_captured(&mut self, with: BlockId, place: Place, search: &mut Search) -> Purity {
+        if !self.program.enclosing(with).any(|block| self.is_per_instance(block)) {
+            return Ok(());
+        }
+        for site in self.program.blocks[with].exprs.clone().map(ExprId) {
+            let ExprKind::Name(name) = self.program.exprs[site].kind else { continue };
+            for id in self.program.targets(name, site).definitions {
+                if !self.program.encloses(with, self.program.definitions[id].block) {
+                    self.search_name(id, 0, place, search)?;
+                }
+            }
+        }
+        Ok(())
     }
 
     /// Whether the constants of `block` are computed anew for each instance of a domain.

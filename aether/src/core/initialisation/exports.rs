@@ -54,6 +54,9 @@ impl<H: Host> Analysis<'_, '_, H> {
                     };
                     found.extend(Some(default.declaration).filter(|&id| self.is_tracked(id)));
                     for used in self.exports_of_self(body) {
+                        if used == Name::ANONYMOUS {
+                            found.extend(self.all_definitions(add).iter());
+                        }
                         names.extend(Some(used).filter(|used| !names.contains(used)));
                     }
                 }
@@ -62,6 +65,7 @@ impl<H: Host> Analysis<'_, '_, H> {
         Rc::clone(self.exports.entry((add, name)).or_insert(found.into()))
     }
 
+    /// The exports of `%` that a default uses. The anonymous name stands for all, where `%` is passed on.
     fn exports_of_self(&self, default: TermId) -> Vec<Name> {
         let (program, terms) = (&self.core.program, &self.core.terms);
         let is_self = |domain| matches!(terms.get(domain), Term::Variable(id) if program.definitions[id].kind == DefKind::SelfDomain);
@@ -70,6 +74,9 @@ impl<H: Host> Analysis<'_, '_, H> {
             terms.any(term, |part| {
                 match part {
                     Term::Export { domain, name, .. } if is_self(domain) => names.push(name),
+                    Term::Apply { arguments, .. } if terms.list(arguments).iter().copied().any(is_self) => {
+                        names.push(Name::ANONYMOUS)
+                    }
                     Term::Variable(id) | Term::Define(id)
                         if program.definitions[id].block > BlockId::TOP && seen.insert(id) =>
                     {

@@ -215,7 +215,14 @@ impl<H: Host> Analysis<'_, '_, H> {
     fn judge_read(&mut self, read: Read, judging: &mut Judging) {
         let (flow, time) = (judging.flow, read.point.time);
         let (mut pending, mut seen, mut is_for_good) = (vec![read.id], FxHashSet::default(), true);
+        // A constant that may be computed early is so until its own definition, which reads it only on a cycle.
+        let (mut path, mut on_path) = (Vec::<(DefId, usize)>::new(), FxHashSet::default());
+        let (mut has_cycle, mut has_early) = (false, false);
         while let Some(id) = pending.pop() {
+            while let Some((done, _)) = path.pop_if(|own| own.1 > pending.len()) {
+                on_path.remove(&done);
+            }
+            has_cycle |= on_path.contains(&id);
             let is_lazy = self.is_lazy(id);
             if (!is_lazy && flow.graph.is_set_from(id, time))
                 || judging.cleared.get(&id).is_some_and(|&from| from <= time)
@@ -237,8 +244,8 @@ impl<H: Host> Analysis<'_, '_, H> {
                     false
                 }
                 _ if is_own => {
-                    is_for_good &= is_lazy
-                        && self.core.program.definitions[id].guard == GuardId::NONE
+                    has_early |= !is_lazy;
+                    is_for_good &= self.core.program.definitions[id].guard == GuardId::NONE
                         && !flow.graph.has_labels()
                         && flow.places.get(&id).is_none_or(|own| own.may_move);
                     self.may_be_early(id, read, flow)
@@ -250,9 +257,12 @@ impl<H: Host> Analysis<'_, '_, H> {
                 }
             };
             if let Some(body) = self.core.known_body(id).filter(|_| leads_on) {
+                path.push((id, pending.len()));
+                on_path.insert(id);
                 pending.extend(&self.summary(body).needs);
             }
         }
+        is_for_good &= !(has_cycle && has_early);
         judging.cleared.extend(seen.into_iter().filter(|_| is_for_good).map(|id| (id, time)));
     }
 

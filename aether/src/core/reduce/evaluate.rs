@@ -104,6 +104,11 @@ impl<H: Host> Core<'_, H> {
                     left => return self.junction(left, term, env),
                 },
                 Term::Pretend { value, is_proved, .. } if is_proved || self.machine.mode.running => value,
+                Term::Scope { block, .. }
+                    if !self.machine.mode.running && !self.has_stable_constants(block) =>
+                {
+                    return Ok(Value::Unstable);
+                }
                 Term::Scope { block, body } => {
                     owned = Some(self.new_frame(block, env.clone()));
                     env = &owned;

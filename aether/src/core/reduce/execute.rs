@@ -104,8 +104,9 @@ impl<'a, H: Host> Core<'a, H> {
 
     /// The domain that an `add` is. One that has state is made once for each set of arguments.
     pub(super) fn make_domain(&mut self, block: BlockId, env: &Env) -> Reduced {
-        let is_made_anew =
-            !self.machine.mode.running && !self.program.is_library_block(block) && self.is_in_call(env);
+        let is_made_anew = !self.machine.mode.running
+            && !self.program.is_library_block(block)
+            && (self.is_in_call(env) || self.program.blocks[block].owner.is_none());
         if is_made_anew && !self.may_assume(Premise::Applicative(block)) {
             return Ok(Value::Unstable);
         }

@@ -190,6 +190,17 @@ impl<H: Host> Core<'_, H> {
         }
     }
 
+    /// Whether two activations of `block` agree on its constants. Closures are compared by their parameters alone.
+    pub(super) fn has_stable_constants(&mut self, block: BlockId) -> bool {
+        (0..self.program.blocks[block].slots.len()).all(|slot| {
+            let id = self.program.blocks[block].slots[slot];
+            self.program.definitions[id].kind != DefKind::Constant || {
+                let definition = self.term(Term::Define(id));
+                self.is_stable(definition)
+            }
+        })
+    }
+
     /// A name that does not reduce. In a frame, it is told apart from other activations by that frame.
     fn opaque(&mut self, id: DefId, env: &Env) -> Reduced {
         Ok(if self.is_in_call(env) { Value::Unstable } else { Value::Variable(id) })
