@@ -16,6 +16,8 @@ pub struct Report {
     pub errors: Vec<Diagnostic>,
     /// Why each unchecked unit is unchecked, in source order. A strict check lists these as errors instead.
     pub unchecked_reasons: Vec<Diagnostic>,
+    /// What the stock compiler is known to get wrong in a program that needs no edit, in source order.
+    pub warnings: Vec<Diagnostic>,
 }
 
 impl Report {

@@ -1,6 +1,7 @@
 //! An export checks twice: once to learn whether anything must change, and then with the precautions made.
 
 use super::passes::{Analysis, Pass, summaries};
+use super::scopes::rescoped;
 use crate::blocks::UnitId;
 use crate::check::Engine;
 use crate::library::Rewriting;
@@ -30,7 +31,9 @@ pub struct Export {
 }
 
 pub fn exported(tree: &Tree, options: &Options) -> (Report, Option<Export>) {
-    let Analysis { mut engine, mut report, needs_rewriting, annotated, .. } =
+    // The edits keep what a program computes, so its termination is not shown again.
+    let later = Options { strict: options.is_strict(), total: false, ..options.clone() };
+    let Analysis { engine, mut report, needs_rewriting, annotated, .. } =
         Analysis::of(tree, options, Pass::BeforeExport);
     if !report.accepted() || options.is_cancelled() {
         return (report, None);
@@ -44,6 +47,11 @@ pub fn exported(tree: &Tree, options: &Options) -> (Report, Option<Export>) {
         );
     }
     let _span = info_span!("export").entered();
+    let (mut engine, rescoped) = match rescoped(engine, tree, &later, &mut edits) {
+        Ok(found) => found,
+        Err(error) => return (Report { errors: vec![error], ..report }, None),
+    };
+    let (tree, options) = (rescoped.as_ref().unwrap_or(tree), &later);
     let verified: Vec<UnitId> = engine.units().filter(|&unit| engine.typed().is_verified(unit)).collect();
     let precautions = Rc::new(Precautions { plan: Some(Stock::new(&mut engine, None).plan_for_export()) });
     drop(engine);

@@ -3,6 +3,7 @@
 mod export;
 mod passes;
 mod premises;
+mod scopes;
 mod separate;
 mod show;
 mod verdicts;
@@ -55,7 +56,7 @@ fn unless_cancelled<T: Default>(options: &Options, work: impl FnOnce() -> (Repor
 
 /// Type-checks a program.
 pub fn check(tree: &Tree, options: &Options) -> Report {
-    unless_cancelled(options, || (Analysis::of(tree, options, Pass::Verdicts).report, ())).0
+    unless_cancelled(options, || (Analysis::of(tree, options, Pass::Warnings).report, ())).0
 }
 
 /// Checks a program and judges each `pretend` in it, in source order. Those of `rep` and `per` are left out.

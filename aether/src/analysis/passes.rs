@@ -21,6 +21,8 @@ use tracing::info_span;
 #[derive(Clone)]
 pub enum Pass {
     Verdicts,
+    /// Also to warn of what the stock compiler would get wrong.
+    Warnings,
     /// Also to learn whether anything must change.
     BeforeExport,
     /// To justify every edit, the precautions included.
@@ -66,7 +68,9 @@ impl<'a> Analysis<'a> {
                 &pass,
             );
         }
-        Analysis { annotated: Some(annotated), ..analysis }
+        // A program that is changed gets the remedies.
+        let report = Report { warnings: Vec::new(), ..analysis.report };
+        Analysis { annotated: Some(annotated), report, ..analysis }
     }
 
     /// Names are bound as the check reaches them, since imports depend on types.
@@ -88,14 +92,28 @@ impl<'a> Analysis<'a> {
             engine
         });
         let (plan, mut needs_rewriting, mut needs) = (precautions.plan.as_ref(), false, Needs::default());
-        let mut stock = Stock::new(&mut engine, plan);
+        let (mut stock, mut faults) = (Stock::new(&mut engine, plan), Vec::new());
         info_span!("order").in_scope(|| match pass {
             _ if options.is_cancelled() => {}
             Pass::Verdicts => {}
-            Pass::BeforeExport => needs_rewriting = stock.needs_rewriting(),
+            Pass::Warnings => {
+                faults = stock.miscompilations();
+                needs_rewriting = !faults.is_empty() && stock.needs_rewriting();
+            }
+            Pass::BeforeExport => {
+                (faults, needs_rewriting) = (stock.miscompilations(), stock.needs_rewriting())
+            }
             Pass::Export(_) => needs = stock.needs(),
         });
-        let report = info_span!("report").in_scope(|| verdicts(&mut engine, plan));
+        let mut report = info_span!("report").in_scope(|| verdicts(&mut engine, plan));
+        if report.accepted() && !needs_rewriting {
+            let mut wording = Wording::new(&mut engine);
+            report
+                .warnings
+                .extend(faults.into_iter().map(|(site, fault)| wording.miscompilation(site, fault)));
+            report.warnings.sort_by_key(|warning| warning.position);
+            report.warnings.dedup_by(|a, b| a.position == b.position && a.message == b.message);
+        }
         Analysis { engine, report, needs_rewriting, needs, annotated: None }
     }
 }

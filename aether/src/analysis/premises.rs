@@ -41,17 +41,18 @@ fn without<'a>(reliances: &[Reliance], decorate: &impl Fn() -> Program, options:
 
 /// What a unit's types rely on. A check also assumes things that make no difference, and mostly only those.
 pub fn reliances_of(decorate: impl Fn() -> Program, options: &Options) -> Vec<Reliance> {
-    let options = &Options { strict: false, total: false, ..options.clone() };
-    let assuming = without(&[], &decorate, options);
-    let (all, outcome) = (assuming.reliances(), assuming.outcome());
-    drop(assuming);
-    if all.iter().all(|own| *own == Reliance::Tags) {
-        return all;
+    let mut needed = Vec::new();
+    // A client's guarantee may be that of a strict check, whichever kind the unit had.
+    for strict in [false, true] {
+        let options = &Options { strict, total: false, ..options.clone() };
+        let assuming = without(&[], &decorate, options);
+        let (all, outcome) = (assuming.reliances(), assuming.outcome());
+        drop(assuming);
+        let doubting = (!all.is_empty()).then(|| without(&all, &decorate, options));
+        let own = doubting.filter(|own| own.outcome() == outcome).map_or(all, |own| own.reliances());
+        needed.extend(own.into_iter().filter(|own| !needed.contains(own)).collect::<Vec<_>>());
     }
-    let doubting = without(&all, &decorate, options);
-    // That a tag is known makes a difference only to a strict check.
-    let tags = all.iter().filter(|own| **own == Reliance::Tags).cloned();
-    if doubting.outcome() == outcome { doubting.reliances().into_iter().chain(tags).collect() } else { all }
+    needed
 }
 
 /// Doubts the code that has an effect on whose absence the types of an imported unit rely.

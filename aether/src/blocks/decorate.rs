@@ -17,7 +17,12 @@ pub fn decorate_with(tree: &Tree, imported: &[Imported], options: &Options) -> P
         exprs: PrimaryMap::with_capacity(tree.node_count()),
         blocks: PrimaryMap::with_capacity(tree.node_count() / 8),
         definitions: PrimaryMap::with_capacity(tree.node_count() / 4),
-        guards: PrimaryMap::from_iter([Guard { parent: GuardId::NONE, condition: DefId(0), outcome: true }]),
+        guards: PrimaryMap::from_iter([Guard {
+            parent: GuardId::NONE,
+            condition: DefId(0),
+            outcome: true,
+            form: GuardForm::If,
+        }]),
         units: PrimaryMap::from_iter([Unit::default(), Unit::default()]),
         lists: Vec::with_capacity(tree.node_count()),
         exported_names: FxHashSet::default(),
@@ -79,7 +84,6 @@ pub(super) struct Place {
     /// How many expressions are around it.
     pub depth: u32,
     pub in_type: bool,
-    pub in_test: bool,
     pub in_signature: bool,
 }
 
@@ -128,7 +132,6 @@ impl<'a> Decorator<'a> {
             selected: None,
             depth: 0,
             in_type: false,
-            in_test: false,
             in_signature: false,
         };
         Decorator {
@@ -292,8 +295,7 @@ impl<'a> Decorator<'a> {
 
     #[inline]
     pub fn add(&mut self, kind: ExprKind, node: NodeId) -> ExprId {
-        let Place { block, guard, unit, position, generator, in_type, in_test, in_signature, .. } =
-            self.place;
+        let Place { block, guard, unit, position, generator, in_type, in_signature, .. } = self.place;
         self.program.exprs.push(Expr {
             kind,
             node,
@@ -303,7 +305,6 @@ impl<'a> Decorator<'a> {
             position,
             generator,
             in_type,
-            in_test,
             in_signature,
         });
         ExprId(self.next_expr() - 1)
@@ -392,11 +393,11 @@ impl<'a> Decorator<'a> {
     }
 
     /// The current place, inside the branch where `condition` came out as `outcome`.
-    pub fn guarded(&mut self, condition: DefId, outcome: bool) -> Place {
+    pub fn guarded(&mut self, condition: DefId, outcome: bool, form: GuardForm) -> Place {
         if self.place.jumps {
             return self.place;
         }
-        self.program.guards.push(Guard { parent: self.place.guard, condition, outcome });
+        self.program.guards.push(Guard { parent: self.place.guard, condition, outcome, form });
         Place { guard: GuardId(self.program.guards.len() as u32 - 1), ..self.place }
     }
 
@@ -471,7 +472,7 @@ impl<'a> Decorator<'a> {
         };
         let condition = self.condition(test);
         for (branch, outcome) in [(then, true), (otherwise, false)] {
-            let place = self.guarded(condition, outcome);
+            let place = self.guarded(condition, outcome, GuardForm::If);
             self.at(place, |this| this.members(branch));
         }
         true

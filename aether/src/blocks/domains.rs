@@ -102,7 +102,7 @@ impl Decorator<'_> {
             (Tag::If, &[test, then, otherwise]) => {
                 let condition = self.condition(test);
                 for (branch, outcome) in [(then, true), (otherwise, false)] {
-                    let place = self.guarded(condition, outcome);
+                    let place = self.guarded(condition, outcome, GuardForm::If);
                     self.at(place, |this| this.signatures(branch));
                 }
             }

@@ -73,13 +73,8 @@ impl Decorator<'_> {
         self.at(self.operand_place(), |this| this.expression(node))
     }
 
-    /// The test of a branch.
+    /// The test of a branch, a loop or an assertion.
     pub fn condition(&mut self, test: NodeId) -> DefId {
-        self.at(Place { in_test: true, ..self.place }, |this| this.plain_test(test))
-    }
-
-    /// The test of a loop or of an assertion.
-    pub fn plain_test(&mut self, test: NodeId) -> DefId {
         self.anonymous(DefKind::Condition, test, |this| this.expression(test))
     }
 
@@ -101,9 +96,9 @@ impl Decorator<'_> {
             }
             (Tag::If, &[test, then, otherwise]) => {
                 let condition = self.condition(test);
-                let then = self.branch(condition, true, then);
-                let otherwise =
-                    (!self.is_absent(otherwise)).then(|| self.branch(condition, false, otherwise));
+                let then = self.branch(condition, true, GuardForm::If, then);
+                let otherwise = (!self.is_absent(otherwise))
+                    .then(|| self.branch(condition, false, GuardForm::If, otherwise));
                 ExprKind::If(Conditional { condition, then, otherwise, exit: false })
             }
             (Tag::And | Tag::Or, &[left, ref rest @ ..]) => self.junction(node, left, rest),
@@ -149,15 +144,15 @@ impl Decorator<'_> {
         declared.iter().any(|library| library.name == name) || (declared.is_empty() && name.ends_with(b"Lib"))
     }
 
-    fn branch(&mut self, condition: DefId, outcome: bool, node: NodeId) -> ExprId {
-        let place = self.guarded(condition, outcome);
+    fn branch(&mut self, condition: DefId, outcome: bool, form: GuardForm, node: NodeId) -> ExprId {
+        let place = self.guarded(condition, outcome, form);
         self.at(place, |this| this.expression(node))
     }
 
     fn junction(&mut self, node: NodeId, left: NodeId, rest: &[NodeId]) -> ExprKind {
         let conjunction = self.tree.tag(node) == Tag::And;
         let left = self.condition(left);
-        let place = self.guarded(left, conjunction);
+        let place = self.guarded(left, conjunction, GuardForm::Junction);
         let right = self.at(place, |this| match *rest {
             [right] => this.operand(right),
             [next, ref rest @ ..] => {
@@ -245,12 +240,17 @@ impl Decorator<'_> {
             if let Some((test, exit_value)) = self.exit(item) {
                 value = Some(self.at(self.place_of(item), |this| {
                     let condition = this.exit_condition(node, test);
-                    let then = this.branch(condition, true, exit_value);
+                    let form = if this.tree.tag(this.undocumented(item)) == Tag::If {
+                        GuardForm::If
+                    } else {
+                        GuardForm::Exit
+                    };
+                    let then = this.branch(condition, true, form, exit_value);
                     let exprs = start..this.next_expr();
                     if is_body {
                         this.block().statements.push(Statement { node: item, expr: then, exprs });
                     }
-                    let place = this.guarded(condition, false);
+                    let place = this.guarded(condition, false, GuardForm::Exit);
                     let otherwise =
                         (!rest.is_empty()).then(|| this.at(place, |this| this.sequence(node, rest)));
                     this.add(ExprKind::If(Conditional { condition, then, otherwise, exit: true }), node)

@@ -19,8 +19,6 @@ pub struct Expr {
     /// The innermost generator around it, by the first expression inside that.
     pub generator: Option<u32>,
     pub in_type: bool,
-    /// Part of the test of a branch.
-    pub in_test: bool,
     /// Part of an export's signature or of a representation, which the compiled program hashes.
     pub in_signature: bool,
 }

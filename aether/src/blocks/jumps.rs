@@ -10,7 +10,7 @@ impl Decorator<'_> {
         self.imperative |= tree.tag(node) != Tag::Assert;
         match (tree.tag(node), tree.children(node)) {
             (Tag::Assign, &[left, right]) => self.assignment(node, left, right),
-            (Tag::Assert, &[test]) => ExprKind::Assert(self.plain_test(test)),
+            (Tag::Assert, &[test]) => ExprKind::Assert(self.condition(test)),
             (Tag::Return, &[value]) => match self.place.result {
                 None if self.place.generator.is_some() => {
                     ExprKind::Misplaced(Misplacement::ReturnInGenerator)

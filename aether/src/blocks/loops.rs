@@ -35,7 +35,7 @@ impl Decorator<'_> {
                 steps.extend(item);
                 let (is_filter, test) = (item.is_some(), this.tree.children(iterator).last().copied());
                 if let Some(test) = test.filter(|&test| !this.is_absent(test)) {
-                    let condition = this.plain_test(test);
+                    let condition = this.condition(test);
                     steps.push(this.add(ExprKind::Proceed { condition, is_filter }, iterator));
                 }
             }

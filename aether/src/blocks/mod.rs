@@ -318,6 +318,17 @@ pub struct Guard {
     pub parent: GuardId,
     pub condition: DefId,
     pub outcome: bool,
+    pub form: GuardForm,
+}
+
+/// How a test is written.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum GuardForm {
+    If,
+    /// `c => e`, or an `if` that returns, for what follows it.
+    Exit,
+    /// The left of `and` or `or`.
+    Junction,
 }
 
 /// A top-level statement, or a definition directly inside `add` or `default`.

@@ -113,7 +113,12 @@ impl Engine<'_> {
         };
         let mut readings = match argument {
             Some(argument) => self.check_argument(argument, instance)?,
-            None => smallvec![Reading::new(instance, field.ty)],
+            None => smallvec![self.default_reading(
+                Reading::new(instance, field.ty),
+                written,
+                fields,
+                (earlier, ahead)
+            )],
         };
         if let Some(&(_, (_, promised))) = ahead.iter().find(|early| early.0 == index) {
             readings.retain(|reading| reading.term == promised);
@@ -122,6 +127,25 @@ impl Engine<'_> {
             readings.iter().for_each(|reading| self.note_labels_in_type(reading.term));
         }
         Ok(readings)
+    }
+
+    /// A default that names other parameters has a copy of their arguments, which must give the same values again.
+    fn default_reading(
+        &mut self,
+        reading: Reading,
+        default: TermId,
+        fields: &Telescope,
+        (earlier, ahead): (&[TermId], &[(usize, Binding)]),
+    ) -> Reading {
+        let mut bindings =
+            self.bind(fields.binder, earlier).into_iter().chain(ahead.iter().map(|early| early.1));
+        let repeated = bindings.find(|&(parameter, argument)| {
+            self.names_directly(default, parameter) && !self.is_stable(argument)
+        });
+        match repeated.zip(self.site()) {
+            Some(((_, argument), site)) => self.doubting(reading, site, Problem::Unstable(argument)),
+            None => reading,
+        }
     }
 
     /// An argument is a value, so unlike a statement it is not discarded where `()` is wanted.

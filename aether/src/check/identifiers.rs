@@ -206,7 +206,16 @@ impl Engine<'_> {
         let (is_written, is_assumed) = (usage == Use::Written, meaning.assumed);
         let is_qualified = is_assumed || (meaning.spelt_twice && self.host.hooks.qualifies_spellings());
         let is_indirect = meaning.unseen || (is_written && is_qualified);
-        let used = ImportedUse { term, ty, domain, declaration, is_written, is_indirect, is_assumed };
+        let used = ImportedUse {
+            term,
+            ty,
+            domain,
+            declaration,
+            is_written,
+            is_indirect,
+            is_assumed,
+            is_conditional: meaning.conditional,
+        };
         reading = self.deciding(reading, site, Decision::Imported(used));
         match meaning.inherited_by {
             Some(with) => self.deciding(reading, site, Decision::Inherited { with, name }),

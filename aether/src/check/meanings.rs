@@ -27,6 +27,8 @@ pub struct Meaning {
     pub assumed: bool,
     /// Its condition is not known to hold. The stock compiler often lets that pass.
     pub unsure: bool,
+    /// It rests on a condition, or on a test around it.
+    pub conditional: bool,
     pub spelt_twice: bool,
     pub inferred_from: Option<BlockId>,
     /// The `with` whose signatures use it although a parent declares it.
@@ -148,9 +150,11 @@ impl Engine<'_> {
         meanings: &mut Vec<Meaning>,
     ) {
         self.collect_meanings(domain, members, name, meanings);
+        let declared = meanings.len();
         for tested in self.tested_members(domain) {
             self.collect_meanings(domain, &tested, name, meanings);
         }
+        meanings[declared..].iter_mut().for_each(|meaning| meaning.conditional = true);
         // The stock compiler also shows the `else` of a test what the test asked for.
         let sure = meanings.len();
         for &(subject, category) in self.refuted_categories().iter() {
@@ -215,6 +219,7 @@ impl Engine<'_> {
                 hidden: false,
                 assumed: assumed || members.computed,
                 unsure,
+                conditional: !member.conditions.is_empty(),
                 spelt_twice: false,
                 inferred_from: None,
                 inherited_by: None,

@@ -143,6 +143,8 @@ pub struct ImportedUse {
     pub is_indirect: bool,
     /// Its condition holds only by evaluation.
     pub is_assumed: bool,
+    /// It rests on a condition, or on a test around it.
+    pub is_conditional: bool,
 }
 
 /// How an `add` supplies the exports of its category.
@@ -220,7 +222,7 @@ impl Engine<'_> {
         for findings in self.units().map(|unit| self.typed().findings(unit)) {
             (
                 findings.failures.is_empty(),
-                findings.doubts.len(),
+                findings.doubts.len() + findings.promises.len(),
                 findings.adds.iter().all(|add| add.is_complete),
             )
                 .hash(&mut digest);

@@ -130,6 +130,20 @@ impl Engine<'_> {
                 Some(this.definite(Problem::Duplicate { earlier, later }))
             });
             self.host.typed.findings[unit].failures.extend(clash);
+            // An `add` has all its definitions before any is used.
+            if self.program.blocks[block].kind != BlockKind::Add
+                && unit > UnitId::FRESH
+                && self.program.definitions[later].kind == DefKind::Constant
+            {
+                let doubt = self.separately(self.program.definitions[later].position, |this| {
+                    let earlier = this
+                        .rivals_of(later)
+                        .into_iter()
+                        .find(|&own| own < later && !this.program.in_separate_braces(own, later))?;
+                    Some(this.rejected(Problem::Duplicate { earlier, later }))
+                });
+                self.host.typed.findings[unit].doubts.extend(doubt);
+            }
         }
     }
 

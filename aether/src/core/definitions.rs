@@ -181,7 +181,7 @@ impl<H: Host> Core<'_, H> {
         if let Some(known) = self.settled.guards[guard].expand() {
             return known;
         }
-        let Guard { parent, condition, outcome } = self.program.guards[guard];
+        let Guard { parent, condition, outcome, .. } = self.program.guards[guard];
         let outer = with_stack(|| self.facts_of(parent));
         match self.body(condition) {
             Ok(test) => {
@@ -209,6 +209,29 @@ impl<H: Host> Core<'_, H> {
             .take_while(|guard| program.encloses(block, program.definitions[guard.condition].block))
             .collect();
         guards.into_iter().rev().map(|guard| Ok((self.body(guard.condition)?, guard.outcome))).collect()
+    }
+
+    /// The other constants of the same name and type whose tests may hold along with those of `id`. A compiled program
+    /// keeps whichever it comes to last.
+    pub fn rivals_of(&mut self, id: DefId) -> Vec<DefId> {
+        let Definition { block, name, guard, .. } = self.program.definitions[id];
+        let is_apart = |own: &DefId| {
+            self.program.definitions[*own].guard != guard
+                && self.program.definitions[*own].kind == DefKind::Constant
+        };
+        let mut rivals: Vec<DefId> =
+            self.program.table(block, name).iter().copied().filter(is_apart).collect();
+        rivals.retain(|&other| {
+let tests = |id: DefId| self.program.guard_chain(self.program.definitions[id].guard).map(|own| self.program.guards[own]);
+let are_opposite = tests(id).any(|one| tests(other).any(|own| own.condition == one.condition && own.outcome != one.outcome));
+!are_opposite && self.under(FactsId::NONE, |this| {
+let (Ok(ours), Ok(theirs)) = (this.conditions_of(id), this.conditions_of(other)) else { return true };
+let is_alike = matches!((this.type_of_definition(id), this.type_of_definition(other)), (Ok(a), Ok(b)) if this.are_known_equal(a, b));
+let excludes = |this: &mut Self, one: &[_], other: &[_]| matches!(this.assuming(one, |this| this.all_hold(other)), Ok(Some(false)));
+is_alike && !excludes(this, &ours, &theirs) && !excludes(this, &theirs, &ours)
+})
+});
+        rivals
     }
 
     /// Whether a definition in an `add` is one of the exports that the `add` has of itself.

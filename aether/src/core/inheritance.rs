@@ -1,12 +1,12 @@
 //! What an heir or an extension may take over. The name of an export stands for whichever definition supplies it, so a
 //! type that reads one means something else once that is replaced.
 
-use super::categories::{GENERATIONS, Member, Members};
+use super::categories::{Member, Members};
 use super::failure::Checked;
 use super::reduce::Comparison;
-use super::terms::{Term, TermId};
+use super::terms::{Binding, Term, TermId};
 use super::{Core, Host};
-use crate::blocks::{BlockId, BlockKind, DefId, DefKind};
+use crate::blocks::{BlockId, BlockKind, DefId, DefKind, ExprKind, UnitId};
 use crate::names::Name;
 use crate::problem::Problem;
 use crate::reliance::Skeleton;
@@ -159,16 +159,10 @@ impl<H: Host> Core<'_, H> {
         let (own, mut all) = (self.own_domain(add), inherited.exports.clone());
         let parent =
             self.program.blocks[add].parents.first().copied().map(|parent| self.body(parent)).transpose()?;
-        // `has` also finds what the parent defines and does not declare.
-        if let Some((block, bindings)) =
-            parent.map(|parent| self.domain_behind(parent)).transpose()?.flatten()
-        {
-            let defined = self.term(Term::ExportsOf(block));
-            let defined = self.instance(defined, &bindings);
-            all.extend_from_slice(&self.members(defined, own)?.exports);
-        }
+        let mut has_operations = false;
         if let Some(parent) = parent {
-            if self.is_own_ancestor(add, parent) {
+            let ancestors = self.ancestors_from(parent);
+            if ancestors.iter().flatten().any(|own| own.0 == add) {
                 return Ok(Some(Problem::OwnAncestor));
             }
             for member in &inherited.exports {
@@ -178,8 +172,15 @@ impl<H: Host> Core<'_, H> {
                     return Ok(Some(Problem::StaleExport { export: member.name, replaced: None }));
                 }
             }
+            // A compiled program also finds what an ancestor defines and does not declare.
+            has_operations = ancestors.iter().any(Option::is_none);
+            for (block, bindings) in ancestors.into_iter().flatten() {
+                has_operations |= self.program.is_library_block(block);
+                let defined = self.term(Term::ExportsOf(block));
+                let defined = self.instance(defined, &bindings);
+                all.extend_from_slice(&self.members(defined, own)?.exports);
+            }
         }
-        let mut has_operations = false;
         for member in &all {
             let ty = self.member_type(member)?;
             let (reads, is_on_own) =
@@ -218,32 +219,30 @@ impl<H: Host> Core<'_, H> {
             || self.assuming(&member.conditions, |this| this.all_hold(&of_parent))? == Some(true))
     }
 
-    /// Whether the search for an inherited export comes back to `add`, so that nothing has to define it.
-    fn is_own_ancestor(&mut self, add: BlockId, parent: TermId) -> bool {
-        let (mut pending, mut seen) = (vec![parent], FxHashSet::default());
-        while let Some(domain) = pending.pop().filter(|_| seen.len() < GENERATIONS as usize) {
-            let Some((first, bindings)) =
-                self.domain_behind(domain).ok().flatten().filter(|_| seen.insert(domain))
-            else {
+    /// The `add` of `parent`, of its extensions and of all their parents, with the arguments. One that is not known is absent.
+    fn ancestors_from(&mut self, parent: TermId) -> Vec<Option<(BlockId, Vec<Binding>)>> {
+        let (mut ancestors, mut pending, mut seen) = (Vec::new(), vec![parent], FxHashSet::default());
+        while let Some(domain) = pending.pop() {
+            let behind = self.domain_behind(domain).ok().flatten();
+            let Some((first, bindings)) = behind else {
+                ancestors.push(None);
                 continue;
             };
+            if !seen.insert(first) {
+                continue;
+            }
             for level in self.program.with_extensions(first) {
-                if level == add {
-                    return true;
+                let is_own = !self.program.is_library_block(level);
+                if let Some(parent) = self.program.blocks[level].parents.first().copied().filter(|_| is_own) {
+                    match self.body(parent) {
+                        Ok(parent) => pending.push(self.substitute(parent, &bindings)),
+                        Err(_) => ancestors.push(None),
+                    }
                 }
-                let parent = self.program.blocks[level]
-                    .parents
-                    .first()
-                    .copied()
-                    .filter(|_| !self.program.is_library_block(level));
-                pending.extend(
-                    parent
-                        .and_then(|parent| self.body(parent).ok())
-                        .map(|parent| self.substitute(parent, &bindings)),
-                );
+                ancestors.extend((is_own || level == first).then(|| Some((level, bindings.clone()))));
             }
         }
-        false
+        ancestors
     }
 
     fn is_defined_wherever_asked(&mut self, add: BlockId, member: &Member) -> bool {
@@ -301,13 +300,32 @@ impl<H: Host> Core<'_, H> {
                 DefKind::Constant | DefKind::Axiom | DefKind::Signature
             )
         };
+        let has_tests = self
+            .program
+            .exprs
+            .values()
+            .any(|own| own.unit > UnitId::FRESH && matches!(own.kind, ExprKind::Has { .. }));
         let used: Vec<DefId> = self.program.definitions.keys().filter(is_imported).filter(is_typed).collect();
         used.into_iter().find(|&id| {
-            let Some(reads) =
-                self.known_type(id).map(|ty| self.reads(ty)).filter(|reads| reads.names.contains(&base))
-            else {
+            // A type here may unfold the definition too.
+            let Ok(ty) = self.type_of_definition(id) else { return false };
+            let name = self.term(Term::Variable(id));
+            let parts = self.terms.intern_list(&[ty, name]);
+            let parts = self.term(Term::Values(parts));
+            let reads = self.reads(if id == base { ty } else { parts });
+            if !reads.names.contains(&base) {
                 return false;
-            };
+            }
+            let hands_it_out = self.program.definitions[id].kind == DefKind::Constant
+                && self.program.add_defining(id).is_none()
+                && !self.is_category(name)
+                && self.yields_types(ty);
+            if hands_it_out
+                && has_tests
+                && self.add_of(name).is_none_or(|add| self.program.add_defining(base) == Some(add))
+            {
+                return true;
+            }
             reads.tested.into_iter().any(|category| {
                 let is_named = self
                     .constructed_by(category)

@@ -70,9 +70,33 @@ impl Wording<'_, '_> {
                 IN_FUNCTION.into(),
                 "the stock compiler miscompiles the constants of a `where` in an expression",
             ),
-            Change::NameTest => (
-                "name the test, in a function".into(),
-                "the stock compiler types a test before the types that this one needs",
+            Change::Exit => (
+                "write the `if` as an exit".into(),
+                "the stock compiler would type its test before the types that it needs",
+            ),
+            Change::Scope(name) => (
+                format!("start a function at {}", self.name(name)),
+                "the stock compiler would make a domain before this constant has its value",
+            ),
+            Change::Inline(name) => (
+                format!("write the value of {} in types", self.name(name)),
+                "the stock compiler would make a domain before this constant has its value",
+            ),
+            Change::NameArgument(value, name) => (
+                format!("define {} as {}", self.name(name), self.show(value)),
+                "the stock compiler would read this in a type before the test that it needs",
+            ),
+            Change::DeclareType(name) => (
+                format!("declare the type of {}", self.name(name)),
+                "the stock compiler would type it before the exports of its `add`",
+            ),
+            Change::WriteDefaults => (
+                "write the default arguments".into(),
+                "the stock compiler computes a default without the arguments that it names",
+            ),
+            Change::Inherit(name, signature) => (
+                format!("pretend the parent has {}: {}", self.name(name), self.show(signature)),
+                "it has that signature only after evaluation",
             ),
             Change::Refute => ("and false".into(), "the compiled `has` ignores the values in a category"),
             Change::Bridge(name, signature) => (

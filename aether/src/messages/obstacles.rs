@@ -1,8 +1,9 @@
 //! The words for what stands in aether's way although the program may be right.
 
-use super::Wording;
-use crate::blocks::LibraryLack;
-use crate::problem::{Obstacle, Unknown};
+use super::{Draft, Wording};
+use crate::blocks::{ExprId, LibraryLack};
+use crate::problem::{Miscompilation, Obstacle, Unknown};
+use crate::report::Diagnostic;
 
 impl Wording<'_, '_> {
     pub(super) fn unknown(&self, unknown: &Unknown) -> String {
@@ -23,6 +24,21 @@ impl Wording<'_, '_> {
         }
     }
 
+    /// The warning for a fault of the stock compiler at `site`, with its remedy.
+    pub fn miscompilation(&mut self, site: ExprId, fault: Miscompilation) -> Diagnostic {
+        let (message, remedy) = match fault {
+Miscompilation::EarlyDomain { domain, constant } => {
+let name = self.name(self.engine.program.definitions[constant].name);
+(format!("the Aldor compiler makes `{}` before `{name}` has its value", self.show(domain)), format!("write the value of `{name}` in the type, or move this code into a function that takes `{name}` as a parameter"))
+}
+Miscompilation::TestByHash(test) => (format!("the compiled program takes `{}` to be true, although the domain has that category only at other arguments", self.show(test)), "the compiled `has` ignores the values in a category; test for one that has only types as arguments".into()),
+Miscompilation::UnboundDefault(name) => (format!("the Aldor compiler computes the default of `{}` without the other arguments that it names", self.name(name)), format!("give `{}` in this call", self.name(name))),
+};
+        let mut draft = Draft::new("miscompiled", message);
+        draft.note(remedy, None);
+        draft.at(self.engine.program.exprs[site].position)
+    }
+
     pub(super) fn obstacle(&mut self, obstacle: &Obstacle) -> String {
         match *obstacle {
             Obstacle::SameHash(name, types) => {
@@ -38,7 +54,18 @@ impl Wording<'_, '_> {
                 };
                 format!("the export needs `{}` written out here, and that cannot be done; {advice}", self.show(term))
             }
-            Obstacle::LostUnit => "this is verified as it is written, but not with its types as the export must write them".into(),
+            Obstacle::EarlyDomain(domain) => format!("the compiled program would make `{}` before its arguments can be computed; move the code that uses it into a function that takes them as parameters", self.show(domain)),
+Obstacle::ImplicitExport(name, domain) => {
+let (name, domain) = (self.name(name), self.show(domain));
+format!("the Aldor compiler does not import `{name}` from `{domain}` here; call it by name, or from a function of its own that takes the domain")
+}
+Obstacle::RepeatedEffect(value) => format!("a default would compute `{}` a second time; give that argument too", self.show(value)),
+Obstacle::Layout(types) => {
+let [from, to] = types.map(|ty| self.show(ty));
+format!("the compiled program holds a `{from}` and a `{to}` in different ways; use a boxed type, such as `DoubleFloat` for `DFlo`")
+}
+Obstacle::TestOfEmptied(function) => format!("the compiled program cannot test a type that `{}` gives, because an export's signature calls that function; test its arguments instead", self.name(self.engine.program.definitions[function].name)),
+Obstacle::LostUnit => "this is verified as it is written, but not with its types as the export must write them".into(),
         }
     }
 }

@@ -196,6 +196,27 @@ pub enum Obstacle {
     },
     /// A unit is not verified once the precautions are made.
     LostUnit,
+    /// The compiled program would make this domain too early, and no function of its own can hold it.
+    EarlyDomain(TermId),
+    /// The language calls this export of a domain that the stock compiler has not imported there.
+    ImplicitExport(Name, TermId),
+    /// A default would compute this argument a second time.
+    RepeatedEffect(TermId),
+    /// The values of these equal types are held in different ways.
+    Layout([TermId; 2]),
+    /// A `has` test on a result of this function, which is only a name when the program runs.
+    TestOfEmptied(DefId),
+}
+
+/// What the stock compiler gets wrong in a program that needs no edit.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Miscompilation {
+    /// It makes the domain before the constant has its value.
+    EarlyDomain { domain: TermId, constant: DefId },
+    /// It takes this false `has` test to be true.
+    TestByHash(TermId),
+    /// It computes the default of this parameter without the other arguments.
+    UnboundDefault(Name),
 }
 
 /// Why an operation has no value.

@@ -4,7 +4,6 @@ use super::changes::{Change, Clash};
 use super::{Rank, Rewriter};
 use crate::blocks::{ExprId, ExprKind};
 use crate::core::TermId;
-use crate::names::Name;
 use ast_import::{NodeId, Style, Tag};
 use pretend_export::Edit;
 
@@ -43,36 +42,35 @@ impl Rewriter<'_, '_> {
                 }
             }
         }
-        self.replace_by_call(site, ty, &statements);
+        let call = self.called_on_the_spot(site, ty, &statements);
+        self.edits.push((Rank::Innermost, expr.node, Edit::Replace(call)));
         self.summarize(expr.position, Change::Enclose);
     }
 
-    /// `((): T +-> { t: Boolean == c; if t then a else b })()` for `if c then a else b`.
-    pub(super) fn name_test(&mut self, site: ExprId, ty: TermId) {
+    /// `{ c => a; b }` for `if c then a else b`.
+    pub(super) fn write_as_exit(&mut self, site: ExprId) {
         let expr = self.engine.program.exprs[site];
-        let (Tag::If, &[mut test, then, otherwise]) =
-            (self.tree.tag(expr.node), self.tree.children(expr.node))
+        let (Tag::If, &[test, then, otherwise]) = (self.tree.tag(expr.node), self.tree.children(expr.node))
         else {
             return;
         };
-        if let (Tag::Test, &[inner]) = (self.tree.tag(test), self.tree.children(test)) {
-            test = inner;
-        }
-        let (name, boolean) = (self.fresh_name(Name::TEST), self.engine.boolean_type());
-        let (boolean, named) = (self.for_stock(boolean, site), self.identifier(name));
-        let parts = [self.node(Tag::Test, &[named]), then, otherwise];
-        let statements = [self.definition(name, Some(boolean), test), self.node(Tag::If, &parts)];
-        self.replace_by_call(site, ty, &statements);
-        self.summarize(expr.position, Change::NameTest);
+        let [then, otherwise] = [then, otherwise]
+            .map(|own| if self.tree.tag(own) == Tag::Exit { self.node(Tag::Sequence, &[own]) } else { own });
+        let mut statements = vec![self.tree.add(Tag::Exit, &[test, then], expr.position)];
+        statements.extend(Some(otherwise).filter(|&own| self.tree.tag(own) != Tag::Nothing));
+        let sequence = self.tree.add(Tag::Sequence, &statements, expr.position);
+        self.edits.push((Rank::Innermost, expr.node, Edit::Replace(sequence)));
+        self.summarize(expr.position, Change::Exit);
     }
 
-    fn replace_by_call(&mut self, site: ExprId, ty: TermId, statements: &[NodeId]) {
+    /// `((): T +-> { statements }).()`, for the place of `site`.
+    pub(super) fn called_on_the_spot(&mut self, site: ExprId, ty: TermId, statements: &[NodeId]) -> NodeId {
         let parts =
             [self.node(Tag::Comma, &[]), self.for_stock(ty, site), self.node(Tag::Sequence, statements)];
         let function = self.node(Tag::Lambda, &parts);
         let call = self.call(function, []);
         // Without the dot, the stock compiler warns of a missing `;`.
         self.tree.set_style(call, Style::Dot);
-        self.edits.push((Rank::Innermost, self.engine.program.exprs[site].node, Edit::Replace(call)));
+        call
     }
 }

@@ -8,10 +8,12 @@ use crate::core::{Term, TermId};
 use crate::names::Name;
 use crate::stock::DomainNeed;
 use ast_import::{NodeId, Tag};
+use indexmap::IndexMap;
 use pretend_export::Edit;
 
 impl Rewriter<'_, '_> {
     pub(super) fn supply_exports(&mut self, needs: Vec<(BlockId, DomainNeed)>) {
+        let mut inherited: IndexMap<BlockId, Vec<(Name, TermId)>> = IndexMap::new();
         for (add, need) in needs {
             let site = ExprId(self.engine.program.blocks[add].exprs.end - 1);
             match need {
@@ -31,9 +33,40 @@ impl Rewriter<'_, '_> {
                     self.add_member(add, site, stub, condition);
                     self.summarize(self.engine.program.exprs[site].position, Change::Stub(name));
                 }
+                DomainNeed::Inherit { name, signature } => {
+                    inherited.entry(add).or_default().push((name, signature))
+                }
                 DomainNeed::Rewrite => {}
             }
         }
+        inherited.into_iter().for_each(|(add, exports)| self.declare_inherited(add, exports));
+    }
+
+    /// Tells the parent of `add` that it has these exports too. Their hashes are those of the ones that it has.
+    fn declare_inherited(&mut self, add: BlockId, exports: Vec<(Name, TermId)>) {
+        let Some(&parent) = self.engine.program.blocks[add].parents.first() else { return };
+        let (Some(site), Some(domain), own) = (
+            self.engine.program.definitions[parent].value,
+            self.engine.known_body(parent),
+            self.engine.own_domain(add),
+        ) else {
+            return;
+        };
+        let Ok(category) = self.engine.type_of(domain) else { return };
+        let expr = self.engine.program.exprs[site];
+        let with = self.writing_at(site, category, |this, writing| {
+            let base = if category == TermId::TYPE { this.absent() } else { this.express(category, writing) };
+            writing.bound.push((own, Name::SELF));
+            let mut items = Vec::new();
+            for &(name, signature) in &exports {
+                let identifier = this.identifier(name);
+                items.push(this.wrap(Tag::Declare, identifier, signature, writing));
+                this.summarize(expr.position, Change::Inherit(name, signature));
+            }
+            let body = this.node(Tag::Sequence, &items);
+            this.node(Tag::With, &[base, body])
+        });
+        self.edit(expr.node, Edit::Pretend(with));
     }
 
     /// The definition keeps its own signature under a new name, and the export calls it.

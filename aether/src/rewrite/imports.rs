@@ -11,7 +11,7 @@ use pretend_export::Edit;
 impl Rewriter<'_, '_> {
     /// Lets `site` use the operations of `domain`, by an import on the spot if one further out would not do.
     pub(super) fn import_for(&mut self, site: ExprId, domain: TermId) {
-        if !(self.meets_other_union(site, domain) || self.is_tested_early(site, domain)) {
+        if !self.meets_other_union(site, domain) {
             self.import(site, domain);
             return;
         }
@@ -34,16 +34,6 @@ impl Rewriter<'_, '_> {
             _ => Vec::new(),
         };
         !others.contains(&ty) && others.into_iter().flat_map(labels).any(|label| labels(ty).contains(&label))
-    }
-
-    /// Whether `site` is a `case`, or a read of a field in a test, that the stock compiler may type before the imports of its block.
-    fn is_tested_early(&self, site: ExprId, union: TermId) -> bool {
-        let program = &self.engine.program;
-        let is_case = |callee: ExprId| matches!(program.exprs[callee].kind, ExprKind::Name(Name::CASE));
-        let is_read_in_test =
-            || matches!(self.engine.terms.get(union), Term::Compound(..)) && program.exprs[site].in_test;
-        matches!(program.exprs[site].kind, ExprKind::Apply { callee, .. } if is_case(callee) || is_read_in_test())
-            && !self.wraps_body(program.exprs[site].block, union)
     }
 
     /// Makes the exports of `domain` visible at `site`. Says whether they were already.
@@ -72,27 +62,9 @@ impl Rewriter<'_, '_> {
         self.imported.push((block, domain));
         let children = [self.absent(), self.for_stock(domain, site)];
         let import = self.node(Tag::Import, &children);
-        match self.wraps_body(block, domain) {
-            true => self.edit(self.engine.program.blocks[block].node, Edit::Where(import)),
-            false => self
-                .edit(statement, if before { Edit::InsertBefore(import) } else { Edit::InsertAfter(import) }),
-        }
+        self.edit(statement, if before { Edit::InsertBefore(import) } else { Edit::InsertAfter(import) });
         self.summarize(self.engine.program.exprs[site].position, Change::Import(domain));
         false
-    }
-
-    /// The stock compiler may type a function's tests before its imports, so a union is imported around the
-    /// body, unless that would take the body's own names out of reach.
-    fn wraps_body(&self, block: BlockId, domain: TermId) -> bool {
-        let (program, terms) = (&self.engine.program, &self.engine.terms);
-        let mut own = program.enclosing(block).take(2).flat_map(|block| &program.blocks[block].slots);
-        program.blocks[block].kind == BlockKind::Body
-            && matches!(terms.get(domain), Term::Compound(Compound::Union, _))
-            && !own.any(|&id| program.definitions[id].assigned)
-            && !terms.any(
-                domain,
-                |term| matches!(term, Term::Variable(id) if program.definitions[id].block == block),
-            )
     }
 
     /// A signature that uses a parent's export needs `import from %`.

@@ -10,9 +10,11 @@ mod express;
 mod imports;
 mod names;
 mod needs;
+mod scopes;
 
 pub use annotations::{Annotated, annotate};
 pub use changes::{Change, Clash};
+pub use scopes::rescope;
 
 use crate::blocks::{BlockId, DefId, Definition, ExprId};
 use crate::check::Engine;

@@ -1,9 +1,9 @@
 //! The edit for each rewriting that an expression needs.
 
-use super::Rewriter;
 use super::changes::{Change, Clash};
+use super::{Rank, Rewriter};
 use crate::blocks::{BlockId, DefId, Definition, ExprId, ExprKind};
-use crate::core::{Term, TermId};
+use crate::core::{Term, TermId, TermList};
 use crate::names::Name;
 use crate::stock::Need;
 use ast_import::{NodeId, Tag};
@@ -64,7 +64,14 @@ impl Rewriter<'_, '_> {
             Need::Pretend { ground, restrict } => self.pretend(site, ground.types(), restrict),
             Need::Choose(ty) => self.restrict(site, ty, Change::Choose(ty)),
             Need::Widen(ty) => self.restrict(site, ty, Change::Widen(ty)),
-            Need::Qualify { name, domain, assume } => self.qualify(site, name, domain, assume),
+            Need::Qualify { name, domain, assume } => {
+                let qualified = self.qualified(site, name, domain, assume);
+                self.edit_at(
+                    site,
+                    Edit::Replace(qualified),
+                    Change::Qualify { name, domain, is_assumed: assume.is_some() },
+                );
+            }
             Need::Import(domain) => self.import_for(site, domain),
             Need::Inherited { with, name } => self.inherit(site, with, name),
             Need::Replace(ty) => {
@@ -101,7 +108,18 @@ impl Rewriter<'_, '_> {
             Need::Delay(ty) => self.delay(site, ty, Change::Delay),
             Need::Relay(ty) => self.delay(site, ty, Change::Relay),
             Need::Enclose(ty) => self.enclose(site, ty),
-            Need::NameTest(ty) => self.name_test(site, ty),
+            Need::Exit => self.write_as_exit(site),
+            Need::ExplicitApply { domain, assume } => {
+                let (callee, operands) =
+                    (self.qualified(site, Name::APPLY, domain, assume), self.tree.children(node).to_vec());
+                let call = self.call(callee, operands);
+                self.edit_at(
+                    site,
+                    Edit::Replace(call),
+                    Change::Qualify { name: Name::APPLY, domain, is_assumed: assume.is_some() },
+                );
+            }
+            Need::Defaults { map, arguments } => self.write_defaults(site, map, arguments),
             Need::Refute => {
                 let operands = self.tree.children(node).to_vec();
                 let operands = [self.node(Tag::Has, &operands), self.identifier(Name::FALSE)]
@@ -149,7 +167,7 @@ impl Rewriter<'_, '_> {
         (self.engine.known_type(id) == Some(ty)).then_some(program.exprs[written].node)
     }
 
-    fn qualify(&mut self, site: ExprId, name: Name, domain: TermId, assume: Option<TermId>) {
+    fn qualified(&mut self, site: ExprId, name: Name, domain: TermId, assume: Option<TermId>) -> NodeId {
         let mut origin = self.for_stock(domain, site);
 
         if let Some(ty) = assume {
@@ -159,12 +177,38 @@ impl Rewriter<'_, '_> {
             origin = self.node(Tag::PretendTo, &[origin, category]);
         }
         let bare = self.identifier(name);
-        let qualified = self.node(Tag::Qualify, &[bare, origin]);
-        self.edit_at(
-            site,
-            Edit::Replace(qualified),
-            Change::Qualify { name, domain, is_assumed: assume.is_some() },
+        self.node(Tag::Qualify, &[bare, origin])
+    }
+
+    /// Adds the `arguments` that the call at `site` leaves out, by keyword if it has any.
+    fn write_defaults(&mut self, site: ExprId, map: TermId, arguments: TermList) {
+        let (expr, values) = (self.engine.program.exprs[site], self.engine.terms.list_vec(arguments));
+        let (ExprKind::Apply { arguments, .. }, Term::Map { parameters, .. }) =
+            (expr.kind, self.engine.terms.get(map))
+        else {
+            return;
+        };
+        let (given, parameters) =
+            (self.engine.program.list(arguments), self.engine.terms.telescope(parameters));
+        let by_keyword =
+            given.iter().any(|&own| matches!(self.engine.program.exprs[own].kind, ExprKind::Keyword { .. }));
+        let (arranged, mut children) = (
+            self.engine.arrange(&parameters, &given).unwrap_or_default(),
+            self.tree.children(expr.node).to_vec(),
         );
+        for ((field, &value), _) in
+            parameters.fields.iter().zip(&values).zip(arranged).filter(|own| own.1.is_none())
+        {
+            let wanted = self.engine.instantiate(field.ty, parameters.binder, &values);
+            let parts = [
+                self.identifier(field.name),
+                self.writing_at(site, value, |this, writing| this.express_as(value, wanted, writing)),
+            ];
+            children.push(if by_keyword { self.node(Tag::Define, &parts) } else { parts[1] });
+        }
+        let call = self.tree.add(Tag::Apply, &children, expr.position);
+        self.edits.push((Rank::Innermost, expr.node, Edit::Replace(call)));
+        self.summarize(expr.position, Change::WriteDefaults);
     }
 
     /// Writes the `with` of an `add` whose declared type is only `Type`.

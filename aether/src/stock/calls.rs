@@ -1,9 +1,11 @@
 //! The calls of dependent functions whose types the stock compiler instantiates wrongly.
 
 use super::Stock;
-use super::needs::Ground;
+use super::expressions::Walk;
+use super::needs::{Ground, Need};
 use crate::blocks::{DefId, DefKind, ExprId, ExprKind};
 use crate::core::{Field, Telescope, Term, TermId, TermList};
+use crate::problem::{Obstacle, Problem};
 
 impl Stock<'_, '_> {
     /// The pretends that a callee of type `map` needs at `arguments`, innermost first.
@@ -32,6 +34,55 @@ impl Stock<'_, '_> {
             grounds.extend(self.reads_union(instance).then_some(Ground::Instance { general, instance }));
         }
         grounds
+    }
+
+    /// The call whose callee is `callee`, if it leaves out an argument whose default names another parameter, and the
+    /// place of that argument. The stock compiler copies a default into the call as it stands.
+    pub(super) fn unbound_default(&self, callee: ExprId, map: TermId) -> Option<(ExprId, usize)> {
+        let (engine, program) = (&*self.engine, &self.engine.program);
+        let Term::Map { parameters, .. } = engine.terms.get(map) else { return None };
+        let parameters = engine.terms.telescope(parameters);
+        let slots = &program.blocks[parameters.binder?].slots;
+        let is_open = |field: &Field| {
+            field.default.is_some_and(|own| slots.iter().any(|&id| engine.names_directly(own, id)))
+        };
+        parameters.fields.iter().find(|field| is_open(field))?;
+        let (call, given) =
+            (callee.0..program.exprs.len() as u32).map(ExprId).find_map(|site| {
+                match program.exprs[site].kind {
+                    ExprKind::Apply { callee: own, arguments } if own == callee => {
+                        Some((site, program.list(arguments)))
+                    }
+                    _ => None,
+                }
+            })?;
+        let arranged = engine.arrange(&parameters, &given)?;
+        Some((
+            call,
+            parameters
+                .fields
+                .iter()
+                .zip(arranged)
+                .position(|(field, given)| given.is_none() && is_open(field))?,
+        ))
+    }
+
+    pub(super) fn serve_defaults(
+        &mut self,
+        callee: ExprId,
+        map: TermId,
+        arguments: TermList,
+        walk: &mut Walk,
+    ) {
+        let Some((call, place)) = self.plan.and_then(|_| self.unbound_default(callee, map)) else { return };
+        let value = self.engine.terms.list(arguments)[place];
+        match self.engine.is_stable(value) {
+            true => walk.need(call, Need::Defaults { map, arguments }),
+            false => walk
+                .needs
+                .obstacles
+                .push(self.engine.rejected(Problem::CannotExport(Obstacle::RepeatedEffect(value)))),
+        }
     }
 
     /// The stock compiler takes a variable in a function's type for the parameter of the same name. Under a

@@ -4,13 +4,13 @@
 //! that would then misbehave is refused.
 
 use super::Stock;
-use crate::blocks::{BlockId, ExprId};
-use crate::check::Engine;
+use crate::blocks::{BlockId, BlockKind, DefId, DefKind, ExprId, ExprKind};
+use crate::check::{Decision, Engine};
 use crate::core::{Checked, Members, Term, TermId};
 use crate::problem::{Obstacle, Problem};
 
 /// `ty` as its hash has it.
-fn without_values(engine: &mut Engine, ty: TermId) -> TermId {
+pub(super) fn without_values(engine: &mut Engine, ty: TermId) -> TermId {
     let is_call = matches!(engine.terms.get(ty), Term::Apply { .. });
     ast_import::with_stack(|| {
         engine.map_children(ty, &mut |this, part| match this.terms.get(part) {
@@ -18,6 +18,20 @@ fn without_values(engine: &mut Engine, ty: TermId) -> TermId {
             Term::Apply { .. } | Term::Map { .. } | Term::Compound(..) => without_values(this, part),
             _ => part,
         })
+    })
+}
+
+/// Whether `part` names a domain in a function. Its hash is the same in every call.
+fn is_made_from_values(engine: &Engine, part: Term) -> bool {
+    let Term::Variable(id) = part else { return false };
+    let program = &engine.program;
+    program.add_defining(id).is_some_and(|add| {
+        let around = program
+            .enclosing(program.definitions[id].block)
+            .filter(|&block| matches!(program.blocks[block].kind, BlockKind::Parameters | BlockKind::Body));
+        around
+            .flat_map(|block| &program.blocks[block].slots)
+            .any(|&own| own != id && program.block_mentions(add, program.definitions[own].name))
     })
 }
 
@@ -56,13 +70,92 @@ impl Stock<'_, '_> {
             types.push(engine.member_type(member)?);
         }
         let is_branching = matches!(engine.terms.get(category), Term::If { .. });
-        if !is_branching && types.into_iter().all(|ty| without_values(engine, ty) == ty) {
+        let is_local = types.iter().any(|&ty| engine.terms.any(ty, |part| is_made_from_values(engine, part)));
+        if !is_branching && !is_local && types.into_iter().all(|ty| without_values(engine, ty) == ty) {
             return Ok(false);
         }
         let holds = engine.decide(test)?;
         holds
             .map(|holds| !holds)
             .ok_or_else(|| engine.definite(Problem::CannotExport(Obstacle::TestOnValue(category))))
+    }
+
+    /// A signature that calls a parameter calls whatever type function the program passes on.
+    pub(super) fn type_functions_behind_parameters(&mut self, ty: TermId) -> Vec<DefId> {
+        let is_parameter = |id: &DefId| self.engine.program.definitions[*id].kind == DefKind::Parameter;
+        let mut called = self.engine.terms.gather(ty, |term| {
+            if let Term::Apply { callee, .. } = term {
+                self.engine.head(callee).filter(is_parameter)
+            } else {
+                None
+            }
+        });
+        called.retain(|&id| self.is_type(id));
+        if called.is_empty() {
+            return called;
+        }
+        let program = &self.engine.program;
+        let arguments = program.exprs.values().filter_map(|expr| {
+            if let ExprKind::Apply { arguments, .. } = expr.kind {
+                Some(program.list(arguments))
+            } else {
+                None
+            }
+        });
+        let mut passed: Vec<DefId> = arguments
+            .flatten()
+            .filter_map(|site| self.engine.head(self.engine.typed().meaning(site)?))
+            .collect();
+        passed.retain(|&id| self.computes_type(id));
+        passed
+    }
+
+    /// A `has` test that is not decided, and whose subject may come from one of the `emptied` type functions.
+    pub(super) fn test_of_emptied(&mut self, emptied: &[DefId]) -> Option<(ExprId, DefId)> {
+        let units = self.engine.units().filter(|_| !emptied.is_empty());
+        let forms = units.flat_map(|unit| &self.engine.typed().findings(unit).decisions).filter_map(
+            |&(site, own)| if let Decision::Formed { term, .. } = own { Some((site, term)) } else { None },
+        );
+        let forms: Vec<(ExprId, TermId)> = forms.collect();
+        let (engine, program, terms) = (&*self.engine, &self.engine.program, &self.engine.terms);
+        let source = |term: TermId| {
+            terms
+                .gather(term, |part| if let Term::Variable(id) = part { Some(id) } else { None })
+                .into_iter()
+                .find(|id| emptied.contains(id))
+        };
+        let given_for = |parameter: DefId| {
+            forms.iter().find_map(|&(_, call)| {
+                let (head, applications) = terms.spine(call);
+                let mut headers = program.headers(engine.head(head)?).zip(applications);
+                let (_, arguments) =
+                    headers.find(|own| own.0.parameters == program.definitions[parameter].block)?;
+                source(*arguments.get(program.definitions[parameter].slot as usize)?)
+            })
+        };
+        forms.iter().find_map(|&(site, test)| {
+            let Term::Has { domain, .. } = terms.get(test) else { return None };
+            Some((site, source(domain).or_else(|| given_for(engine.head(domain)?))?))
+        })
+    }
+
+    /// Whether a value would be held otherwise after a `pretend`. All but the machine's own types are held in one word.
+    pub(super) fn changes_layout(&mut self, (from, to): (TermId, TermId)) -> bool {
+        let [from, to] = [from, to].map(|ty| self.engine.unabbreviated(ty));
+        match (self.engine.terms.get(from), self.engine.terms.get(to)) {
+            _ if from == to || from == TermId::EXIT => false,
+            (Term::Map { .. }, Term::Map { .. }) | (Term::Compound(..), Term::Compound(..)) => {
+                let pairs = self.engine.terms.children(from).into_iter().zip(self.engine.terms.children(to));
+                pairs.into_iter().any(|pair| ast_import::with_stack(|| self.changes_layout(pair)))
+            }
+            _ => self.is_unboxed(from) != self.is_unboxed(to),
+        }
+    }
+
+    /// Whether `ty` is written as one of the machine's types, other than its word.
+    pub(super) fn is_unboxed(&self, ty: TermId) -> bool {
+        let names = &self.engine.program.names;
+        matches!(self.engine.terms.get(ty), Term::Export { domain, name, ty: TermId::TYPE } if names.bytes(name) != b"Word" && self.engine.library_head(domain).is_some_and(|own| names.bytes(own) == b"Machine"))
     }
 
     /// Whether `domain` is one type that a domain exports, and `ty` mentions another. Outside that domain's

@@ -15,6 +15,7 @@ impl Stock<'_, '_> {
             for &found in &matches.matches {
                 if plan.is_some() {
                     needs.called_in_signatures.extend(this.type_functions_in(found.ty));
+                    needs.called_in_signatures.extend(this.type_functions_behind_parameters(found.ty));
                 }
                 this.serve_export(*add, wanted, found, &mut own);
             }
@@ -29,6 +30,23 @@ impl Stock<'_, '_> {
     pub(super) fn signatures_differ(&self, unit: UnitId) -> bool {
         let adds = &self.engine.typed().findings(unit).adds;
         adds.iter().flat_map(|add| &add.matches).any(|&found| self.is_written_otherwise(found))
+    }
+
+    /// Whether a default of one of the program's categories meets its signature only after evaluation.
+    pub(super) fn defaults_differ(&mut self) -> bool {
+        self.engine.program.written_withs.clone().into_iter().any(|with| {
+            let Some(defaults) = self.engine.program.blocks[with].defaults else { return false };
+            self.engine.program.blocks[defaults].slots.clone().into_iter().any(|default| {
+                let declared =
+                    self.engine.program.table(with, self.engine.program.definitions[default].name).to_vec();
+                let mut types: Vec<TermId> =
+                    declared.into_iter().filter_map(|id| self.engine.known_type(id)).collect();
+                let Some(own) = self.engine.known_type(default) else { return false };
+                types.retain(|&ty| self.engine.terms.arity(ty) == self.engine.terms.arity(own));
+                !types.iter().any(|&ty| self.engine.same_written(ty, own))
+                    && types.into_iter().any(|ty| self.engine.are_known_equal(ty, own))
+            })
+        })
     }
 
     fn is_written_otherwise(&self, ExportMatch { ty, supplier, .. }: ExportMatch) -> bool {
@@ -83,7 +101,9 @@ impl Stock<'_, '_> {
                     needs.extend((!needs.contains(&need)).then_some(need));
                 }
             }
-            Supplier::Parent { is_written_alike: false } => needs.push(DomainNeed::Rewrite),
+            Supplier::Parent { is_written_alike: false } => {
+                needs.push(DomainNeed::Inherit { name: *name, signature })
+            }
             Supplier::Excused { .. } | Supplier::Parent { .. } | Supplier::Default => {}
         }
     }

@@ -3,10 +3,12 @@
 use super::Stock;
 use super::needs::{Ground, Need, Needs};
 use crate::blocks::{DefId, Definition, ExprId, ExprKind, UnitId};
-use crate::check::{Decision, ImportedUse, Typing};
+use crate::check::{Decision, Typing};
 use crate::core::{Agreement, Conversion, Term, TermId};
 use crate::problem::{Obstacle, Problem};
 use rustc_hash::{FxHashMap, FxHashSet};
+use std::collections::BTreeSet;
+use std::ops::Range;
 
 /// The walk over one unit.
 pub(super) struct Walk {
@@ -16,11 +18,18 @@ pub(super) struct Walk {
     narrowed: FxHashSet<ExprId>,
     /// The expressions that another takes the place of.
     replaced: FxHashSet<ExprId>,
+    /// The expressions that need anything.
+    needy: BTreeSet<u32>,
 }
 
 impl Walk {
     pub fn need(&mut self, site: ExprId, need: Need) {
+        self.needy.insert(site.0);
         self.needs.of_expressions.push((site, need));
+    }
+
+    pub fn has_needs_in(&self, sites: Range<u32>) -> bool {
+        self.needy.range(sites).next().is_some()
     }
 
     pub fn typing(&self, site: ExprId) -> Option<Typing> {
@@ -40,6 +49,7 @@ impl Stock<'_, '_> {
             typings,
             narrowed: FxHashSet::default(),
             replaced: FxHashSet::default(),
+            needy: BTreeSet::new(),
         };
         self.engine.separately(None, |engine| {
             let mut this = Stock { engine, plan };
@@ -69,6 +79,7 @@ impl Stock<'_, '_> {
                 for ground in self.callee_pretends(site, map, arguments, is_unfolded) {
                     self.pretend(site, ground, is_plural, walk);
                 }
+                self.serve_defaults(site, map, arguments, walk);
             }
             // The export may import what was hidden.
             Decision::Chosen { ty, are_rivals_hidden } => {
@@ -98,7 +109,7 @@ impl Stock<'_, '_> {
 
     /// Asks for a `pretend`. Only the innermost on an expression that `is_plural` has types to choose among.
     pub(super) fn pretend(&mut self, site: ExprId, ground: Ground, is_plural: bool, walk: &mut Walk) {
-        let restrict = (is_plural && walk.narrowed.insert(site))
+        let restrict = ((is_plural || self.may_confuse_instances(site, walk)) && walk.narrowed.insert(site))
             || self.engine.unknown_in_scope(self.engine.program.exprs[site].block).is_some();
         walk.need(site, Need::Pretend { ground, restrict });
     }
@@ -120,6 +131,11 @@ impl Stock<'_, '_> {
             Agreement::Written if self.reads_union(to) => Ground::Respelling { from, to },
             Agreement::Written | Agreement::Unstable | Agreement::Reshaped => return,
         };
+        if self.plan.is_some() && self.changes_layout(ground.types()) {
+            walk.needs
+                .obstacles
+                .push(self.engine.rejected(Problem::CannotExport(Obstacle::Layout([from, to]))));
+        }
         self.pretend(site, ground, is_plural, walk);
         if self.changes_format(site, term, ground.types()) {
             walk.need(site, Need::Relay(ground.types().1));
@@ -144,8 +160,8 @@ impl Stock<'_, '_> {
         match kind {
             ExprKind::If(conditional) if has_target && !walk.replaced.contains(&site) => {
                 self.widen_branches(conditional, term, walk);
-                if self.must_name_test(site, conditional, term, walk) {
-                    walk.need(site, Need::NameTest(ty));
+                if self.must_be_exit(site, conditional, term, walk) {
+                    walk.need(site, Need::Exit);
                 }
             }
             ExprKind::Where { block, body } if self.must_enclose(site, (block, body), ty, has_target) => {
@@ -161,23 +177,6 @@ impl Stock<'_, '_> {
                 Err(obstacle) => walk.needs.obstacles.push(obstacle),
             },
             _ => {}
-        }
-    }
-
-    fn serve_import(&mut self, site: ExprId, used: ImportedUse, walk: &mut Walk) {
-        let ImportedUse { ty, domain, declaration, is_written, .. } = used;
-        match self.engine.program.exprs[site].kind {
-            _ if !used.is_indirect => {}
-            ExprKind::Name(name) | ExprKind::Qualify { name, .. } if is_written => {
-                walk.need(site, Need::Qualify { name, domain, assume: used.is_assumed.then_some(ty) })
-            }
-            _ => walk.need(site, Need::Import(domain)),
-        }
-        if self.plan.is_some() && is_written && self.uses_inherited_names(declaration) {
-            self.pretend(site, Ground::Respelling { from: ty, to: ty }, false, walk);
-        }
-        if self.plan.is_some() && self.mixes_sorts(site, domain, ty) {
-            walk.needs.obstacles.push(self.engine.rejected(Problem::CannotExport(Obstacle::MixedSorts)));
         }
     }
 

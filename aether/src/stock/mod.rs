@@ -7,11 +7,15 @@
 mod branches;
 mod calls;
 mod compiled_types;
+mod conditions;
 mod domains;
 mod enclosure;
 mod erasure;
 mod expressions;
+mod faults;
 mod hooks;
+mod imports;
+mod instances;
 mod names;
 mod needs;
 mod order;
@@ -19,6 +23,7 @@ mod records;
 mod written_types;
 
 pub use hooks::Precautions;
+pub use instances::{Before, Hazard};
 pub use needs::{DomainNeed, Need, Needs};
 
 use crate::blocks::{BlockId, DefId, ExprId, UnitId};
@@ -26,6 +31,7 @@ use crate::check::Engine;
 use crate::core::{Agreement, TermId};
 use crate::library::Rewriting;
 use crate::names::Name;
+use crate::problem::{Obstacle, Problem};
 use rustc_hash::FxHashSet;
 use std::cell::RefCell;
 use std::rc::Rc;
@@ -36,6 +42,8 @@ pub struct Plan {
     labels_in_types: FxHashSet<Name>,
     /// Some export meets its category only after evaluation.
     signatures_differ: bool,
+    /// The program names a type of the machine's own.
+    has_unboxed: bool,
     /// The type functions that a signature still called when it was written out. The check adds to it.
     called_when_written: RefCell<FxHashSet<DefId>>,
 }
@@ -60,6 +68,8 @@ impl<'e, 'a> Stock<'e, 'a> {
             || self.engine.program.rewritings().any(|unit| unit.erases)
             || self.needs_proofs()
             || self.shadowing_constants().iter().any(|clash| clash.1)
+            || self.defaults_differ()
+            || self.hazards().iter().any(|own| matches!(own.before, Before::Has(..)))
     }
 
     /// Whether some type must be changed, as opposed to the order or the names of definitions.
@@ -75,8 +85,16 @@ impl<'e, 'a> Stock<'e, 'a> {
         let imported: Vec<Vec<u8>> =
             self.engine.program.rewritings().flat_map(|unit| unit.labels_in_types.clone()).collect();
         labels_in_types.extend(imported.iter().map(|label| self.engine.program.names.intern(label)));
-        let signatures_differ = self.engine.units().any(|unit| self.signatures_differ(unit));
-        Plan { labels_in_types, signatures_differ, called_when_written: RefCell::default() }
+        let signatures_differ =
+            self.engine.units().any(|unit| self.signatures_differ(unit)) || self.defaults_differ();
+        let has_unboxed = self
+            .engine
+            .program
+            .exprs
+            .keys()
+            .filter_map(|site| self.engine.typed().meaning(site))
+            .any(|own| self.is_unboxed(own));
+        Plan { labels_in_types, signatures_differ, has_unboxed, called_when_written: RefCell::default() }
     }
 
     /// What the verified units need. A unit that no rewriting would serve gets a failure.
@@ -93,6 +111,12 @@ impl<'e, 'a> Stock<'e, 'a> {
                 all.of_expressions.append(&mut own.of_expressions);
                 all.of_domains.append(&mut own.of_domains);
             }
+        }
+        if let Some((site, function)) = self.test_of_emptied(&all.called_in_signatures) {
+            let obstacle = self.engine.at_site(site, |engine| {
+                engine.definite(Problem::CannotExport(Obstacle::TestOfEmptied(function)))
+            });
+            self.engine.add_failure(self.engine.program.exprs[site].unit, obstacle);
         }
         all
     }

@@ -1,7 +1,7 @@
 //! The names that the stock compiler confuses with others.
 
 use super::Stock;
-use crate::blocks::{BlockId, BlockKind, DefId, DefKind, ExprId, ExprKind, Extends};
+use crate::blocks::{Block, BlockId, BlockKind, DefId, DefKind, ExprId, ExprKind, Extends};
 use crate::check::is_constructor;
 use crate::core::Term;
 
@@ -37,6 +37,25 @@ impl Stock<'_, '_> {
         }
         if !matches!(program.blocks[own.block].kind, BlockKind::Top | BlockKind::Body | BlockKind::Where) {
             return None;
+        }
+        // A compiled program knows a domain by its name.
+        let is_namesake = |block: &Block| {
+            block.kind == BlockKind::Add
+                && block.owner.is_some_and(|other| {
+                    other < id && program.definitions[other].name == own.name && !program.is_library(other)
+                })
+        };
+        if own.block != BlockId::TOP
+            && program.add_defining(id).is_some()
+            && program.blocks.values().any(is_namesake)
+        {
+            return Some(
+                program.enclosing(own.block).skip(1).flat_map(|outer| program.table(outer, own.name)).any(
+                    |&outer| {
+                        matches!(program.definitions[outer].kind, DefKind::Parameter | DefKind::Variable)
+                    },
+                ),
+            );
         }
         let outer = program.enclosing(own.block).skip(1).flat_map(|outer| program.table(outer, own.name));
         let outer: Vec<DefKind> = outer.map(|&outer| program.definitions[outer].kind).collect();

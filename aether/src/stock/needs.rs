@@ -1,7 +1,7 @@
 //! The rewritings that the stock compiler needs. `rewrite` has the edit for each.
 
 use crate::blocks::{BlockId, DefId, ExprId};
-use crate::core::{Conversion, Failure, TermId};
+use crate::core::{Conversion, Failure, TermId, TermList};
 use crate::names::Name;
 
 /// What one unit needs, or a whole program.
@@ -90,8 +90,18 @@ pub enum Need {
     Delay(TermId),
     /// Make a `where`, of this type, the body of a function of its own.
     Enclose(TermId),
-    /// Make an `if`, of this type, the body of a function in which its test is a constant.
-    NameTest(TermId),
+    /// Write `{ c => a; b }` for `if c then a else b`.
+    Exit,
+    /// `(apply$domain)(t, i)` for `t(i)`. `assume` is as for [`Need::Qualify`].
+    ExplicitApply {
+        domain: TermId,
+        assume: Option<TermId>,
+    },
+    /// Write out the arguments that a call leaves to their defaults.
+    Defaults {
+        map: TermId,
+        arguments: TermList,
+    },
     /// Give a record, at this type, from a function of its own.
     Relay(TermId),
     /// `and false` on a `has` test that the compiled program would get wrong.
@@ -111,6 +121,8 @@ pub enum DomainNeed {
     Implied { test: DefId, condition: TermId },
     /// Define an export whose condition is false, under that condition.
     Stub { name: Name, signature: TermId, condition: TermId },
+    /// Tell the parent that it has this export, which it has at an equal type.
+    Inherit { name: Name, signature: TermId },
     /// The stock compiler would refuse its signatures as they stand. The pass for export writes them out.
     Rewrite,
 }

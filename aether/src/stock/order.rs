@@ -2,6 +2,7 @@
 //! ones that must move up.
 
 use super::Stock;
+use super::instances::{Before, Hazard};
 use crate::blocks::{BlockId, BlockKind, DefId, DefKind, ExprId, ExprKind, GuardId};
 use crate::core::{Term, TermId};
 
@@ -30,6 +31,8 @@ struct Ordering<'s> {
     /// The definitions whose bodies have been followed.
     followed: FxHashSet<DefId>,
     followed_lazily: FxHashSet<DefId>,
+    /// The uses of domains that are made before a constant further down.
+    early: &'s [Hazard],
     schedule: &'s mut Schedule,
 }
 
@@ -61,7 +64,7 @@ impl Stock<'_, '_> {
 
     /// The moves that the stock compiler needs, or if `thorough` all that may help it.
     pub fn schedule(&mut self, thorough: bool) -> Schedule {
-        let mut schedule = Schedule::default();
+        let (mut schedule, early) = (Schedule::default(), if thorough { self.hazards() } else { Vec::new() });
         for block in self.blocks_to_order() {
             let placed = vec![false; self.engine.program.blocks[block].statements.len()];
             let mut ordering = Ordering {
@@ -71,6 +74,7 @@ impl Stock<'_, '_> {
                 placed_until: 0,
                 followed: FxHashSet::default(),
                 followed_lazily: FxHashSet::default(),
+                early: &early,
                 schedule: &mut schedule,
             };
             for index in 0..ordering.placed.len() {
@@ -88,6 +92,11 @@ impl Stock<'_, '_> {
         }
         let statement = self.engine.program.blocks[ordering.block].statements[index].clone();
         let is_function = matches!(self.engine.program.exprs[statement.expr].kind, ExprKind::Define(id) if self.engine.is_function_definition(id));
+        for hazard in ordering.early.iter().filter(|own| statement.exprs.contains(&own.site.0)) {
+            if let Before::Later(id) = hazard.before {
+                with_stack(|| self.require(id, hazard.site, false, index, ordering));
+            }
+        }
         if self.engine.is_verified(statement.expr) && (!is_function || ordering.thorough) {
             with_stack(|| self.follow(statement.exprs, ordering.block, !is_function, index, ordering));
         }

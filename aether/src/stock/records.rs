@@ -29,11 +29,7 @@ impl Stock<'_, '_> {
         walk: &mut Walk,
     ) {
         let expr = self.engine.program.exprs[site];
-        // It may type a test before the imports of its block, so a changed program imports on the spot.
-        let is_early = self.plan.is_some()
-            && !expr.in_type
-            && (name == Name::CASE || (name == Name::APPLY && expr.in_test));
-        if is_imported && !is_early {
+        if is_imported {
             return;
         }
         // No import can stand in a signature, and the imports of two unions can get in each other's way.
@@ -63,6 +59,17 @@ impl Stock<'_, '_> {
                 walk.need(site, Need::ExplicitField { record: compound, label })
             }
             _ => self.serve_operation(site, Name::APPLY, compound, is_imported, walk),
+        }
+        // The stock compiler puts no value in for a field that the type of another names.
+        let binder =
+            self.engine.terms.telescope(fields).binder.filter(|_| ty != declared && self.plan.is_none());
+        if binder
+            .map(|own| self.engine.parameters_of(own))
+            .unwrap_or_default()
+            .into_iter()
+            .any(|field| self.engine.mentions(declared, field) && !self.is_type(field))
+        {
+            walk.need(site, Need::Rewrite);
         }
         // The export has `Pointer` for the type of a dependent field.
         if ty != declared && self.plan.is_some() {

@@ -74,6 +74,14 @@ impl Stock<'_, '_> {
         if self.erases_written(site, ty) || has_parts_of_its_own || self.mentions_exported_sort(ty) {
             return None;
         }
+        let has_machine =
+            self.plan.is_some_and(|plan| plan.has_unboxed) && self.engine.library_head(ty).is_none();
+        if let Some(Ok(shape)) = has_machine
+            .then(|| self.engine.separately(None, |this| this.at_site(site, |this| this.shape(ty))))
+            && self.is_unboxed(shape)
+        {
+            return Some(shape);
+        }
         let is_category = self.engine.is_category(ty);
         let computes =
             !self.type_functions_in(ty).is_empty() || matches!(self.engine.terms.get(ty), Term::If { .. });
@@ -105,15 +113,17 @@ impl Stock<'_, '_> {
     pub(super) fn type_functions_in(&mut self, ty: TermId) -> Vec<DefId> {
         let head = |term| if let Term::Apply { callee, .. } = term { self.engine.head(callee) } else { None };
         let mut heads = self.engine.terms.gather(ty, head);
-        heads.retain(|&head| {
-            let computes = |body: ExprId| {
-                !matches!(self.engine.program.exprs[body].kind, ExprKind::Add(_) | ExprKind::With(_))
-            };
-            self.engine.program.definitions[head].kind == DefKind::Constant
-                && self.engine.program.innermost_body(head).is_some_and(computes)
-                && self.engine.type_of_definition(head).is_ok_and(|ty| self.engine.yields_types(ty))
-        });
+        heads.retain(|&head| self.computes_type(head));
         heads
+    }
+
+    pub(super) fn computes_type(&mut self, function: DefId) -> bool {
+        let program = &self.engine.program;
+        let computes =
+            |body: ExprId| !matches!(program.exprs[body].kind, ExprKind::Add(_) | ExprKind::With(_));
+        program.definitions[function].kind == DefKind::Constant
+            && program.innermost_body(function).is_some_and(computes)
+            && self.engine.type_of_definition(function).is_ok_and(|ty| self.engine.yields_types(ty))
     }
 
     /// Whether `ty` mentions an export of an `extend`. The stock compiler reads types before it reads extensions.

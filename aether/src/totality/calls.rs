@@ -42,6 +42,10 @@ pub struct Graph {
     /// The tests in each node.
     pub tests: Vec<TermVec>,
     dispatch: Dispatch,
+    /// The exports that are used on a domain that is not known.
+    generic: FxHashSet<Node>,
+    /// Each domain that is passed on, and where.
+    passed: Vec<(TermId, Place)>,
     /// What has been walked in the current node. Terms share their parts.
     walked: FxHashSet<(TermId, Standing, bool, FactsId)>,
 }
@@ -71,8 +75,15 @@ impl Totality<'_, '_> {
             definition.kind == DefKind::Constant && definition.unit > UnitId::FRESH
         });
         let nodes = own.map(Node::of).chain(dispatch.all()).collect();
-        let mut graph =
-            Graph { nodes, calls: Vec::new(), tests: Vec::new(), dispatch, walked: FxHashSet::default() };
+        let mut graph = Graph {
+            nodes,
+            calls: Vec::new(),
+            tests: Vec::new(),
+            dispatch,
+            generic: FxHashSet::default(),
+            passed: Vec::new(),
+            walked: FxHashSet::default(),
+        };
         while let Some(&Node { definition, .. }) = graph.nodes.get_index(graph.tests.len()) {
             let (node, facts) =
                 (graph.tests.len(), self.engine.facts_of(self.engine.program.definitions[definition].guard));
@@ -84,7 +95,90 @@ impl Totality<'_, '_> {
             }
             self.walk(&mut graph, body, Place { node, standing: Standing::Result, is_field: false, facts });
         }
+        self.call_passed_domains(&mut graph);
         graph
+    }
+
+    /// Whoever gets a domain may use its exports. The call graph does not follow a function that is a value to there.
+    fn call_passed_domains(&mut self, graph: &mut Graph) {
+        for (domain, place) in std::mem::take(&mut graph.passed) {
+            for node in self.servers_among(&graph.dispatch, domain, graph.nodes[place.node].serves, None) {
+                if graph.generic.contains(&node) {
+                    let arguments = self.domain_bindings(node, domain);
+                    add_call(
+                        graph,
+                        node,
+                        arguments,
+                        domain,
+                        Place { standing: Standing::Elsewhere, ..place },
+                    );
+                }
+            }
+        }
+    }
+
+    fn note_if_passed(&mut self, graph: &mut Graph, term: TermId, place: Place) {
+        let is_given = self.engine.head(term).is_none_or(|id| {
+            !matches!(self.engine.program.definitions[id].kind, DefKind::Constant | DefKind::SelfDomain)
+        });
+        if !is_given
+            && !self.gives_types(graph.nodes[place.node].definition)
+            && (self.engine.add_of_self(term).is_some()
+                || self
+                    .engine
+                    .type_of(term)
+                    .is_ok_and(|ty| ty != TermId::CATEGORY && self.engine.holds_types(ty)))
+        {
+            graph.passed.push((term, place));
+        }
+    }
+
+    /// A category runs its tests and makes its parents. A type may recur through its signatures.
+    fn walk_category(&mut self, graph: &mut Graph, with: BlockId, term: TermId, place: Place) {
+        let (slots, parents) = (
+            self.engine.program.blocks[with].slots.clone(),
+            self.engine.program.blocks[with].parents.clone(),
+        );
+        for id in slots.iter().skip(1).chain(&parents).copied() {
+            let tests: Vec<TermId> =
+                self.engine.conditions_of(id).into_iter().flatten().map(|own| own.0).collect();
+            self.walk_all(graph, tests, place);
+            if parents.contains(&id) {
+                self.engine.body(id).into_iter().for_each(|parent| self.walk(graph, parent, place));
+                continue;
+            }
+            let Ok(ty) = self.engine.type_of_definition(id) else { continue };
+            for part in self
+                .engine
+                .terms
+                .gather(ty, |part| matches!(part, Term::Variable(_) | Term::With(_)).then_some(part))
+            {
+                let inside = Place { standing: Standing::InData, ..place };
+                match part {
+                    Term::With(inner) if inner != with => {
+                        with_stack(|| self.walk_category(graph, inner, term, place))
+                    }
+                    Term::Variable(own)
+                        if self.engine.program.definitions[own].kind == DefKind::SelfDomain =>
+                    {
+                        self.call_representation(
+                            graph,
+                            self.engine.program.definitions[own].block,
+                            term,
+                            inside,
+                        )
+                    }
+                    Term::Variable(own)
+                        if self.engine.program.definitions[own].kind == DefKind::Constant
+                            && !self.engine.program.is_library(own)
+                            && self.gives_types(own) =>
+                    {
+                        add_call(graph, Node::of(own), Vec::new(), term, inside)
+                    }
+                    _ => {}
+                }
+            }
+        }
     }
 
     /// The body of a function literal, which may have a scope around it.
@@ -114,7 +208,11 @@ impl Totality<'_, '_> {
         let field = if builds { Place { is_field: true, ..place } } else { operand };
         match self.engine.terms.get(term) {
             Term::Variable(_) | Term::Export { .. } | Term::Apply { .. } => {
+                self.note_if_passed(graph, term, place);
                 self.walk_call(graph, term, place)
+            }
+            Term::With(with) if !self.engine.program.is_library_block(with) => {
+                self.walk_category(graph, with, term, operand)
             }
             Term::Define(id) if !self.engine.is_function_definition(id) => {
                 let constant = self.engine.term(Term::Variable(id));
@@ -156,6 +254,14 @@ impl Totality<'_, '_> {
                 let run: TermVec =
                     self.run_when_made(add).into_iter().filter_map(|id| self.engine.body(id).ok()).collect();
                 self.walk_all(graph, run, operand);
+                if let Ok(members) = self.engine.members_of_add(add) {
+                    let conditions = members
+                        .exports
+                        .iter()
+                        .map(|own| &own.conditions)
+                        .chain(members.ancestors.iter().map(|own| &own.1));
+                    self.walk_all(graph, conditions.flat_map(|own| own.iter().map(|test| test.0)), operand);
+                }
                 self.call_representation(graph, add, term, operand);
             }
             Term::Instance { term: inner, bindings } => {
@@ -279,9 +385,6 @@ impl Totality<'_, '_> {
                     vec![(Node { definition: id, serves: serves.filter(|_| is_local) }, self.shared_with(id))]
                 }
                 DefKind::SelfDomain => {
-                    if !self.gives_types(graph.nodes[place.node].definition) {
-                        return;
-                    }
                     let block = self.engine.program.definitions[id].block;
                     let served = serves.filter(|_| self.engine.program.blocks[block].kind == BlockKind::With);
                     return self.call_representation(graph, served.unwrap_or(block), term, place);
@@ -299,13 +402,21 @@ impl Totality<'_, '_> {
             Term::Export { domain, .. } => {
                 // Its own `%` is at hand, and needs no representation.
                 if self.engine.add_of_self(domain).is_none() {
-                    self.walk(graph, domain, place.operand());
+                    match self.engine.terms.get(domain) {
+                        Term::Variable(_) | Term::Apply { .. } => {
+                            with_stack(|| self.walk_call(graph, domain, place.operand()))
+                        }
+                        _ => self.walk(graph, domain, place.operand()),
+                    }
                 }
                 let given = applications.iter().flatten().copied().chain([domain]).collect();
                 if self.runs_compiled_code(domain) {
                     self.call_back(graph, given, term, place);
                 }
                 let nodes = self.servers_of(&graph.dispatch, head, serves);
+                if self.is_unknown_domain(&graph.dispatch, domain, serves) {
+                    graph.generic.extend(&nodes);
+                }
                 nodes.into_iter().map(|node| (node, self.domain_bindings(node, domain))).collect()
             }
             _ => return self.walk(graph, head, place.operand()),

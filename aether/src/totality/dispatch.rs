@@ -111,7 +111,16 @@ impl Totality<'_, '_> {
         nodes
     }
 
-    fn servers_among(
+    pub(super) fn is_unknown_domain(
+        &mut self,
+        dispatch: &Dispatch,
+        domain: TermId,
+        serves: Option<BlockId>,
+    ) -> bool {
+        matches!(self.source_of(dispatch, domain, serves), Source::Any)
+    }
+
+    pub(super) fn servers_among(
         &mut self,
         dispatch: &Dispatch,
         domain: TermId,

@@ -3,10 +3,12 @@
 //! `AETHER_GENERATED=COUNT` or `COUNT@FIRST` chooses the seeds. See `docs/testing.md`.
 #![cfg(test)]
 
+mod domains;
 mod expressions;
 mod model;
 mod program;
 mod properties;
+mod sizes;
 mod types;
 
 use libtest_mimic::{Arguments, Trial};

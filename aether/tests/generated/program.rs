@@ -10,7 +10,7 @@ const PRINTED: usize = 3;
 const HEADER: &str = "#include \"aldor\"\n#include \"aldorio\"\nimport from Boolean, Integer, String;\n";
 
 /// The definitions that a program gets if it uses them. Each uses only earlier ones.
-const HELPERS: [&str; 11] = [
+const HELPERS: [&str; 12] = [
     "Same(A: Type): Type == A;",
     "Pick(b: Boolean, A: Type, B: Type): Type == if b then A else B;",
     "Deep(n: Integer, A: Type): Type == if n = 0 then A else Deep(n - 1, A);",
@@ -18,6 +18,7 @@ const HELPERS: [&str; 11] = [
     "Either(A: Type, B: Type): Type == Union(lft: A, rgt: B);",
     "Arrow(A: Type, B: Type): Type == A -> B;",
     "twice(n: Integer): Integer == 2 * n;",
+    "fall(n: Integer): Integer == if n = 0 then 1 else 1 + fall(n - 1);",
     "keep(A: Type, a: A): A == a;",
     "Row(n: Integer): with { row: Integer -> %; total: % -> Integer } == add {
     Rep == Integer;
@@ -83,6 +84,10 @@ impl Generator {
             let text = self.mention(meaning);
             lines.push(format!("{}; stdout << newline;", self.printing(&text, &meaning.ty)));
         }
+        let (definitions, uses) =
+            if self.random.one_in(2) { self.sized_function() } else { self.domain_family() };
+        lines.push(definitions);
+        lines.extend(uses.iter().map(|own| format!("stdout << {own} << newline;")));
         let mut text = lines.join("\n");
         for helper in HELPERS.iter().rev() {
             if helper.split_inclusive('(').next().is_some_and(|call| text.contains(call)) {

@@ -241,7 +241,7 @@ impl<H: Host> Core<'_, H> {
                 // Its type may be a function type only at some arguments.
                 let is_hidden = !is_called && !skeleton.is_function();
                 match provider {
-                    Provider::Definition(id) | Provider::Default(id)
+                    Provider::Definition(id) | Provider::Default(id, _)
                         if is_hidden && self.program.headers(id).next().is_some() =>
                     {
                         let (skeleton, code) =

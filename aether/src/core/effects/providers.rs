@@ -16,7 +16,8 @@ use crate::reliance::{Reliance, Skeleton, Spelling, Usage};
 /// What may provide an export.
 pub enum Provider {
     Definition(DefId),
-    Default(DefId),
+    /// A default, and the `add` whose category has it.
+    Default(DefId, BlockId),
     /// The operation with this type of the library's `add`.
     Compiled(BlockId, Skeleton),
     /// Whatever this parent is.
@@ -117,8 +118,11 @@ impl<H: Host> Core<'_, H> {
         }
         self.providers(add, name, &usage.ty).into_iter().try_for_each(|provider| match provider {
             Provider::Definition(id) => self.search_name(id, usage.calls, Place::INSIDE, search),
-            Provider::Default(id) => {
-                self.search_name(id, usage.calls, Place { serves: Some(add), ..Place::INSIDE }, search)
+            Provider::Default(id, level) => {
+                let own = self.own_domain(level);
+                [Some(add), self.add_of(own)].into_iter().try_for_each(|serves| {
+                    self.search_name(id, usage.calls, Place { serves, ..Place::INSIDE }, search)
+                })
             }
             Provider::Compiled(owner, ty) => self.compiled_purity(owner, &ty, usage),
             Provider::Parent(parent) => self.unknown_export(parent, usage.clone()),
@@ -178,7 +182,7 @@ impl<H: Host> Core<'_, H> {
         }
         for default in members.defaults.iter().filter(|default| default.name == name) {
             if self.member_skeleton(default).overlaps(ty) && !self.overrides(add, default) {
-                providers.push(Provider::Default(default.declaration));
+                providers.push(Provider::Default(default.declaration, add));
             }
         }
         let &parent = self.program.blocks[add].parents.first()?;

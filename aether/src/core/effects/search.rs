@@ -241,7 +241,10 @@ impl<H: Host> Core<'_, H> {
                 return Ok(());
             }
             DefKind::Constant if calls > 0 && self.program.names_function(id) => {
-                return self.search_body(id, calls, place, search);
+                return [id]
+                    .into_iter()
+                    .chain(self.rivals_of(id))
+                    .try_for_each(|own| self.search_body(own, calls, place, search));
             }
             DefKind::Constant if place.is_inside && self.is_per_instance(block) => {
                 self.search_body(id, 0, place, search)?

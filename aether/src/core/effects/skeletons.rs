@@ -69,6 +69,12 @@ impl<H: Host> Core<'_, H> {
                 _ => {}
             }
             let Some(add) = self.add_of(ty) else { break };
+            let has_parent = |&level: &BlockId| {
+                !self.program.is_library_block(level) && !self.program.blocks[level].parents.is_empty()
+            };
+            if self.program.with_extensions(add).iter().skip(1).any(has_parent) {
+                break;
+            }
             match self.program.blocks[add].parents.first().map(|&parent| self.known_body(parent)) {
                 None => return self.name_of_block(add).map_or(Form::Value, Form::Named),
                 Some(Some(parent)) => ty = parent,

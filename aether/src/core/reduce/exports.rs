@@ -6,7 +6,7 @@
 use super::primitives::Primitive;
 use super::value::{Env, Frame, Neutral, Value};
 use super::{Comparison, Reduced, fault, primitives};
-use crate::blocks::{BlockId, BlockKind, DefId};
+use crate::blocks::{BlockId, BlockKind, DefId, DefKind};
 use crate::core::effects::Premise;
 use crate::core::failure::Checked;
 use crate::core::memo::{Ledger, Memo, Validity};
@@ -40,6 +40,13 @@ enum Implementation {
     Default(TermId),
     /// It depends on something that is not known here.
     Unknown,
+}
+
+/// One `add` that a search has been through, with its arguments, and the domain that it is if that is a parent.
+struct Level {
+    add: BlockId,
+    bindings: Vec<Binding>,
+    parent: Option<TermId>,
 }
 
 /// A definition or a default, with its conditions and the arguments around it.
@@ -214,7 +221,7 @@ impl<H: Host> Core<'_, H> {
         let Term::Export { domain, name, ty } = self.terms.get(export) else {
             return Ok(Implementation::Unknown);
         };
-        let mut chain: Vec<(BlockId, Vec<Binding>)> = Vec::new();
+        let mut chain: Vec<Level> = Vec::new();
         let extensions = self.extended_forms(domain, None)?;
         if !self.machine.mode.running
             && self.undecided_extensions(domain)?.into_iter().any(|own| self.may_supply(own, name))
@@ -227,7 +234,7 @@ impl<H: Host> Core<'_, H> {
                 return Ok(found);
             }
         }
-        let owner = chain.last().and_then(|level| self.program.blocks[level.0].owner);
+        let owner = chain.last().and_then(|level| self.program.blocks[level.add].owner);
         let library = owner.filter(|&owner| self.program.is_library(owner));
         if let Some(primitive) = library
             .filter(|_| self.program.computes_library())
@@ -240,7 +247,7 @@ impl<H: Host> Core<'_, H> {
         {
             return Ok(Implementation::Primitive(Primitive::COMPILED));
         }
-        for (add, bindings) in &chain {
+        for Level { add, bindings, parent } in &chain {
             let category = self.category_of_add(*add)?;
             let category = self.substitute(category, bindings);
             let members = self.members(category, domain)?;
@@ -250,8 +257,14 @@ impl<H: Host> Core<'_, H> {
                 .collect();
             match self.provider_among(&candidates, ty)? {
                 Provision::By(place) => {
-                    let variable = self.term(Term::Variable(candidates[place].0));
-                    return Ok(Implementation::Default(self.instance(variable, &candidates[place].2)));
+                    let (variable, mut bindings) =
+                        (self.term(Term::Variable(candidates[place].0)), candidates[place].2.clone());
+                    // A default that only a parent's category has serves that parent.
+                    let is_self = |own: &&mut Binding| {
+                        self.program.definitions[own.0].kind == DefKind::SelfDomain && own.1 == domain
+                    };
+                    bindings.iter_mut().filter(is_self).for_each(|own| own.1 = parent.unwrap_or(domain));
+                    return Ok(Implementation::Default(self.instance(variable, &bindings)));
                 }
                 Provision::None => {}
                 Provision::Unknown => return Ok(Implementation::Unknown),
@@ -266,7 +279,7 @@ impl<H: Host> Core<'_, H> {
         export: TermId,
         first: Rc<Frame>,
         start: Option<TermId>,
-        chain: &mut Vec<(BlockId, Vec<Binding>)>,
+        chain: &mut Vec<Level>,
     ) -> Reduced<Option<Implementation>> {
         let Term::Export { domain, name, ty } = self.terms.get(export) else { return Ok(None) };
         let mut frame = first;
@@ -289,7 +302,8 @@ impl<H: Host> Core<'_, H> {
                 Provision::None => {}
                 Provision::Unknown => return Ok(Some(Implementation::Unknown)),
             }
-            chain.push((frame.block, bindings));
+            let parent = (steps > 0).then(|| self.read_back(&Value::Domain(Rc::clone(&frame))));
+            chain.push(Level { add: frame.block, bindings, parent });
             let block = &self.program.blocks[frame.block];
             let (is_known, has_parent) = (block.open.is_none(), !block.parents.is_empty());
             match self.parent_domain(&frame)?.filter(|_| is_known) {

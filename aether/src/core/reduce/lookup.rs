@@ -181,6 +181,10 @@ impl<H: Host> Core<'_, H> {
                 return self.opaque(id, env);
             }
         };
+        let block = self.program.definitions[id].block;
+        if !running && self.program.table(block, name).len() > 1 && !self.rivals_of(id).is_empty() {
+            return self.opaque(id, env);
+        }
         match self.terms.get(body) {
             Term::Lambda { .. } => Ok(Value::Function(body, env.clone())),
             _ if running => self.delay(body, env),

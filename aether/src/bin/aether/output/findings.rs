@@ -45,6 +45,7 @@ pub struct Checked {
     pub accepted: bool,
     pub errors: Vec<Message>,
     pub unchecked_reasons: Vec<Message>,
+    pub warnings: Vec<Message>,
 }
 
 impl Checked {
@@ -56,6 +57,7 @@ impl Checked {
             counts: Counts::of(report),
             accepted: report.accepted(),
             errors: report.errors.iter().map(|error| locate(error, &mut sources)).collect(),
+            warnings: report.warnings.iter().map(|warning| locate(warning, &mut sources)).collect(),
             unchecked_reasons: report.unchecked_reasons.iter().map(|why| locate(why, &mut sources)).collect(),
         }
     }

@@ -15,6 +15,11 @@ pub fn report(input: &str, errors: &[Message], unchecked_reasons: &[Message]) ->
     errors.chain(reasons).collect()
 }
 
+/// One warning about `input`.
+pub fn warning(input: &str, warning: &Message) -> String {
+    message("warning", Some(input), warning)
+}
+
 /// A file that could not be read or written.
 pub fn failure(failure: &Message) -> String {
     message("error", None, failure)

@@ -57,12 +57,22 @@ impl Messages {
 
     /// Like [`Messages::report`], for an input whose tree is gone.
     pub fn checked(&mut self, checked: &Checked) {
-        let Checked { name, counts, accepted, errors, unchecked_reasons } = checked;
+        let Checked { name, counts, accepted, errors, unchecked_reasons, warnings } = checked;
         self.add(*counts, *accepted);
+        self.warn(name, warnings);
         self.emit(&match self.format {
             MessageFormat::Human => render::report(name, errors, unchecked_reasons, *counts),
             MessageFormat::Json => json::report(name, errors, unchecked_reasons),
         });
+    }
+
+    fn warn(&mut self, input: &str, warnings: &[Message]) {
+        for warning in warnings {
+            self.emit(&match self.format {
+                MessageFormat::Human => render::warning(warning) + "\n",
+                MessageFormat::Json => json::warning(input, warning),
+            });
+        }
     }
 
     /// Whether to leave the remaining inputs because nobody would see their results. With no verdict on them,
@@ -76,19 +86,21 @@ impl Messages {
 
     /// Like [`Messages::report`], but silent when every unit is verified.
     pub fn report_unless_clean(&mut self, input: &Input, report: &Report) {
-        if report.accepted() && report.unchecked == 0 {
+        if report.accepted() && report.unchecked == 0 && report.warnings.is_empty() {
             self.count(report);
         } else {
             self.report(input, report);
         }
     }
 
-    /// Reports only the errors, for one entry of a conversation.
+    /// Reports only the errors and the warnings, for one entry of a conversation or one file of a build.
     pub fn report_errors(&mut self, input: &Input, report: &Report) {
         let mut sources = Sources::new(input);
         let errors: Vec<_> = report.errors.iter().map(|error| locate(error, &mut sources)).collect();
+        let warnings: Vec<_> = report.warnings.iter().map(|warning| locate(warning, &mut sources)).collect();
         (self.inputs, self.totals) = (0, Counts::default());
         self.count(report);
+        self.warn(&input.name, &warnings);
         self.emit(&match self.format {
             MessageFormat::Human => errors.iter().map(render::error).collect(),
             MessageFormat::Json => json::report(&input.name, &errors, &[]),

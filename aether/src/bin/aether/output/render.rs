@@ -48,7 +48,16 @@ pub fn export<'a>(output: &str, edits: impl ExactSizeIterator<Item = Edit<'a>>, 
 
 /// One error, with its source line and its notes.
 pub fn error(message: &Message) -> String {
-    let title = Level::ERROR.primary_title(printable(&message.text)).id(message.code);
+    at_level(Level::ERROR, message)
+}
+
+/// The same for a warning.
+pub fn warning(message: &Message) -> String {
+    at_level(Level::WARNING, message)
+}
+
+fn at_level(level: Level, message: &Message) -> String {
+    let title = level.primary_title(printable(&message.text)).id(message.code);
     let notes = message.notes.iter().map(|(text, place)| {
         let text = place.as_ref().map_or_else(|| text.clone(), |place| format!("{place}: {text}"));
         Level::NOTE.message(printable(&text))
