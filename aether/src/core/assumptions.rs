@@ -25,7 +25,7 @@ impl<H: Host> Core<'_, H> {
     /// Whether two types are shown equal, for one to whom the answer "no" costs only a convenience.
     pub fn are_known_equal(&mut self, left: TermId, right: TermId) -> bool {
         let assumed = self.attempt.taken_to_differ.len();
-        let equal = self.same_type(left, right).unwrap_or(false);
+        let equal = self.briefly(|this| this.same_type(left, right)).unwrap_or(false);
         self.attempt.taken_to_differ.truncate(assumed);
         equal
     }

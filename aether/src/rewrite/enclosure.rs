@@ -4,6 +4,7 @@ use super::changes::{Change, Clash};
 use super::{Rank, Rewriter};
 use crate::blocks::{ExprId, ExprKind};
 use crate::core::TermId;
+use crate::names::Name;
 use ast_import::{NodeId, Style, Tag};
 use pretend_export::Edit;
 
@@ -48,15 +49,30 @@ impl Rewriter<'_, '_> {
     }
 
     /// `{ c => a; b }` for `if c then a else b`.
-    pub(super) fn write_as_exit(&mut self, site: ExprId) {
+    pub(super) fn write_as_exit(&mut self, site: ExprId, names_test: bool) {
         let expr = self.engine.program.exprs[site];
-        let (Tag::If, &[test, then, otherwise]) = (self.tree.tag(expr.node), self.tree.children(expr.node))
+        let (Tag::If, &[mut test, then, otherwise]) =
+            (self.tree.tag(expr.node), self.tree.children(expr.node))
         else {
             return;
         };
         let [then, otherwise] = [then, otherwise]
             .map(|own| if self.tree.tag(own) == Tag::Exit { self.node(Tag::Sequence, &[own]) } else { own });
-        let mut statements = vec![self.tree.add(Tag::Exit, &[test, then], expr.position)];
+        let mut statements = Vec::new();
+        if let (true, ExprKind::If(conditional), &[inner]) = (names_test, expr.kind, self.tree.children(test))
+        {
+            let (name, boolean) = (self.fresh_name(Name::TEST), self.engine.boolean_type());
+            let (named, boolean) = (self.identifier(name), self.for_stock(boolean, site));
+            let declaration = self.node(Tag::Declare, &[named, boolean]);
+            let tag = if self.engine.program.definitions[conditional.condition].in_loop {
+                Tag::Assign
+            } else {
+                Tag::Define
+            };
+            statements.push(self.node(tag, &[declaration, inner]));
+            test = self.node(Tag::Test, &[named]);
+        }
+        statements.push(self.tree.add(Tag::Exit, &[test, then], expr.position));
         statements.extend(Some(otherwise).filter(|&own| self.tree.tag(own) != Tag::Nothing));
         let sequence = self.tree.add(Tag::Sequence, &statements, expr.position);
         self.edits.push((Rank::Innermost, expr.node, Edit::Replace(sequence)));

@@ -108,7 +108,7 @@ impl Rewriter<'_, '_> {
             Need::Delay(ty) => self.delay(site, ty, Change::Delay),
             Need::Relay(ty) => self.delay(site, ty, Change::Relay),
             Need::Enclose(ty) => self.enclose(site, ty),
-            Need::Exit => self.write_as_exit(site),
+            Need::Exit { names_test } => self.write_as_exit(site, names_test),
             Need::ExplicitApply { domain, assume } => {
                 let (callee, operands) =
                     (self.qualified(site, Name::APPLY, domain, assume), self.tree.children(node).to_vec());

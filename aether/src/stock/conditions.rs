@@ -6,7 +6,7 @@
 
 use super::Stock;
 use super::expressions::Walk;
-use crate::blocks::{BlockKind, Conditional, DefKind, ExprId, ExprKind, Guard, GuardForm};
+use crate::blocks::{BlockKind, Conditional, DefId, DefKind, ExprId, ExprKind, Guard, GuardForm};
 use crate::check::ImportedUse;
 use crate::core::{FactsId, Term, TermId};
 use crate::names::Name;
@@ -38,6 +38,12 @@ impl Stock<'_, '_> {
             && !self.engine.yields_types(ty)
             && (walk.has_needs_in(self.engine.program.definitions[conditional.condition].exprs.clone())
                 || !self.can_be_typed_early(site, conditional, condition, walk))
+    }
+
+    /// Whether `test` has an exit in it, or will have. The stock compiler crashes on that in the test of another.
+    pub(super) fn has_exit(&self, test: DefId, walk: &Walk) -> bool {
+        let program = &self.engine.program;
+        program.definitions[test].exprs.clone().any(|site| matches!(program.exprs[ExprId(site)].kind, ExprKind::If(own) if own.exit || walk.has_needs_in(site..site + 1)))
     }
 
     /// Whether a test has only literals, the libraries' operations, and names of their plain types that nothing else bears.

@@ -161,7 +161,16 @@ impl Stock<'_, '_> {
             ExprKind::If(conditional) if has_target && !walk.replaced.contains(&site) => {
                 self.widen_branches(conditional, term, walk);
                 if self.must_be_exit(site, conditional, term, walk) {
-                    walk.need(site, Need::Exit);
+                    let names_test = self.has_exit(conditional.condition, walk);
+                    walk.need(site, Need::Exit { names_test });
+                }
+                if conditional.exit && self.plan.is_some() {
+                    let test = self.engine.program.definitions[conditional.condition].exprs.clone();
+                    if walk.has_needs_in(test.clone()) {
+                        walk.needs
+                            .of_expressions
+                            .retain(|own| !(test.contains(&own.0.0) && matches!(own.1, Need::Exit { .. })));
+                    }
                 }
             }
             ExprKind::Where { block, body } if self.must_enclose(site, (block, body), ty, has_target) => {

@@ -90,8 +90,10 @@ pub enum Need {
     Delay(TermId),
     /// Make a `where`, of this type, the body of a function of its own.
     Enclose(TermId),
-    /// Write `{ c => a; b }` for `if c then a else b`.
-    Exit,
+    /// Write `{ c => a; b }` for `if c then a else b`, perhaps with a name for `c`.
+    Exit {
+        names_test: bool,
+    },
     /// `(apply$domain)(t, i)` for `t(i)`. `assume` is as for [`Need::Qualify`].
     ExplicitApply {
         domain: TermId,

@@ -6,7 +6,7 @@ use ast_import::{Format, SourceOptions, Tree};
 use pretend_export::WriteOptions;
 use std::fs;
 use std::path::{Path, PathBuf};
-use std::process::{Command, Stdio};
+use std::process::{Command, Output, Stdio};
 use std::sync::Arc;
 use tempfile::TempDir;
 
@@ -14,7 +14,10 @@ const SCRATCH: &str = env!("CARGO_TARGET_TMPDIR");
 /// With a limit on processor time, so that a compiler that loops fails one test.
 const INTERPRET: &str = "ulimit -t 20; exec aldor -Mno-warnings -Ginterp -laldor exported.as";
 /// What the compiler says as it writes C is no output of the program.
-const RUN_NATIVELY: &str = "ulimit -t 20; aldor -Mno-warnings -Fx -laldor exported.as >&2 && exec ./exported";
+const RUN_NATIVELY: &str =
+    "ulimit -t 20; aldor -Mno-warnings -Q2 -Fx -laldor exported.as >&2 && exec ./exported";
+/// One seed in so many is compiled to machine code too.
+const NATIVE_SHARE: u64 = 10;
 /// What the interpreter says of `x := f(1).key` when `x` is never read, in plain Aldor too.
 const UNUSED_FIELD_FAULT: &str = "Bug: fintStmt: RElt";
 
@@ -42,7 +45,7 @@ impl Bench {
     /// Tests one seed. If it fails, its program and the twin are saved.
     pub fn judge(&self, seed: u64, uses_compiler: bool) -> Result<(), String> {
         let twins = Twins::new(seed);
-        self.properties(&twins, uses_compiler).map_err(|fault| {
+        self.properties(seed, &twins, uses_compiler).map_err(|fault| {
             let folder = Path::new(SCRATCH).join("generated");
             let path = folder.join(format!("seed{seed}.as"));
             fs::create_dir_all(&folder).unwrap();
@@ -52,7 +55,7 @@ impl Bench {
         })
     }
 
-    fn properties(&self, twins: &Twins, uses_compiler: bool) -> Result<(), String> {
+    fn properties(&self, seed: u64, twins: &Twins, uses_compiler: bool) -> Result<(), String> {
         let (tree, mut printed) = (self.read(twins.right.as_bytes())?, Vec::new());
         accepted("the program", &aether::run(&tree, &self.strict, &mut printed).unwrap())?;
         if aether::check(&self.read(twins.wrong.as_bytes())?, &self.strict).rejected == 0 {
@@ -63,7 +66,7 @@ impl Bench {
         if let Some(edit) = self.export("the export", &self.read(&text)?)?.edits.first() {
             return Err(format!("the export is edited again: {}: {}", edit.change, edit.reason));
         }
-        if uses_compiler { interpreted_as(&text, &printed) } else { Ok(()) }
+        if uses_compiler { compiled_as(&text, &printed, seed.is_multiple_of(NATIVE_SHARE)) } else { Ok(()) }
     }
 
     fn read(&self, text: &[u8]) -> Result<Tree, String> {
@@ -89,20 +92,22 @@ fn accepted(subject: &str, report: &Report) -> Result<(), String> {
     })
 }
 
-fn interpreted_as(text: &[u8], expected: &[u8]) -> Result<(), String> {
+fn compiled_as(text: &[u8], expected: &[u8], is_native_too: bool) -> Result<(), String> {
     let folder = TempDir::new().unwrap();
     fs::write(folder.path().join("exported.as"), text).unwrap();
     let run = |line| {
         Command::new("sh").args(["-c", line]).current_dir(&folder).stdin(Stdio::null()).output().unwrap()
     };
     let mut output = run(INTERPRET);
-    if [&output.stdout, &output.stderr]
-        .iter()
-        .any(|text| String::from_utf8_lossy(text).contains(UNUSED_FIELD_FAULT))
+    let is_right = |output: &Output| output.status.success() && output.stdout == expected;
+    if (is_native_too && is_right(&output))
+        || [&output.stdout, &output.stderr]
+            .iter()
+            .any(|text| String::from_utf8_lossy(text).contains(UNUSED_FIELD_FAULT))
     {
         output = run(RUN_NATIVELY);
     }
-    if output.status.success() && output.stdout == expected {
+    if is_right(&output) {
         return Ok(());
     }
     let [printed, errors, expected] = [&output.stdout, &output.stderr, expected].map(String::from_utf8_lossy);

@@ -4,7 +4,7 @@
 //! certain amount, each further overrun leaves the rest a quarter as much, and the waste stays bounded.
 
 use super::Reduced;
-use crate::core::{Core, Host};
+use crate::core::{Checked, Core, Host};
 use crate::problem::Limit;
 
 /// So many levels fit well within the room that one check of the stack leaves.
@@ -47,6 +47,19 @@ impl<H: Host> Core<'_, H> {
             (steps >> halvings).max(steps.min(LEAST_BUDGET.into())),
             (depth >> halvings).max(depth.min(LEAST_BUDGET)),
         )
+    }
+
+    /// Runs `work` on a small budget, which no other type pays for exceeding.
+    pub(in crate::core) fn briefly<T>(&mut self, work: impl FnOnce(&mut Self) -> Checked<T>) -> Checked<T> {
+        self.reducing(|this| {
+            let mode = &mut this.machine.mode;
+            let (steps, depth) = (mode.steps_left, mode.depth_left);
+            (mode.steps_left, mode.depth_left) =
+                (steps.min(this.machine.overruns.steps_for_learning()), depth.min(LEAST_BUDGET));
+            let result = work(this);
+            (this.machine.mode.steps_left, this.machine.mode.depth_left) = (steps, depth);
+            Ok(result)
+        })?
     }
 
     /// Counts the work of the reduction that has just hit `limit`, and gives the limit to name.
