@@ -17,6 +17,12 @@ pub use file::{load_file, load_stream, path_of};
 pub use format::{Format, read, read_annotated, read_named};
 pub use places::{FileId, Position, Span};
 pub use source::{SourceOptions, read_source};
+// What patching source needs. These are no part of the crate's interface.
 pub use stack::with_stack;
 pub use tag::{Shape, Tag};
 pub use tree::{Library, NodeId, Style, Symbol, Tree};
+#[doc(hidden)]
+pub use {
+    encoding::encode_like,
+    source::{Lexeme, LexemeKind, MacroScope, Outline, read_outline, transcribe},
+};

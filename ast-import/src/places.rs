@@ -92,6 +92,16 @@ impl Spans {
         Position { extent: Some(place), ..line }
     }
 
+    /// The extent of what stands at `position`, or for text that a macro brought, that of its outermost use.
+    pub fn outermost(&self, mut position: Position) -> Option<(Extent, bool)> {
+        let mut is_use = false;
+        loop {
+            let extent = *self.extents.get(position.extent?.index())?;
+            let Some(place) = extent.expansion else { return Some((extent, is_use)) };
+            (position, is_use) = (self.uses[place.index()]?.1, true);
+        }
+    }
+
     pub fn get(&self, position: Position) -> Option<Span> {
         let Extent { start, end, expansion } = *self.extents.get(position.extent?.index())?;
         let next = self.lines.partition_point(|line| line.0 <= start);

@@ -1,5 +1,6 @@
 //! An export checks twice: once to learn whether anything must change, and then with the precautions made.
 
+use super::constancy::{TypeFunction, type_functions};
 use super::passes::{Analysis, Pass, summaries};
 use crate::blocks::UnitId;
 use crate::check::Engine;
@@ -22,6 +23,9 @@ pub struct Export {
     pub tree: Tree,
     /// What was changed, in source order. Empty when the tree is the input unchanged.
     pub edits: Vec<EditSummary>,
+    /// For the command, which spares its user a warning. This is no part of the crate's interface.
+    #[doc(hidden)]
+    pub type_functions: Vec<TypeFunction>,
     /// The program with its inferred types, if it left any out.
     pub(crate) annotated: Option<Tree>,
     pub(crate) rewriting: Option<Rewriting>,
@@ -38,14 +42,16 @@ pub fn exported(tree: &Tree, options: &Options) -> (Report, Option<Export>) {
     let (annotated, mut edits) = annotated.map_or((None, Vec::new()), |own| (Some(own.0), own.1));
     let (tree, relies) = (annotated.as_ref().unwrap_or(tree), !engine.reliances().is_empty());
     if !needs_rewriting && edits.is_empty() {
+        let (type_functions, tree) = (type_functions(&mut engine, tree), tree.clone());
         return (
             report,
-            Some(Export { tree: tree.clone(), edits, rewriting: None, annotated: None, relies }),
+            Some(Export { tree, edits, type_functions, rewriting: None, annotated: None, relies }),
         );
     }
     let _span = info_span!("export").entered();
     let verified: Vec<UnitId> = engine.units().filter(|&unit| engine.typed().is_verified(unit)).collect();
     let precautions = Rc::new(Precautions { plan: Some(Stock::new(&mut engine, None).plan_for_export()) });
+    let type_functions = type_functions(&mut engine, tree);
     drop(engine);
     let Analysis { mut engine, report: second, needs, .. } =
         Analysis::of(tree, options, Pass::Export(Rc::clone(&precautions)));
@@ -62,7 +68,10 @@ pub fn exported(tree: &Tree, options: &Options) -> (Report, Option<Export>) {
         Ok(rewritten) => {
             edits.extend(summaries(&mut engine, &rewritten));
             edits.sort_by_key(|edit| edit.position);
-            (report, Some(Export { tree: rewritten.tree, edits, rewriting, annotated, relies }))
+            (
+                report,
+                Some(Export { tree: rewritten.tree, edits, type_functions, rewriting, annotated, relies }),
+            )
         }
         Err(failures) => {
             for (site, failure) in failures {

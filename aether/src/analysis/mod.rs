@@ -1,5 +1,6 @@
 //! The entry points, each of which takes a tree through the phases that it needs.
 
+mod constancy;
 mod export;
 mod passes;
 mod premises;

@@ -60,6 +60,8 @@ pub struct Includer {
     files_read: usize,
     bytes_read: usize,
     libraries: Vec<LibraryLine>,
+    /// The directives that are for the compiler's later steps, each with the number of lines of text before it.
+    pub passed_on: Vec<(usize, Vec<u8>, LineOf)>,
 }
 
 impl Includer {
@@ -73,6 +75,7 @@ impl Includer {
             files_read: 0,
             bytes_read: 0,
             libraries: Vec::new(),
+            passed_on: Vec::new(),
         }
     }
 
@@ -168,7 +171,13 @@ impl Includer {
                 Ok((_, file)) => self.include(&path_of(file), reading.folder, name == b"reinclude")?,
                 Err(message) => Err(message),
             },
-            _ => self.setting(name, rest, reading),
+            b"assert" | b"unassert" | b"includeDir" | b"line" | b"pile" | b"endpile" => {
+                self.setting(name, rest, reading)
+            }
+            _ => {
+                self.passed_on.push((self.text.lines.len(), line.to_vec(), reading.named));
+                self.setting(name, rest, reading)
+            }
         })
     }
 

@@ -48,6 +48,8 @@ pub struct Forest {
     pub uses: Vec<(Symbol, Extent)>,
     /// The definitions in `macro export`, which hold in the whole file.
     pub exported_macros: Vec<Syntax>,
+    /// The macros that the program's own text defines, each with its body and the part of the text where it holds.
+    pub macros: Vec<(Symbol, Syntax, Extent)>,
     /// The tokens that end a line and are applied to the next.
     pub run_on: Vec<Extent>,
     /// How many nodes the rewritings have visited.
@@ -69,6 +71,7 @@ impl Forest {
             tree,
             uses: Vec::new(),
             exported_macros: Vec::new(),
+            macros: Vec::new(),
             run_on: Vec::new(),
             visits: 0,
             nodes: Vec::new(),

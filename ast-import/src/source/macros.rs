@@ -98,7 +98,11 @@ impl Expander {
             (Tag::Apply, &[operator, ..]) if self.is_plain_name(forest, operator) => self.parts(forest, node),
             (Tag::Apply, _) => with_stack(|| self.application(forest, node)),
             (Tag::Add | Tag::With | Tag::Define | Tag::Lambda | Tag::PLambda, _) => {
-                self.scope(|inner| inner.parts(forest, node))
+                let first = forest.macros.len();
+                let expanded = self.scope(|inner| inner.parts(forest, node));
+                let end = forest.extent(node).end;
+                forest.macros[first..].iter_mut().for_each(|(.., scope)| scope.end = scope.end.min(end));
+                expanded
             }
             (Tag::MDefine, &[name, body]) => {
                 let Some(name) = forest.node(name).text.filter(|_| forest.tag(name) == Tag::Id) else {
@@ -106,14 +110,21 @@ impl Expander {
                 };
                 let body = with_stack(|| self.expand(forest, body))?;
                 self.define(name, body);
+                if self.depth == 0 {
+                    let start = forest.extent(node).end;
+                    forest.macros.push((name, body, Extent { start, end: u32::MAX, expansion: None }));
+                }
                 Ok(Forest::NOTHING)
             }
             (Tag::MLambda, &[parameters, body]) => {
                 with_stack(|| self.function(forest, node, parameters, body))
             }
             (Tag::Where, &[context, body]) => with_stack(|| {
-                let outer = self.definitions.len();
+                let (outer, first, whole) =
+                    (self.definitions.len(), forest.macros.len(), forest.extent(node));
                 let context = self.expand(forest, context)?;
+                let still_open = forest.macros[first..].iter_mut().filter(|own| own.2.end == u32::MAX);
+                still_open.for_each(|(.., scope)| *scope = whole);
                 let inner = self.definitions.len();
                 let body = self.expand(forest, body)?;
                 // What the body defines outlives the context.

@@ -9,11 +9,16 @@ mod forest;
 mod includes;
 mod macros;
 mod normal;
+mod outline;
 mod parser;
 mod piles;
 mod scanner;
 mod text;
 mod token;
+mod transcript;
+
+pub use outline::{Lexeme, LexemeKind, MacroScope, Outline, read_outline};
+pub use transcript::transcribe;
 
 use crate::places::Extent;
 use crate::{ReadError, Tag, Tree};

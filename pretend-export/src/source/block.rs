@@ -10,6 +10,9 @@ pub const ABSENT: &str = "macro export {}";
 impl Printer<'_> {
     /// Prints the statements of a sequence, or any other node as the only statement, in braces.
     pub fn block(&mut self, body: NodeId) {
+        if self.layout.takes_block(body) {
+            return;
+        }
         let tree = self.tree;
         let statements = if tree.tag(body) == Tag::Sequence { tree.children(body) } else { &[body] };
         self.braced(statements);

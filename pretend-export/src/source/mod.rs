@@ -12,9 +12,14 @@ mod many_lines;
 mod one_line;
 mod original_lines;
 mod printer;
+mod skeleton;
 mod spellable;
 mod spelling;
 mod statement;
+
+pub(crate) use grammar::{Level, Slot};
+pub(crate) use skeleton::{Part, skeleton};
+pub(crate) use spelling::would_merge;
 
 use crate::WriteError;
 use ast_import::{NodeId, Tree};
@@ -30,6 +35,14 @@ enum Break {
 
 /// Decides the white space between tokens.
 trait Layout {
+    /// Offers a part of a form. If the layout takes it, the printer leaves it out.
+    fn takes_node(&mut self, _node: NodeId, _slot: Slot) -> bool {
+        false
+    }
+    /// The same for the statements of a block, with their braces.
+    fn takes_block(&mut self, _body: NodeId) -> bool {
+        false
+    }
     /// Says that the next token is the first of `node`.
     fn start_node(&mut self, _node: NodeId) {}
     /// Says that the last token was a comment, which takes the rest of its line.
@@ -59,7 +72,7 @@ trait Layout {
 /// Control characters and bytes that are not UTF-8 show as U+FFFD.
 pub fn print_expression(tree: &Tree, node: NodeId) -> String {
     let mut line = one_line::OneLine::default();
-    printer::Printer::new(tree, &mut line, false).node(node, grammar::Slot::ANY);
+    printer::Printer::new(tree, &mut line, false).node(node, Slot::ANY);
     line.finish()
 }
 

@@ -20,7 +20,10 @@ impl<'a> Printer<'a> {
     }
 
     pub fn node(&mut self, node: NodeId, slot: Slot) {
-        with_stack(|| self.dispatch(self.visible(node), slot));
+        let node = self.visible(node);
+        if !self.layout.takes_node(node, slot) {
+            with_stack(|| self.dispatch(node, slot));
+        }
     }
 
     /// `node` without the wrappers that have no spelling.
@@ -34,7 +37,7 @@ impl<'a> Printer<'a> {
         }
     }
 
-    fn dispatch(&mut self, node: NodeId, slot: Slot) {
+    pub fn dispatch(&mut self, node: NodeId, slot: Slot) {
         let tree = self.tree;
         let text = tree.node_text(node);
         self.layout.start_node(node);

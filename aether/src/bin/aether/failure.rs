@@ -22,6 +22,8 @@ pub enum Failure {
     Assignment,
     #[error("cannot write {name}: {cause}")]
     Unwritable { name: String, cause: io::Error },
+    #[error("cannot fix {name}: {reason}")]
+    Unfixable { name: String, reason: String, place: Option<Box<Place>> },
     #[error("cannot run the compiler {name}: {cause}")]
     Compiler { name: String, cause: io::Error },
 }
@@ -47,14 +49,16 @@ impl Failure {
             Failure::Unreadable { .. } => "unreadable",
             Failure::Malformed { .. } => "malformed-dump",
             Failure::Unwritable { .. } => "unwritable",
+            Failure::Unfixable { .. } => "cannot-fix",
             Failure::Compiler { .. } => "no-compiler",
         }
     }
 
-    /// The place, for a file that does not parse.
+    /// The place, for a file that does not parse or cannot be fixed.
     pub fn place(&self) -> Option<Place> {
         match self {
             Failure::Malformed { place, .. } | Failure::Syntax { place, .. } => Some((**place).clone()),
+            Failure::Unfixable { place, .. } => place.as_deref().cloned(),
             _ => None,
         }
     }
@@ -66,6 +70,9 @@ impl Failure {
                 "give `{option} as`, `{option} ap` or `{option} hs`, or a name that ends in .as, .ap or .hs"
             )),
             Failure::Compiler { .. } => Some("put `aldor` on PATH, or set AETHER_ALDOR to its path".into()),
+            Failure::Unfixable { .. } => Some(
+                "nothing was changed; `aether compile` and `aether export` make the edits in a copy".into(),
+            ),
             Failure::Assignment => {
                 Some("define a constant with `==`, or use the variable inside braces".into())
             }

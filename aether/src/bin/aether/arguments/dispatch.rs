@@ -17,6 +17,7 @@ pub fn dispatch(command: Command, settings: &Settings) -> u8 {
         Command::Export { file, output, list_edits } => {
             destination(&output).and_then(|output| session.export(&file, &output, list_edits))
         }
+        Command::Fix { files, diff } => session.fix(&files, diff),
         Command::Compile(arguments) => return session.compile(&arguments.into()),
         Command::Run { file, checked } => session.run(&file, checked),
         Command::Eval { file, expression } => session.evaluate(&file, &expression),
@@ -38,6 +39,7 @@ fn destination(output: &OutputArguments) -> Result<Destination<'_>, Failure> {
 fn writes_to_standard_output(command: &Command) -> bool {
     match command {
         Command::Check { .. } | Command::Audit { .. } => false,
+        Command::Fix { diff, .. } => *diff,
         Command::Compile(_) => true,
         Command::Run { .. } | Command::Show { .. } | Command::Eval { .. } | Command::Repl { .. } => true,
         Command::Completions { .. } | Command::Manual => true,

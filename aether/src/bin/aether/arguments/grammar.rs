@@ -56,6 +56,16 @@ pub enum Command {
         #[arg(long)]
         list_edits: bool,
     },
+    /// Check programs, then make the edits that the stock compiler needs in their source
+    #[command(after_help = help::FIX_EXAMPLES)]
+    Fix {
+        /// Print the edits as a unified diff, and change no file
+        #[arg(long)]
+        diff: bool,
+        /// Source files (.as)
+        #[arg(value_name = "FILE", required = true)]
+        files: Vec<PathBuf>,
+    },
     /// Stand in for the Aldor compiler: check, rewrite if need be, and compile
     #[command(after_help = help::COMPILE_HELP)]
     Compile(CompileArguments),

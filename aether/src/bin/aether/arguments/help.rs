@@ -7,6 +7,7 @@ Examples:
   aether eval prog.as 'Vector(2 + 1)'   Evaluate an expression in its scope
   aether audit prog.as                  Say which of its pretends are needless, safe or unproved
   aether compile -Fx -laldor prog.as    Check it, then build it with the stock compiler
+  aether fix prog.as                    Check it, then edit it so that the stock compiler accepts it
   aether export prog.as -o out.as       Check it, then rewrite it for the stock compiler
   aldor -Ginterp out.as                 Compile and run the export
 
@@ -43,6 +44,14 @@ pub const EXPORT_EXAMPLES: &str = "\
 Examples:
   aether export prog.as -o out.as --list-edits
   aether export prog.as -o - --to hs";
+
+pub const FIX_EXAMPLES: &str = "\
+Comments, layout, macros and directives stay as they are. A file with errors is left alone.
+
+Examples:
+  aether fix --diff prog.as
+  aether fix -I include src/*.as
+  aether fix --diff src/*.as | git apply";
 
 pub const RUN_EXAMPLES: &str = "\
 Examples:

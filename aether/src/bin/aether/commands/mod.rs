@@ -3,6 +3,7 @@
 mod batch;
 pub mod compile;
 pub mod completions;
+mod fix;
 pub mod manual;
 mod repl;
 mod session;

@@ -2,6 +2,7 @@
 
 use super::batch::Batch;
 use super::compile::{self, Request};
+use super::fix::Fix;
 use super::repl::{Entered, Scope};
 use super::settings::Settings;
 use crate::failure::Failure;
@@ -72,6 +73,11 @@ impl<'a> Session<'a> {
         output.write(&export.tree, true)?;
         self.messages.exported(&input, &output.name(), &export.edits, list_edits);
         Ok(())
+    }
+
+    /// Makes each file's edits in its source, or `as_diff` prints them.
+    pub fn fix(&mut self, files: &[PathBuf], as_diff: bool) -> Result<(), Failure> {
+        Fix { settings: self.settings, options: &self.options, as_diff }.all(files, &mut self.messages)
     }
 
     /// Checks a program, then interprets it.

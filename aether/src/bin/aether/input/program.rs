@@ -62,6 +62,11 @@ impl Contents {
         Contents { name: name.into(), path: name.into(), format: Format::As, bytes: text.to_vec() }
     }
 
+    /// The bytes, as they were read.
+    pub fn bytes(&self) -> &[u8] {
+        &self.bytes
+    }
+
     /// The tree. `options` matter only for source.
     pub fn parse(&self, options: &SourceOptions) -> Result<Input, Failure> {
         memory::expect_input(self.bytes.len());

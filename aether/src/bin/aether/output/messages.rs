@@ -102,16 +102,20 @@ impl Messages {
 
     /// Reports a written export. Text lists the edits on request, and JSON always does.
     pub fn exported(&mut self, input: &Input, output: &str, edits: &[EditSummary], list_edits: bool) {
-        let mut sources = Sources::new(input);
-        let located = edits.iter().map(|edit| Edit {
-            place: sources.place(edit.position),
-            change: &edit.change,
-            reason: &edit.reason,
-        });
+        let located = located(input, edits);
         self.emit(&match self.format {
             MessageFormat::Human => render::export(output, located, list_edits),
             MessageFormat::Json => json::export(&input.name, located),
         });
+    }
+
+    /// Reports the edits of a patch. A diff speaks for itself, so text tells only of one that `is_applied`.
+    pub fn fixed(&mut self, input: &Input, edits: &[EditSummary], is_applied: bool) {
+        match self.format {
+            MessageFormat::Human if is_applied => self.emit(&render::fixed(&input.name, edits.len())),
+            MessageFormat::Human => {}
+            MessageFormat::Json => self.emit(&json::export(&input.name, located(input, edits))),
+        }
     }
 
     /// Makes this run an audit: its totals are of pretends, and source that does not parse is bad input.
@@ -208,4 +212,13 @@ impl Messages {
             self.failure(&Failure::standard_output(cause));
         }
     }
+}
+
+fn located<'a>(input: &'a Input, edits: &'a [EditSummary]) -> impl ExactSizeIterator<Item = Edit<'a>> {
+    let mut sources = Sources::new(input);
+    edits.iter().map(move |edit| Edit {
+        place: sources.place(edit.position),
+        change: &edit.change,
+        reason: &edit.reason,
+    })
 }

@@ -2,6 +2,7 @@
 
 mod audit;
 mod destination;
+pub mod diff;
 pub mod files;
 mod findings;
 mod json;

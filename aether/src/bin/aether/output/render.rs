@@ -30,11 +30,7 @@ pub fn totals(inputs: usize, counts: Counts) -> String {
 
 /// What an export wrote.
 pub fn export<'a>(output: &str, edits: impl ExactSizeIterator<Item = Edit<'a>>, list_edits: bool) -> String {
-    let count = match edits.len() {
-        0 => "no edits".into(),
-        1 => "1 edit".into(),
-        many => format!("{many} edits"),
-    };
+    let count = edit_count(edits.len());
     let hint = if list_edits || edits.len() == 0 { "" } else { " (see --list-edits)" };
     let mut text = String::new();
     if list_edits {
@@ -44,6 +40,19 @@ pub fn export<'a>(output: &str, edits: impl ExactSizeIterator<Item = Edit<'a>>, 
         }
     }
     text + &line(&format!("wrote {output} with {count}{hint}"))
+}
+
+/// The line that says that a file has been fixed.
+pub fn fixed(name: &str, edits: usize) -> String {
+    line(&format!("fixed {name} with {}", edit_count(edits)))
+}
+
+fn edit_count(edits: usize) -> String {
+    match edits {
+        0 => "no edits".into(),
+        1 => "1 edit".into(),
+        many => format!("{many} edits"),
+    }
 }
 
 /// One error, with its source line and its notes.

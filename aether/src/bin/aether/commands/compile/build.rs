@@ -3,14 +3,16 @@
 use super::command_line::{CommandLine, StockOption};
 use super::compiler::Compiler;
 use super::dependencies::Rules;
+use super::relay::Relay;
 use super::request::Request;
+use super::warnings::Needless;
 use super::{handover, outputs, search, signals};
 use crate::commands::settings::Settings;
 use crate::failure::Failure;
 use crate::input::{Contents, Input};
 use crate::output::{Checked, MessageFormat, Messages, render};
 use aether::{Export, Options, Report};
-use ast_import::{Format, Tag};
+use ast_import::{Format, Tag, Tree};
 use pretend_export::WriteOptions;
 use std::io::Write;
 use std::path::{Path, PathBuf};
@@ -25,6 +27,8 @@ struct Unit<'a> {
     export: Option<Export>,
     /// The report, if it has unchecked units and has not been shown.
     unchecked: Option<Report>,
+    /// Whether every unit of the program is verified.
+    is_verified: bool,
     /// What the compiler is given. A file that aether refuses has none.
     compiled: Option<PathBuf>,
 }
@@ -100,7 +104,14 @@ fn format_of(path: &Path) -> Option<Format> {
 
 impl Build<'_> {
     fn read<'a>(&mut self, path: &'a Path) -> Result<Unit<'a>, Failure> {
-        let mut unit = Unit { path, input: None, export: None, unchecked: None, compiled: Some(path.into()) };
+        let mut unit = Unit {
+            path,
+            input: None,
+            export: None,
+            unchecked: None,
+            is_verified: false,
+            compiled: Some(path.into()),
+        };
         let Some(format) = format_of(path) else { return Ok(unit) };
         let _span = tracing::info_span!("read", file = ?path).entered();
         let source_options = search::source_options(self.line, self.compiler.installation.as_deref());
@@ -136,28 +147,49 @@ impl Build<'_> {
                 unit.compiled = None;
                 return Ok(());
             }
-            unit.export = export;
+            (unit.export, unit.is_verified) = (export, report.unchecked == 0);
             let is_shown = self.settings.message_format == MessageFormat::Json;
             unit.unchecked = (report.unchecked > 0 && !is_shown).then_some(report);
         }
-        let edited = unit.export.as_ref().filter(|export| !export.edits.is_empty());
-        let is_unsafe_dump = match format_of(unit.path) {
-            Some(Format::Ap) => input.tree.has_tag(Tag::For) || input.tree.has_tag(Tag::Generate),
-            format => format == Some(Format::Hs),
-        };
-        if edited.is_some() || is_unsafe_dump {
-            let tree = edited.map_or(&input.tree, |export| &export.tree);
-            unit.compiled = Some(handover::write(tree, unit.path, index)?);
-            let is_for_people = self.settings.message_format == MessageFormat::Human;
-            if input.tree.exports_macros() && self.line.keeps_objects() && is_for_people {
-                let _ = writeln!(
-                    io::stderr(),
-                    "warning: {} is rewritten, so its object exports no macros; move them to an include file",
-                    unit.path.display()
-                );
-            }
+        let edited =
+            unit.export.as_ref().filter(|export| !export.edits.is_empty()).map(|export| &export.tree);
+        if let Some(text) = self.stand_in(input, unit.path, edited)? {
+            unit.compiled = Some(handover::write(&text, unit.path, index)?);
         }
         Ok(())
+    }
+
+    /// The text that the compiler gets in place of the file at `path`, if it cannot take that.
+    fn stand_in(
+        &self,
+        input: &Input,
+        path: &Path,
+        edited: Option<&Tree>,
+    ) -> Result<Option<Vec<u8>>, Failure> {
+        let format = format_of(path);
+        let is_unreadable = match format {
+            Some(Format::As) => handover::needs_decoding(&input.tree),
+            Some(Format::Ap) => input.tree.has_tag(Tag::For) || input.tree.has_tag(Tag::Generate),
+            _ => true,
+        };
+        if edited.is_none() && !is_unreadable {
+            return Ok(None);
+        }
+        let options = search::source_options(self.line, self.compiler.installation.as_deref());
+        if format == Some(Format::As)
+            && let Some(text) = handover::source(path, edited, &options)
+        {
+            return Ok(Some(text));
+        }
+        let is_for_people = self.settings.message_format == MessageFormat::Human;
+        if input.tree.exports_macros() && self.line.keeps_objects() && is_for_people {
+            let _ = writeln!(
+                io::stderr(),
+                "warning: {} is rewritten as a whole, so its object exports no macros; `aether fix` says why",
+                path.display()
+            );
+        }
+        handover::whole_tree(edited.unwrap_or(&input.tree), path).map(Some)
     }
 
     /// Makes the object and the interface of `unit` now, if one of the `later` files needs them to be checked.
@@ -199,17 +231,23 @@ impl Build<'_> {
         if line.files.is_empty() || has_goal(self.line) && !has_goal(&line) {
             return Ok(0);
         }
-        let mut stand_ins = Vec::new();
+        let (mut relay, mut needless) = (Relay::default(), Needless::default());
         for unit in units {
-            if let (Some(input), Some(compiled)) = (&unit.input, &unit.compiled)
-                && compiled != unit.path
-            {
-                stand_ins.push((compiled.clone(), unit.path.to_path_buf()));
+            let Some(compiled) = unit.compiled.as_ref().filter(|_| format_of(unit.path).is_some()) else {
+                continue;
+            };
+            needless.add(unit.export.as_ref(), unit.is_verified);
+            if let Some(input) = unit.input.as_ref().filter(|_| compiled != unit.path) {
+                // With several files, the compiler prints their names.
+                relay
+                    .stand_ins
+                    .extend((line.files.len() > 1).then(|| (compiled.clone(), unit.path.to_path_buf())));
                 line.options
                     .extend((!handover::can_quote(&input.tree)).then(|| StockOption::new(b'M', "no-source")));
             }
         }
-        self.compiler.run(&line, &stand_ins)
+        relay.needless = needless.apply(&mut line);
+        self.compiler.run(&line, &relay)
     }
 
     /// Gives the reasons for the unchecked parts of `unit`, if it is a file that the compiler refuses.

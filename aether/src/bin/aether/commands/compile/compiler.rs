@@ -1,12 +1,13 @@
 //! Finding the real compiler, which is never aether itself, and running it.
 
 use super::command_line::CommandLine;
+use super::relay::Relay;
 use super::{response, signals};
 use crate::failure::Failure;
 use std::env;
 use std::ffi::OsString;
 use std::fs::{self, File};
-use std::io::{self, BufRead, BufReader, IsTerminal, Read, Write};
+use std::io::{self, BufReader, IsTerminal, Read};
 use std::path::{Path, PathBuf};
 use std::process::{Command, ExitStatus, Stdio};
 
@@ -89,52 +90,34 @@ impl Compiler {
     pub fn run_silently(&self, line: &CommandLine) -> Result<u8, Failure> {
         self.wait_for(
             self.command(line).stdin(Stdio::null()).stdout(Stdio::null()).stderr(Stdio::null()),
-            &[],
+            &Relay::default(),
         )
     }
 
-    /// Runs the compiler. `stand_ins` pairs each temporary file of `line` with the file that it stands for.
-    pub fn run(&self, line: &CommandLine, stand_ins: &[(PathBuf, PathBuf)]) -> Result<u8, Failure> {
+    /// Runs the compiler, with `relay` between it and standard output.
+    pub fn run(&self, line: &CommandLine, relay: &Relay) -> Result<u8, Failure> {
         let mut command = self.command(line);
-        // With several files, it prints their names. A program that talks to a person must keep the terminal.
+        // A program that talks to a person must keep the terminal.
         let is_conversation = line.values(b'G').next().is_some() && io::stdout().is_terminal();
-        if line.files.len() > 1 && !stand_ins.is_empty() && !is_conversation {
+        if !relay.is_idle() && !is_conversation {
             command.stdout(Stdio::piped());
         }
-        self.wait_for(&mut command, stand_ins)
+        self.wait_for(&mut command, relay)
     }
 
-    fn wait_for(&self, command: &mut Command, stand_ins: &[(PathBuf, PathBuf)]) -> Result<u8, Failure> {
+    fn wait_for(&self, command: &mut Command, relay: &Relay) -> Result<u8, Failure> {
         let mut work = signals::hold();
         let mut child = command.spawn().map_err(|cause| failure(&self.program, cause))?;
         work.compiler = Some(child.id());
         drop(work);
         if let Some(printed) = child.stdout.take() {
             // If our reader has gone, the compiler learns of it as the pipe closes.
-            let _ = restore_names(BufReader::new(printed), stand_ins);
+            let _ = relay.copy(BufReader::new(printed), io::stdout().lock());
         }
         let status = child.wait();
         signals::hold().compiler_ended();
         status.map(code).map_err(|cause| failure(&self.program, cause))
     }
-}
-
-/// Copies `printed` to standard output, with the original's name in each heading that names a temporary file.
-fn restore_names(mut printed: impl BufRead, stand_ins: &[(PathBuf, PathBuf)]) -> io::Result<()> {
-    let heading = |path: &Path| [path.as_os_str().as_encoded_bytes(), b":\n"].concat();
-    let (mut output, mut line) = (io::stdout().lock(), Vec::new());
-    for (temporary, original) in stand_ins {
-        while printed.read_until(b'\n', &mut line)? > 0 {
-            let line = std::mem::take(&mut line);
-            if line == heading(temporary) {
-                output.write_all(&heading(original))?;
-                break;
-            }
-            output.write_all(&line)?;
-        }
-    }
-    io::copy(&mut printed, &mut output)?;
-    output.flush()
 }
 
 fn failure(program: &Path, cause: io::Error) -> Failure {

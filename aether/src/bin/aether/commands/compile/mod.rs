@@ -6,10 +6,13 @@ mod compiler;
 mod dependencies;
 mod handover;
 mod outputs;
+mod relay;
+mod report;
 mod request;
 mod response;
 mod search;
 mod signals;
+mod warnings;
 
 pub use command_line::{ends_options, option_letters};
 pub use request::Request;
