@@ -94,7 +94,7 @@ fn includes_and_assertions_are_the_compilers() {
 fn an_edited_file_keeps_its_name_and_lines() {
     let sandbox = with_compiler(ECHO);
     assert!(run(&sandbox, "aether compile vectors.as").exits(0).stdout.ends_with("/vectors.as\n"));
-    for part in ["pretend", "\"vectors.as\"", "#line 32\njoined", "#library AldorLib"] {
+    for part in ["pretend", "\"vectors.as\"", "\njoined: Vector(3) ==", "\n-- ", "#library AldorLib"] {
         assert_contains(&sandbox.read("seen"), part);
     }
 }

@@ -4,7 +4,7 @@ use crate::support::project;
 use crate::{assert_contains, sandbox};
 use std::fs;
 
-const COMMANDS: [&str; 7] = ["", "check", "audit", "export", "run", "convert", "show"];
+const COMMANDS: [&str; 8] = ["", "check", "audit", "export", "fix", "run", "convert", "show"];
 
 #[test]
 fn every_command_has_help_with_examples() {
@@ -49,7 +49,10 @@ fn bad_usage_exits_2_and_says_what_is_wrong() {
         ("", "Usage:"),
         ("--strict", "no command or file"),
         ("check", "<FILE>"),
-        ("chek plain.ap", "the commands are check, audit, export, compile, run, eval, repl, convert, show"),
+        (
+            "chek plain.ap",
+            "the commands are check, audit, export, fix, compile, run, eval, repl, convert, show",
+        ),
         ("check --stirct plain.ap", "--strict"),
         ("export plain.ap", "--output"),
         ("export plain.ap -o out.ap --no-positions", "--no-positions"),

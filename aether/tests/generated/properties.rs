@@ -63,7 +63,25 @@ impl Bench {
         if let Some(edit) = self.export("the export", &self.read(&text)?)?.edits.first() {
             return Err(format!("the export is edited again: {}: {}", edit.change, edit.reason));
         }
-        if uses_compiler { interpreted_as(&text, &printed) } else { Ok(()) }
+        let fixed = self.patched(twins.right.as_bytes(), &export)?;
+        if uses_compiler {
+            [text, fixed].iter().try_for_each(|own| interpreted_as(own, &printed))
+        } else {
+            Ok(())
+        }
+    }
+
+    /// The source with the edits of `export` made in it, after which it needs no more.
+    fn patched(&self, source: &[u8], export: &Export) -> Result<Vec<u8>, String> {
+        let patch = pretend_export::patch(source, Path::new("generated.as"), &self.source, &export.tree)
+            .map_err(|error| format!("the source cannot be patched: {error}"))?;
+        let fixed = patch.file.unwrap();
+        match self.export("the patched source", &self.read(&fixed)?)?.edits.first() {
+            Some(edit) => {
+                Err(format!("the patched source is edited again: {}: {}", edit.change, edit.reason))
+            }
+            None => Ok(fixed),
+        }
     }
 
     fn read(&self, text: &[u8]) -> Result<Tree, String> {

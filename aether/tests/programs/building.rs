@@ -21,7 +21,7 @@ count();
 "#;
 
 pub fn trials() -> Vec<Trial> {
-    let tests: [(&str, fn()); 14] = [
+    let tests: [(&str, fn()); 18] = [
         ("project", project_rebuilds_what_a_change_affects),
         ("several sources", later_sources_see_earlier_interfaces),
         ("lines and comments", an_edited_file_keeps_lines_and_comments),
@@ -29,7 +29,11 @@ pub fn trials() -> Vec<Trial> {
         ("library folder", a_library_folder_survives_the_rewriting),
         ("library folder's place", a_library_folder_holds_from_its_line_on),
         ("reasons", a_refused_file_gets_its_unchecked_reasons),
-        ("macros", lost_macros_are_warned_of),
+        ("macros", an_edited_file_exports_its_macros),
+        ("edited include", an_edit_in_an_include_loses_macros_with_a_warning),
+        ("includes and lines", messages_name_each_files_own_lines),
+        ("encodings", any_encoding_builds_with_or_without_an_edit),
+        ("constant types", only_doubtful_type_functions_are_warned_of),
         ("archive", an_archive_is_ordered_by_one_rule),
         ("removed object", an_interface_goes_with_its_object),
         ("native archive", a_program_depends_on_native_archives),
@@ -140,17 +144,72 @@ fn a_refused_file_gets_its_unchecked_reasons() {
     assert!(!sandbox.run("! aether compile -Ginterp m.as").exits(0).stderr.contains("unchecked"));
 }
 
-fn lost_macros_are_warned_of() {
+fn an_edited_file_exports_its_macros() {
     let sandbox = in_project();
-    let warning = |file: &str| {
-        sandbox
-            .run(&format!("echo 'macro export TEN == 10;' >> {file}; aether compile {file}"))
-            .exits(0)
-            .stderr
+    fs::write(sandbox.path("ten.as"), format!("{EDITED}macro export TEN == 10;\n")).unwrap();
+    let user = "#include \"aldor\"\n#library T \"ten.ao\"\nmacro import from T;\nimport from Integer;\nx: Integer == TEN;\n";
+    fs::write(sandbox.path("user.as"), user).unwrap();
+    assert_eq!(sandbox.run("aether compile ten.as && aldor user.as").exits(0).stderr, "");
+}
+
+fn an_edit_in_an_include_loses_macros_with_a_warning() {
+    let sandbox = in_project();
+    fs::write(sandbox.path("m.as"), "#include \"the_edited\"\nmacro export TEN == 10;\n").unwrap();
+    assert!(sandbox.run("aether compile m.as").exits(0).stderr.contains("exports no macros"));
+}
+
+fn messages_name_each_files_own_lines() {
+    let sandbox = Sandbox::new();
+    sandbox.run("mkdir src").exits(0);
+    let source = "#include \"aldor\"\n#pile\n#include \"part\"\nx: Integer == f 1\nf(n: Integer): Integer ==\n  \
+        assert(n > 1)\n  n\nb(): Boolean == delay true\n";
+    fs::write(sandbox.path("src/m.as"), source).unwrap();
+    fs::write(sandbox.path("src/part.as"), "import from Integer\na(): Boolean == delay false\n").unwrap();
+    let printed = sandbox.run("! aether compile src/m.as").exits(0).stdout;
+    assert!(
+        printed.contains("\"src/part.as\", line 2:") && printed.contains("\"src/m.as\", line 8:"),
+        "{printed}"
+    );
+    let outcome = sandbox.run("sed -i.old /delay/d src/*.as; aether compile -Ginterp src/m.as").exits(1);
+    assert!(outcome.stdout.contains("Assertion failed at m:6: n > 1"), "{outcome:?}");
+}
+
+fn any_encoding_builds_with_or_without_an_edit() {
+    let sandbox = Sandbox::new();
+    let encodings: [fn(&str) -> Vec<u8>; 4] = [
+        |text| text.replace('\n', "\r\n").into(),
+        |text| text.replace('\n', "\r").into(),
+        |text| format!("\u{feff}{text}").into(),
+        |text| format!("\u{feff}{text}").encode_utf16().flat_map(u16::to_le_bytes).collect(),
+    ];
+    for (encode, size) in encodings.into_iter().flat_map(|encode| [(encode, "3"), (encode, "2 + 1")]) {
+        fs::write(sandbox.path("part.as"), encode(&EDITED.replace("2 + 1", "3").replace("i < 2", "i < 3")))
+            .unwrap();
+        let main = format!("#include \"part\"\nf(v: V({size})): V(3) == v;\nassert(1 > 2);\n");
+        fs::write(sandbox.path("m.as"), encode(&main)).unwrap();
+        let outcome = sandbox.run("aether compile -Ginterp m.as").exits(1);
+        assert!(outcome.stdout.starts_with("Assertion failed at m:3"), "{outcome:?}");
+    }
+}
+
+fn only_doubtful_type_functions_are_warned_of() {
+    let sandbox = Sandbox::new();
+    let head = "#include \"aldor\"\nimport from Integer;\ncount: Integer := 0;\n\
+        bump(): Integer == { free count; count := count + 1 }\n";
+    let compiled = |compiler: &str, functions: [&str; 2]| {
+        fs::write(sandbox.path("m.as"), format!("{head}{}\n{}\n", functions[0], functions[1])).unwrap();
+        sandbox.run(&format!("{compiler} m.as")).exits(0).stdout
     };
-    assert_eq!(sandbox.run("aether compile the_edited.as").exits(0).stderr, "");
-    assert!(warning("the_edited.as").contains("exports no macros"));
-    assert_eq!(warning("greeting.as"), "");
+    let constant = "F(n: Integer): Type == Integer; G(n: Integer): Category == PrimitiveType;";
+    let doubtful = "H(): Type == { bump(); String }";
+    assert!(compiled("aldor", [constant, ""]).contains("might not be constant"));
+    assert_eq!(compiled("aether compile", [constant, ""]), "");
+    for options in ["", "-Mno-source", "-M0 -Mwarnings"] {
+        let alone = compiled(&format!("aldor {options}"), ["", doubtful]);
+        assert!(alone.contains("might not be constant"));
+        assert_eq!(compiled(&format!("aether compile {options}"), [constant, doubtful]), alone);
+    }
+    assert!(compiled("aether compile -M3", [constant, doubtful]).contains("0 errors, 1 warnings"));
 }
 
 fn an_archive_is_ordered_by_one_rule() {

@@ -9,6 +9,9 @@ use std::fs;
 /// `-Mno-source`, because a message about an include that is not at hand would be fatal.
 const ALDOR: &str = "aldor -Mno-warnings -Mno-source";
 
+/// The checker does not see that these have had their edits.
+const EDITED_AGAIN: [&str; 1] = ["fixtures/exports/dependent-values"];
+
 #[derive(Clone, Copy, PartialEq)]
 enum Verdict {
     Accepted,
@@ -70,6 +73,7 @@ impl Fixture {
         }
         if self.verdict != Verdict::Rejected {
             trials.push(test("edits", Self::edits));
+            trials.push(needing_compiler(test("fixed", Self::fixed)));
             trials.push(needing_compiler(test("edited_only_if_refused", Self::edited_only_if_refused)));
             trials.push(needing_compiler(test("export_interpreted", Self::export_interpreted)));
             trials.push(needing_compiler(test("export_as_source", Self::export_as_source)));
@@ -165,6 +169,24 @@ impl Fixture {
             sandbox.run("aldor -Mno-warnings -Ginterp exported.as").exits(0).stdout,
             self.expected_output()
         );
+    }
+
+    /// A program whose include needs an edit cannot be fixed, and still compiles.
+    fn fixed(&self, sandbox: &Sandbox) {
+        let file = format!("-Ifixtures/include {}.as", self.stem);
+        let outcome = sandbox.run(&format!("aether fix --debug {file}"));
+        if outcome.stderr.contains("an included file needs an edit") {
+            let compiled = sandbox.run(&format!("aether compile -Mno-warnings -Ginterp {file}"));
+            return assert_eq!(compiled.exits(0).stdout, self.expected_output());
+        }
+        let trace = outcome.exits(0).stderr;
+        assert!(!trace.contains("retries=") || trace.contains("retries=0"), "{trace}");
+        let warnings = sandbox.run(&format!("aldor -Fap=fixed.ap {file}")).stdout;
+        assert!(!warnings.contains("Suspicious juxtaposition"), "{warnings}");
+        assert_eq!(sandbox.run(&format!("{ALDOR} -Ginterp {file}")).exits(0).stdout, self.expected_output());
+        if !EDITED_AGAIN.contains(&&*self.stem) {
+            assert_eq!(sandbox.run(&format!("aether fix --diff {file}")).exits(0).stdout, "");
+        }
     }
 
     fn run(&self, sandbox: &Sandbox) {

@@ -44,6 +44,8 @@ pub struct Lexeme {
     pub is_piled: bool,
     /// Whether it begins a statement of a pile.
     pub starts_statement: bool,
+    /// Whether it is a `}` that ends a statement with no `;`.
+    pub implies_separator: bool,
     /// The line that messages name, which `#line` can change.
     pub named_line: u32,
 }
@@ -125,6 +127,9 @@ fn lexemes(text: &Text, lines: &Lines) -> Outcome<Vec<Lexeme>> {
     let laid_out = piles::linearise(&text.bytes, tokens.clone())?;
     let after_layout = laid_out.windows(2).filter(|pair| matches!(pair[0].kind, Kind::Indent | Kind::Align));
     let statements: FxHashSet<u32> = after_layout.map(|pair| pair[1].at.start).collect();
+    let implied =
+        laid_out.iter().filter(|token| token.kind == Kind::Semicolon && token.at.start == token.at.end);
+    let separators: FxHashSet<u32> = implied.map(|token| token.at.end).collect();
     let (mut piled, mut lexemes) = (Vec::new(), Vec::new());
     for Token { kind, at, .. } in tokens {
         if matches!(kind, Kind::CloseBrace | Kind::EndPile) {
@@ -134,7 +139,8 @@ fn lexemes(text: &Text, lines: &Lines) -> Outcome<Vec<Lexeme>> {
             (classified(kind), lines.range(at), text.line_at(at.start))
         {
             let (is_piled, starts_statement) = (piled.last() == Some(&true), statements.contains(&at.start));
-            lexemes.push(Lexeme { range, kind, is_piled, starts_statement, named_line: line.named.number });
+            let (implies_separator, named_line) = (separators.contains(&at.end), line.named.number);
+            lexemes.push(Lexeme { range, kind, is_piled, starts_statement, implies_separator, named_line });
         }
         if matches!(kind, Kind::OpenBrace | Kind::StartPile) {
             piled.push(kind == Kind::StartPile);

@@ -10,7 +10,7 @@ use crate::source::Slot;
 use ast_import::{NodeId, Tag};
 
 /// A new block that would pass this column gets a line for each statement.
-pub const WIDTH: usize = 100;
+const WIDTH: usize = 100;
 
 /// How a statement ends.
 #[derive(Clone, Copy, PartialEq)]
@@ -121,7 +121,18 @@ impl Patcher<'_> {
         }
         let (outer, site) = (page.indentation(), &Site { stop: None, ..site.clone() });
         page.put(b"{");
-        if self.is_short(body, WIDTH.saturating_sub(page.column()).max(WIDTH / 3)) {
+        let has_comment = |&statement: &NodeId| {
+            let span = self
+                .owners
+                .origin(statement)
+                .filter(|&old| self.owners.survives(old))
+                .and_then(|old| self.owners.span(old));
+            let lines = span.and_then(|span| text.own_lines(&span));
+            lines.is_some_and(|lines| text.bytes[lines].windows(2).any(|pair| pair == b"--"))
+        };
+        if !statements.iter().any(has_comment)
+            && self.is_short(body, WIDTH.saturating_sub(page.column()).max(WIDTH / 3))
+        {
             for (index, &statement) in statements.iter().enumerate() {
                 page.put(if index == 0 { b" " } else { b"; " });
                 self.inner_statement(page, statement, site);
@@ -157,8 +168,22 @@ impl Patcher<'_> {
         page.put(b")");
     }
 
+    /// Whether `node` is sure to be written on one line.
+    pub(super) fn is_one_line(&self, node: NodeId) -> bool {
+        let mut pending = vec![node];
+        while let Some(part) = pending.pop() {
+            let span = self.owners.counterpart(part).and_then(|old| self.owners.span(old));
+            let is_block = matches!(self.tree.tag(part), Tag::Sequence | Tag::With | Tag::Add);
+            if is_block || span.is_some_and(|span| !self.text.is_one_line(&span)) {
+                return false;
+            }
+            pending.extend(self.tree.children(part));
+        }
+        true
+    }
+
     /// Whether `node` fits in `room` columns, and holds no comment and no original text of several lines.
-    pub(super) fn is_short(&self, node: NodeId, room: usize) -> bool {
+    fn is_short(&self, node: NodeId, room: usize) -> bool {
         let (mut pending, mut count) = (vec![node], 0);
         while let Some(part) = pending.pop() {
             let span = self.owners.counterpart(part).and_then(|old| self.owners.span(old));

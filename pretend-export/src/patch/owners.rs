@@ -4,7 +4,7 @@
 //! a macro's body. The root of a macro's expansion owns the use.
 
 use super::text::{Span, Text};
-use ast_import::{NodeId, Outline, Position, Tag, Tree};
+use ast_import::{NodeId, Outline, Position, Tag, Tree, with_stack};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 #[derive(Clone, Default)]
@@ -224,5 +224,14 @@ pub fn uncommented(tree: &Tree, mut node: NodeId) -> NodeId {
 /// The statements of `body`, which need not be a sequence, without those that macro definitions leave behind.
 pub fn statements(tree: &Tree, body: NodeId) -> Vec<NodeId> {
     let all = if tree.tag(body) == Tag::Sequence { tree.children(body) } else { &[body] };
-    all.iter().copied().filter(|&statement| tree.tag(uncommented(tree, statement)) != Tag::Nothing).collect()
+    all.iter().copied().filter(|&statement| !is_absent(tree, statement)).collect()
+}
+
+/// `macro { ... }` leaves a sequence of absent statements.
+fn is_absent(tree: &Tree, statement: NodeId) -> bool {
+    let statement = uncommented(tree, statement);
+    match (tree.tag(statement), tree.children(statement)) {
+        (Tag::Sequence, parts @ [_, ..]) => with_stack(|| parts.iter().all(|&part| is_absent(tree, part))),
+        (tag, _) => tag == Tag::Nothing,
+    }
 }

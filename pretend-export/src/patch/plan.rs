@@ -48,7 +48,8 @@ impl Patcher<'_> {
         };
         planned.or_else(|culprit| {
             splices.truncate(first);
-            let span = self.owners.span(old).ok_or(culprit)?;
+            let span =
+                self.owners.span(old).filter(|span| self.may_replace(old, span, new)).ok_or(culprit)?;
             splices.push(self.replacement(old, span, new, slot));
             Ok(())
         })
@@ -115,10 +116,10 @@ impl Patcher<'_> {
         })
     }
 
-    /// An edit writes `f.(x)` lest a callee of several lines draw a warning. A short one reads better without.
+    /// An edit writes `f.(x)` lest a callee of several lines draw a warning. Any other reads better without.
     pub(super) fn style(&self, new: NodeId) -> Style {
         let tree = self.tree;
-        let is_short = |&callee: &NodeId| self.is_short(callee, super::blocks::WIDTH);
+        let is_short = |&callee: &NodeId| self.is_one_line(callee);
         match self.owners.counterpart(new) {
             Some(old)
                 if tree.style(old) != tree.style(new) && tree.children(new).first().is_some_and(is_short) =>
@@ -175,17 +176,53 @@ impl Patcher<'_> {
         node
     }
 
+    /// In `g f(x)`, only what begins with a name can take the place of `f`.
+    fn may_replace(&self, old: NodeId, span: &Span, new: NodeId) -> bool {
+        let first = |node| match skeleton(self.tree, node, Slot::closed(Level::Call), Style::Plain).first() {
+            Some(&Part::Hole(callee, _)) => Some(callee),
+            _ => None,
+        };
+        let head = || std::iter::successors(Some(new), |&node| first(node)).last();
+        !(self.begins_parent(old, span) && self.text.is_juxtaposed(span))
+            || head().is_some_and(|head| self.tree.tag(head) == Tag::Id)
+    }
+
+    fn begins_parent(&self, old: NodeId, span: &Span) -> bool {
+        self.owners
+            .parent(old)
+            .and_then(|parent| self.owners.span(parent))
+            .is_some_and(|whole| whole.start == span.start)
+    }
+
     /// The splice that writes `new` over `old`, with the parentheses that the text around it calls for.
     fn replacement(&self, old: NodeId, mut span: Span, new: NodeId, slot: Slot) -> Splice {
         let text = self.text;
         let (last, next) = (text.before(span.start), text.after(span.end));
         let is_macro_argument =
             self.owners.parent(old).is_some_and(|parent| self.owners.is_from_macro(parent));
-        let action = if text.enclosure(&span).is_some()
+        // Parentheses that the old expression needed are written again only if the new one does.
+        let is_grouping = |whole: &Span| {
+            text.is(last, &["("])
+                && text.is(next, &[")"])
+                && text.level(&span).is_none()
+                && slot.level > Level::Declaration
+                && !is_macro_argument
+                && !text.is_juxtaposed(whole)
+                && !text.is(text.before(whole.start), &[".", "}", "not"])
+                && text.is_one_line(&(whole.start..span.start))
+                && text.is_one_line(&(span.end..whole.end))
+        };
+        let action = if let Some(whole) = text.enclosure(&span).filter(is_grouping) {
+            span = whole;
+            Action::Replace(new, slot)
+        } else if text.enclosure(&span).is_some()
             || is_macro_argument && text.is(last, &["(", ","]) && text.is(next, &[")", ","])
         {
             Action::Replace(new, Slot::closed(slot.level.min(Level::Where)))
-        } else if text.is_juxtaposed(&span) && self.tree.tag(new) != Tag::Id {
+        } else if text.is_juxtaposed(&span)
+            && self.tree.tag(new) != Tag::Id
+            && !self.begins_parent(old, &span)
+        {
             span.start = last
                 .map(|last| last.range.end)
                 .filter(|&end| text.is_one_line(&(end..span.start)))

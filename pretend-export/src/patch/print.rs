@@ -48,8 +48,13 @@ impl Patcher<'_> {
             page.keep(self.text, done..replaced.start);
             let (start, effort) =
                 (page.bytes.len(), self.efforts.of(subject.node).unwrap_or(Effort::Natural));
+            let needs_separator =
+                !is_removal && replaced.end < span.end && self.text.ends_by_brace(&replaced);
             done = done.max(replaced.end);
             with_stack(|| self.act(page, action, Site { span: replaced, effort, stop: None }));
+            if needs_separator && !page.bytes.ends_with(b"}") {
+                page.put(b";");
+            }
             page.written.push((start..page.bytes.len(), subject));
         }
         page.keep(self.text, done..span.end);
@@ -104,7 +109,9 @@ impl Patcher<'_> {
             || text.is_bracketed(&span, "{")
             || statements(tree, old).iter().all(|&part| self.owners.span(part).is_none());
         let holds_stop = site.stop.is_some() && span.end > site.span.end && span.start < site.span.end;
-        if !is_whole || holds_stop || !is_here && tree.children(old).is_empty() {
+        // A name from elsewhere would bring its line along.
+        let is_borrowed_name = !is_here && tree.children(old).is_empty() && !self.owners.survives(old);
+        if !is_whole || holds_stop || is_borrowed_name {
             return None;
         }
         if old != node {

@@ -32,14 +32,13 @@ impl Patcher<'_> {
             for &arrival in &after[next_new..new_index] {
                 self.plan_arrival(arrival, old, [previous, next], splices)?;
             }
-            for &gone in &before[next_old..old_index] {
-                let span = self.departure(gone).ok_or(gone)?;
-                splices.push(Splice {
-                    span,
-                    action: Action::Remove,
-                    subject: Subject { node: old, within: Some(old) },
-                });
-            }
+            let subject = Subject { node: old, within: Some(old) };
+            let departures = self.departures(&before[next_old..old_index])?;
+            splices.extend(departures.into_iter().map(|span| Splice {
+                span,
+                action: Action::Remove,
+                subject,
+            }));
             if let (Some(next), Some(&changed)) = (next, after.get(new_index)) {
                 self.plan(uncommented(self.tree, next), uncommented(self.tree, changed), Slot::ANY, splices)?;
             }
@@ -145,13 +144,32 @@ impl Patcher<'_> {
         let end = text.end_of_separator(span.end);
         let below = text.end_of_comments(span.end).map(|end| text.before_line_end(end));
         let has_one =
-            splices.iter().rev().take_while(|own| matches!(own.action, Action::After(..))).count() > 0;
+            splices.last().is_some_and(|last| matches!(&last.action, Action::After(_, own) if *own == span));
         if end == span.end && !has_one && !(below.is_some() && text.is_piled(span.start)) {
             splices.push(Splice { span: end..end, action: Action::Separator, subject });
         }
         let at = below.unwrap_or(end);
         splices.push(Splice { span: at..at, action: Action::After(statement, span), subject });
         Ok(())
+    }
+
+    /// The text that goes with a run of statements. A line goes with the last that it held.
+    fn departures(&self, statements: &[NodeId]) -> Result<Vec<Span>, NodeId> {
+        let (text, mut spans) = (self.text, Vec::<Span>::new());
+        for &statement in statements {
+            let mut span = self.departure(statement).ok_or(statement)?;
+            let earlier = spans.pop_if(|last| last.end >= span.start);
+            span.start = earlier.map_or(span.start, |earlier| earlier.start.min(span.start));
+            let next_line = text.next_line(span.end);
+            if text.is_first_on_line(span.start)
+                && text.before_line_end(next_line) == span.end
+                && text.line_start(span.end) < span.end
+            {
+                span = text.line_start(span.start)..next_line;
+            }
+            spans.push(span);
+        }
+        Ok(spans)
     }
 
     /// The text that goes with a statement. One that moves takes its comments along.

@@ -87,6 +87,12 @@ impl<'a> Text<'a> {
         self.tokens(span).iter().skip(1).any(|token| token.starts_statement)
     }
 
+    /// Whether only the `}` at the end of `span` parts it from the next statement.
+    pub fn ends_by_brace(&self, span: &Span) -> bool {
+        let has_own_line = |last: &Lexeme| last.is_piled && self.end_of_comments(span.end).is_some();
+        self.tokens(span).last().is_some_and(|last| last.implies_separator && !has_own_line(last))
+    }
+
     /// Whether `span` is one pair of brackets, which opens with `opener`.
     pub fn is_bracketed(&self, span: &Span, opener: &str) -> bool {
         let partner = self.partners.get(self.index_from(span.start)).copied().flatten();
@@ -157,9 +163,13 @@ impl<'a> Text<'a> {
 
     /// The start of the comment lines just above the line of `offset`, which belong to the statement there.
     pub fn start_of_comments(&self, offset: usize) -> usize {
-        let mut start = self.line_start(offset);
-        let is_comment = |line: &[u8]| line.starts_with(b"--") || line.starts_with(b"+++");
-        while start > 0 && is_comment(self.trimmed_line(start - 1)) {
+        // A `+++` comment is the statement's however far above it is.
+        let is_own = |token: &&Lexeme| {
+            self.spelling(token).starts_with(b"+++") && self.is_first_on_line(token.range.start)
+        };
+        let first = self.tokens(&(0..offset)).iter().rev().take_while(is_own).last();
+        let mut start = self.line_start(first.map_or(offset, |first| first.range.start));
+        while start > 0 && self.trimmed_line(start - 1).starts_with(b"--") {
             start = self.line_start(start - 1);
         }
         start
@@ -173,15 +183,13 @@ impl<'a> Text<'a> {
     /// If no code follows the statement that ends at `offset` on its line, the offset after its `++` lines.
     pub fn end_of_comments(&self, offset: usize) -> Option<usize> {
         let offset = self.end_of_separator(offset);
-        let mut end = self.next_line(offset);
-        if self.after(offset).is_some_and(|next| next.range.start < end) {
+        if self.after(offset).is_some_and(|next| next.range.start < self.next_line(offset)) {
             return None;
         }
-        let is_comment = |line: &[u8]| line.starts_with(b"++") && !line.starts_with(b"+++");
-        while end < self.bytes.len() && is_comment(self.trimmed_line(end)) {
-            end = self.next_line(end);
-        }
-        Some(end)
+        let is_own =
+            |token: &&Lexeme| token.kind == LexemeKind::Comment && !self.spelling(token).starts_with(b"+++");
+        let last = self.tokens(&(offset..usize::MAX)).iter().take_while(is_own).last();
+        Some(self.next_line(last.map_or(offset, |last| last.range.start)))
     }
 
     /// The lines of the statement at `span`, with its comments, if it shares them with no other.
