@@ -147,7 +147,7 @@ fn a_refused_file_gets_its_unchecked_reasons() {
 fn an_edited_file_exports_its_macros() {
     let sandbox = in_project();
     fs::write(sandbox.path("ten.as"), format!("{EDITED}macro export TEN == 10;\n")).unwrap();
-    let user = "#include \"aldor\"\n#library T \"ten.ao\"\nmacro import from T;\nimport from Integer;\nx: Integer == TEN;\n";
+    let user = "#include \"aldor\"\n#library T \"ten.ao\"\nimport from T;\nimport from Integer;\nx: Integer == TEN;\n";
     fs::write(sandbox.path("user.as"), user).unwrap();
     assert_eq!(sandbox.run("aether compile ten.as && aldor user.as").exits(0).stderr, "");
 }
@@ -162,15 +162,16 @@ fn messages_name_each_files_own_lines() {
     let sandbox = Sandbox::new();
     sandbox.run("mkdir src").exits(0);
     let source = "#include \"aldor\"\n#pile\n#include \"part\"\nx: Integer == f 1\nf(n: Integer): Integer ==\n  \
-        assert(n > 1)\n  n\nb(): Boolean == delay true\n";
+        assert(n > 1)\n  n\nb(): Boolean == { delay 1; nobody }\n";
     fs::write(sandbox.path("src/m.as"), source).unwrap();
-    fs::write(sandbox.path("src/part.as"), "import from Integer\na(): Boolean == delay false\n").unwrap();
+    fs::write(sandbox.path("src/part.as"), "import from Integer\na(): Boolean == { delay 2; nobody }\n")
+        .unwrap();
     let printed = sandbox.run("! aether compile src/m.as").exits(0).stdout;
     assert!(
         printed.contains("\"src/part.as\", line 2:") && printed.contains("\"src/m.as\", line 8:"),
         "{printed}"
     );
-    let outcome = sandbox.run("sed -i.old /delay/d src/*.as; aether compile -Ginterp src/m.as").exits(1);
+    let outcome = sandbox.run("sed -i.old /Boolean/d src/*.as; aether compile -Ginterp src/m.as").exits(1);
     assert!(outcome.stdout.contains("Assertion failed at m:6: n > 1"), "{outcome:?}");
 }
 

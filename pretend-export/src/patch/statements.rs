@@ -10,7 +10,8 @@ use ast_import::{NodeId, Tag};
 use rustc_hash::FxHashMap;
 
 impl Patcher<'_> {
-    /// Adds the splices that turn the statements of `old` into those of `new`. `is_body` if the form around them makes a block.
+    /// Adds the splices that turn the statements of `old` into those of `new`.
+    /// `is_body` if the form around them makes a block.
     pub(super) fn plan_block(
         &self,
         old: NodeId,

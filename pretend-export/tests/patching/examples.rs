@@ -6,6 +6,7 @@ use pretend_export::{Edit, print_expression};
 use std::path::Path;
 
 type Edits = Vec<(NodeId, Edit)>;
+type Encoding = dyn Fn(&str) -> Vec<u8>;
 
 /// The nodes that print as `text`.
 fn all(tree: &Tree, text: &str) -> Vec<NodeId> {
@@ -152,12 +153,12 @@ fn a_comment_in_replaced_text_moves_above_it() {
 #[test]
 fn the_encoding_and_the_line_ends_stay() {
     let little = |text: &str| text.encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<u8>>();
-    let encodings: [&dyn Fn(&str) -> Vec<u8>; 6] = [
+    let encodings: [&Encoding; 6] = [
         &|text| format!("\u{feff}{text}").into(),
         &|text| text.replace('\n', "\r").into(),
         &|text| text.chars().map(|character| character as u8).collect(),
         &little,
-        &|text| little(&format!("\u{feff}{}", text.replace('\n', "\r\n"))),
+        &move |text| little(&format!("\u{feff}{}", text.replace('\n', "\r\n"))),
         &|text| format!("\u{feff}{text}").encode_utf16().flat_map(u16::to_be_bytes).collect(),
     ];
     for encode in encodings {

@@ -1,11 +1,14 @@
 //! `fix`: makes the edits of an export in the source itself, or prints them as a diff.
 
+mod headers;
+
 use super::settings::Settings;
 use crate::failure::Failure;
 use crate::input::{Contents, Input, Sources, is_standard_stream};
 use crate::output::{Messages, diff, files, standard_output};
 use aether::Options;
-use ast_import::{Format, Position};
+use ast_import::{Format, Position, Tree};
+use pretend_export::Patch;
 use std::path::{Path, PathBuf};
 
 /// One run of the command.
@@ -29,6 +32,33 @@ impl Fix<'_> {
         Ok(())
     }
 
+    /// Short headers are another tree than the one that was proved, so they are used only if they check as they stand.
+    fn patch(
+        &self,
+        contents: &Contents,
+        path: &Path,
+        input: &Input,
+        rewritten: &Tree,
+    ) -> Result<Patch, Failure> {
+        let source_options = self.settings.source_options();
+        let patch = |tree: &Tree| pretend_export::patch(contents.bytes(), path, &source_options, tree);
+        let tidy_patch =
+            |is_short| patch(&headers::tidied(rewritten, input.tree.node_count(), is_short)?).ok();
+        let mut options = input.options(self.options);
+        // Both refuse some of the pretends that edits add.
+        (options.strict, options.total) = (false, false);
+        let is_finished = |patch: &Patch| {
+            ast_import::read_source(&patch.with_original_lines, path, &source_options).is_ok_and(|tree| {
+                let (report, export) = aether::export(&tree, &options);
+                report.unchecked == 0 && export.is_some_and(|export| export.edits.is_empty())
+            })
+        };
+        match tidy_patch(true).filter(is_finished).or_else(|| tidy_patch(false)) {
+            Some(patch) => Ok(patch),
+            None => patch(rewritten).map_err(|cause| unfixable(input, cause.to_string(), cause.position)),
+        }
+    }
+
     fn file(&self, path: &Path, messages: &mut Messages) -> Result<(), Failure> {
         let _span = tracing::info_span!("fix", file = ?path).entered();
         let refusal = |name: &str, reason: &str| Failure::Unfixable {
@@ -39,17 +69,15 @@ impl Fix<'_> {
         if is_standard_stream(path) || path.exists() && !path.is_file() && !path.is_dir() {
             return Err(refusal(&path.display().to_string(), "it is not a regular file"));
         }
-        let (contents, source_options) =
-            (Contents::load(path, self.settings.format)?, self.settings.source_options());
+        let contents = Contents::load(path, self.settings.format)?;
         if contents.format != Format::As {
             return Err(refusal(&path.display().to_string(), "it is a dump, and only source can be fixed"));
         }
-        let input = contents.parse(&source_options)?;
+        let input = contents.parse(&self.settings.source_options())?;
         let (report, export) = aether::export(&input.tree, &input.options(self.options));
         messages.report(&input, &report);
         let Some(export) = export.filter(|export| !export.edits.is_empty()) else { return Ok(()) };
-        let patch = pretend_export::patch(contents.bytes(), path, &source_options, &export.tree)
-            .map_err(|cause| unfixable(&input, cause.to_string(), cause.position))?;
+        let patch = self.patch(&contents, path, &input, &export.tree)?;
         tracing::debug!(patch.retries, "patched");
         let fixed = patch.file.ok_or_else(|| refusal(&input.name, "it is not valid UTF-16"))?;
         if self.as_diff {
