@@ -4,7 +4,7 @@
 //! domains as written come first, and what evaluation adds comes after and is marked.
 
 use super::Engine;
-use crate::blocks::{BlockId, DefKind, ExprKind, Import, ImportSource};
+use crate::blocks::{BlockId, DefKind, ExprKind, GuardId, Import, ImportSource};
 use crate::core::{Blocker, Checked, Compound, Failure, Members, Term, TermId, Verdict};
 use crate::names::Name;
 use crate::problem::Problem;
@@ -37,6 +37,7 @@ enum Job {
         ty: TermId,
         explicit: bool,
         depth: u32,
+        guard: GuardId,
     },
 }
 
@@ -57,6 +58,8 @@ pub struct Route {
     /// Only some of its exports were asked for.
     partial: bool,
     depth: u32,
+    /// The branch that the import is written in.
+    pub guard: GuardId,
 }
 
 impl Engine<'_> {
@@ -135,8 +138,8 @@ impl Engine<'_> {
     fn import(&mut self, block: BlockId, job: Job) -> Checked<()> {
         let import = match job {
             Job::Written(import) => import,
-            Job::Evaluated { ty, explicit, depth } => {
-                let route = Route { explicit, unseen: true, partial: false, depth };
+            Job::Evaluated { ty, explicit, depth, guard } => {
+                let route = Route { explicit, unseen: true, partial: false, depth, guard };
                 let view = self.exports_of(ty)?;
                 return match (view.inferred_from, view.domain == ty) {
                     (Some(_), _) => self.add_import(
@@ -153,8 +156,19 @@ impl Engine<'_> {
                 };
             }
         };
-        let route =
-            Route { explicit: import.explicit, unseen: false, partial: import.only.is_some(), depth: 0 };
+        let guard = match import.from {
+            ImportSource::ValueOf(id) | ImportSource::TypeOf(id) | ImportSource::Definition(id) => {
+                self.program.definitions[id].guard
+            }
+            ImportSource::SelfDomain => GuardId::NONE,
+        };
+        let route = Route {
+            explicit: import.explicit,
+            unseen: false,
+            partial: import.only.is_some(),
+            depth: 0,
+            guard,
+        };
         let (domain, members) = match import.from {
             ImportSource::SelfDomain => {
                 let own = self.own_domain(block);
@@ -233,7 +247,12 @@ impl Engine<'_> {
                 let members = self.members_of_domain(domain, category)?;
                 self.add_import(block, Imported { domain, members, route, inferred_from: None })?;
                 if self.may_reveal_exports(domain, category) {
-                    let job = Job::Evaluated { ty: domain, explicit: route.explicit, depth: route.depth + 1 };
+                    let job = Job::Evaluated {
+                        ty: domain,
+                        explicit: route.explicit,
+                        depth: route.depth + 1,
+                        guard: route.guard,
+                    };
                     self.imports(block).waiting.push_back(job);
                 }
             }

@@ -2,7 +2,7 @@
 
 use super::Engine;
 use super::imports::Imported;
-use crate::blocks::{BlockId, BlockKind, DefId, DefKind, ExprId, ExprKind, ImportSource};
+use crate::blocks::{BlockId, BlockKind, DefId, DefKind, ExprId, ExprKind, GuardId, ImportSource};
 use crate::core::{Agreement, Checked, FactsId, Member, Members, Term, TermId};
 use crate::names::Name;
 use rustc_hash::FxHashSet;
@@ -79,7 +79,9 @@ impl Engine<'_> {
         let mut meanings: Vec<Meaning> = Vec::new();
         let mut done = FxHashSet::default();
         for (block, imported) in sources {
-            if !done.insert((imported.domain, Rc::as_ptr(&imported.members))) {
+            if !done.insert((imported.domain, Rc::as_ptr(&imported.members)))
+                || self.has_no_value_here(&imported)
+            {
                 continue;
             }
             let first = meanings.len();
@@ -101,6 +103,18 @@ impl Engine<'_> {
         self.hide_outer_views(&mut meanings);
         self.identify_spellings(&mut meanings);
         meanings
+    }
+
+    /// An import outlasts its branch, but the arguments of its domain may have no end in another.
+    fn has_no_value_here(&mut self, imported: &Imported) -> bool {
+        let (guard, domain) = (imported.route.guard, imported.domain);
+        let calls_own = |part| matches!(part, Term::Apply { callee, .. } if self.head(callee).is_some_and(|id| !self.program.is_library(id) && self.program.add_defining(id).is_none()));
+        guard != GuardId::NONE
+            && self.terms.any(domain, calls_own)
+            && self.site().is_some_and(|site| {
+                self.program.guard_chain(self.program.exprs[site].guard).all(|own| own != guard)
+            })
+            && self.terms.spine(domain).1.into_iter().flatten().any(|argument| self.is_costly(argument))
     }
 
     /// Inside a `with`, a type that it declares is its own, although a domain of that category is imported.

@@ -220,8 +220,21 @@ impl Stock<'_, '_> {
                                 && self.names_in(test, site).iter().any(|id| names.contains(id))
                         })
                     };
-                    if let Some(guard) = guards.iter().copied().find(bears)
-                        && self.is_written_only_under(guard, part)
+                    let bearing: Vec<GuardId> = guards.iter().copied().filter(bears).collect();
+                    let (program, places) = (
+                        &self.engine.program,
+                        if bearing.is_empty() { Vec::new() } else { self.places_written(site, part) },
+                    );
+                    let encloses = |guard: &GuardId| {
+                        places.iter().any(|&own| program.guard_chain(own).any(|own| own == *guard))
+                    };
+                    // What a program writes in a type outside every test, it claims to need no test for.
+                    let is_guarded = |&own: &GuardId| {
+                        own != GuardId::NONE
+                            && self.depth(program.definitions[program.guards[own].condition].block) >= level
+                    };
+                    if let Some(guard) = bearing.into_iter().find(encloses)
+                        && places.iter().all(is_guarded)
                     {
                         return Some(Before::Test(guard, part));
                     }

@@ -4,7 +4,7 @@
 //! certain amount, each further overrun leaves the rest a quarter as much, and the waste stays bounded.
 
 use super::Reduced;
-use crate::core::{Checked, Core, Host};
+use crate::core::{Checked, Core, Host, TermId};
 use crate::problem::Limit;
 
 /// So many levels fit well within the room that one check of the stack leaves.
@@ -60,6 +60,11 @@ impl<H: Host> Core<'_, H> {
             (this.machine.mode.steps_left, this.machine.mode.depth_left) = (steps, depth);
             Ok(result)
         })?
+    }
+
+    /// Whether `term` fails here, or takes more than a small budget.
+    pub fn is_costly(&mut self, term: TermId) -> bool {
+        self.briefly(|this| this.reducing(|this| this.evaluate(term, &None))).is_err()
     }
 
     /// Counts the work of the reduction that has just hit `limit`, and gives the limit to name.
