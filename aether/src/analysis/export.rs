@@ -37,7 +37,7 @@ pub struct Export {
 pub fn exported(tree: &Tree, options: &Options) -> (Report, Option<Export>) {
     // The edits keep what a program computes, so its termination is not shown again.
     let later = Options { strict: options.is_strict(), total: false, ..options.clone() };
-    let Analysis { engine, mut report, needs_rewriting, annotated, .. } =
+    let Analysis { mut engine, mut report, needs_rewriting, annotated, .. } =
         Analysis::of(tree, options, Pass::BeforeExport);
     if !report.accepted() || options.is_cancelled() {
         return (report, None);

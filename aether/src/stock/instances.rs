@@ -244,22 +244,12 @@ impl Stock<'_, '_> {
         None
     }
 
-    /// What a program writes in a type outside a test, it claims to need no test for.
-    fn is_written_only_under(&self, guard: GuardId, term: TermId) -> bool {
+    /// The branches in which the unit of `site` has `term` in a type.
+    fn places_written(&self, site: ExprId, term: TermId) -> Vec<GuardId> {
         let program = &self.engine.program;
-        let typings =
-            self.engine.typed().findings(program.definitions[program.guards[guard].condition].unit).typings();
-        let mut sites = typings
-            .into_iter()
-            .filter(|own| own.1.term == term && program.exprs[own.0].in_type)
-            .map(|own| program.exprs[own.0])
-            .peekable();
-        sites.peek().is_some()
-            && sites.all(|expr| {
-                program
-                    .guard_chain(expr.guard)
-                    .any(|own| program.guards[own].condition == program.guards[guard].condition)
-            })
+        let typings = self.engine.typed().findings(program.exprs[site].unit).typings();
+        let sites = typings.into_iter().filter(|own| own.1.term == term).map(|own| program.exprs[own.0]);
+        sites.filter(|expr| expr.in_type).map(|expr| expr.guard).collect()
     }
 
     /// Whether computing `term` is sure to give a value, and does nothing else.
