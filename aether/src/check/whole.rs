@@ -41,7 +41,8 @@ impl Engine<'_> {
                     .is_some_and(|own| !program.blocks[own].kind.binds_parameters());
             // Proof mode shows the cycle.
             let is_shown = self.options.total && matches!(problem, Problem::NeedsItself(_));
-            unit > UnitId::FRESH && !is_shown && !has_failed(unit) && !(is_shared && has_any_failed)
+            let is_excused = is_shown || has_failed(unit) || (is_shared && has_any_failed);
+            unit > UnitId::FRESH && !is_excused
         });
         let mut uses: FxHashMap<DefId, ExprId> = FxHashMap::default();
         for site in self.program.exprs.keys().filter(|_| !found.is_empty()) {
@@ -74,7 +75,7 @@ impl Engine<'_> {
             let normal = self.normal_form(ty);
             let is_fixed =
                 !self.terms.any(normal, |part| matches!(part, Term::Variable(own) if self.is_per_call(own)));
-            if !self.program.is_library(id) && !(is_fixed && self.same_type(ty, other).unwrap_or(false)) {
+            if !(self.program.is_library(id) || (is_fixed && self.same_type(ty, other).unwrap_or(false))) {
                 self.doubt_definition(id, self.unchecked(Problem::Unmodelled(Construct::FluidOfTwoTypes)));
             }
         }

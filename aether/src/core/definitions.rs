@@ -222,16 +222,35 @@ impl<H: Host> Core<'_, H> {
         let mut rivals: Vec<DefId> =
             self.program.table(block, name).iter().copied().filter(is_apart).collect();
         rivals.retain(|&other| {
-let tests = |id: DefId| self.program.guard_chain(self.program.definitions[id].guard).map(|own| self.program.guards[own]);
-let are_opposite = tests(id).any(|one| tests(other).any(|own| own.condition == one.condition && own.outcome != one.outcome));
-!are_opposite && self.under(FactsId::NONE, |this| {
-let (Ok(ours), Ok(theirs)) = (this.conditions_of(id), this.conditions_of(other)) else { return true };
-let is_alike = matches!((this.type_of_definition(id), this.type_of_definition(other)), (Ok(a), Ok(b)) if this.are_known_equal(a, b));
-let excludes = |this: &mut Self, one: &[_], other: &[_]| matches!(this.assuming(one, |this| this.all_hold(other)), Ok(Some(false)));
-is_alike && !excludes(this, &ours, &theirs) && !excludes(this, &theirs, &ours)
-})
-});
+            !self.are_in_opposite_branches(id, other)
+                && self.under(FactsId::NONE, |this| this.may_overlap(id, other))
+        });
         rivals
+    }
+
+    fn are_in_opposite_branches(&self, one: DefId, other: DefId) -> bool {
+        let program = &self.program;
+        let tests =
+            |id: DefId| program.guard_chain(program.definitions[id].guard).map(|own| program.guards[own]);
+        tests(one)
+            .any(|one| tests(other).any(|own| own.condition == one.condition && own.outcome != one.outcome))
+    }
+
+    /// Whether two definitions have one type, and tests that may hold together.
+    fn may_overlap(&mut self, one: DefId, other: DefId) -> bool {
+        let (Ok(ours), Ok(theirs)) = (self.conditions_of(one), self.conditions_of(other)) else {
+            return true;
+        };
+        let (Ok(our_type), Ok(their_type)) = (self.type_of_definition(one), self.type_of_definition(other))
+        else {
+            return false;
+        };
+        let excludes = |this: &mut Self, one: &[_], other: &[_]| {
+            matches!(this.assuming(one, |this| this.all_hold(other)), Ok(Some(false)))
+        };
+        self.are_known_equal(our_type, their_type)
+            && !excludes(self, &ours, &theirs)
+            && !excludes(self, &theirs, &ours)
     }
 
     /// Whether a definition in an `add` is one of the exports that the `add` has of itself.

@@ -35,6 +35,7 @@ impl<H: Host> Core<'_, H> {
                     .collect();
                 if self.program.definitions[id].kind == DefKind::Constant
                     && self.all_hold(&conditions)? == Some(true)
+                    && self.rivals_of(id).is_empty()
                 {
                     own = own.or(Some(id));
                 }

@@ -133,6 +133,27 @@ impl Totality<'_, '_> {
         }
     }
 
+    /// A function that is a value may use the exports of a domain in its arguments, even of one that is not known here.
+    fn pass_to_unknown(&mut self, graph: &mut Graph, applications: &[TermVec], place: Place) {
+        for &argument in applications.iter().flatten() {
+            let Ok(ty) = self.engine.type_of(argument) else { continue };
+            let ty = self.engine.normal_form(ty);
+            let parts =
+                self.engine.terms.gather(ty, |part| matches!(part, Term::Compound(..)).then_some(part));
+            let mut held: Vec<TermId> = parts
+                .into_iter()
+                .flat_map(|own| {
+                    let own = self.engine.term(own);
+                    self.engine.terms.children(own)
+                })
+                .collect();
+            held.push(ty);
+            if held.into_iter().any(|own| own != TermId::CATEGORY && self.engine.holds_types(own)) {
+                graph.passed.push((argument, place));
+            }
+        }
+    }
+
     /// A category runs its tests and makes its parents. A type may recur through its signatures.
     fn walk_category(&mut self, graph: &mut Graph, with: BlockId, term: TermId, place: Place) {
         let (slots, parents) = (
@@ -397,7 +418,8 @@ impl Totality<'_, '_> {
                         place,
                     );
                 }
-                _ => return,
+                DefKind::Constant | DefKind::Axiom => return,
+                _ => return self.pass_to_unknown(graph, &applications, place),
             },
             Term::Export { domain, .. } => {
                 // Its own `%` is at hand, and needs no representation.
@@ -419,9 +441,14 @@ impl Totality<'_, '_> {
                 }
                 nodes.into_iter().map(|node| (node, self.domain_bindings(node, domain))).collect()
             }
-            _ => return self.walk(graph, head, place.operand()),
+            _ => {
+                self.pass_to_unknown(graph, &applications, place);
+                return self.walk(graph, head, place.operand());
+            }
         };
         for (node, mut arguments) in callees {
+            let named = self.engine.program.headers(node.definition).count();
+            self.pass_to_unknown(graph, applications.get(named..).unwrap_or_default(), place);
             arguments.extend(self.header_bindings(node.definition, &applications));
             let is_whole = self.engine.program.headers(node.definition).count() == applications.len();
             add_call(
@@ -440,7 +467,7 @@ impl Totality<'_, '_> {
     }
 
     /// Whether an export of `domain` may be a library's, its own or inherited.
-    fn runs_compiled_code(&mut self, domain: TermId) -> bool {
+    pub(super) fn runs_compiled_code(&mut self, domain: TermId) -> bool {
         let Ok(Some((add, _))) = self.engine.domain_behind(domain) else { return true };
         self.engine.program.is_library(self.engine.program.blocks[add].slots[0])
             || !self.engine.program.blocks[add].parents.is_empty()

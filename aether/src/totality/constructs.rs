@@ -18,7 +18,7 @@ impl Totality<'_, '_> {
         let sites: Vec<ExprId> =
             sites.filter(|&site| self.engine.program.exprs[site].unit > UnitId::FRESH).collect();
         let sources = sites.iter().filter_map(|&site| match self.engine.program.exprs[site].kind {
-            ExprKind::Source { values, .. } => Some(values),
+            ExprKind::Source { values, .. } if self.is_generated_by_library(site) => Some(values),
             _ => None,
         });
         let sources: FxHashSet<ExprId> = sources.collect();
@@ -108,10 +108,15 @@ impl Totality<'_, '_> {
         self.engine.program.definitions[id].kind == DefKind::Foreign
     }
 
-    /// Whether a library declares the export, so that its code may be compiled.
+    /// Whether the export may be compiled code: a library declares it, or a parameter or an heir may hide one that does.
     fn has_compiled_export(&mut self, domain: TermId, name: Name) -> bool {
         let meanings = self.engine.exported_meanings(domain, name).unwrap_or_default();
         meanings.iter().any(|own| self.engine.program.is_library(own.identity.1))
+            || (self.runs_compiled_code(domain)
+                && self
+                    .engine
+                    .add_of_self(domain)
+                    .is_none_or(|add| self.engine.program.table(add, name).is_empty()))
     }
 
     /// Whether no value of `ty` holds a function or another value.
@@ -154,10 +159,21 @@ impl Totality<'_, '_> {
     /// Whether an assignment puts anything but plain data into a structure.
     fn updates_structure(&mut self, site: ExprId, target: ExprId) -> bool {
         let ExprKind::Assign { value, .. } = self.engine.program.exprs[site].kind else { return false };
-        matches!(self.engine.program.exprs[target].kind, ExprKind::Apply { .. }) && {
-            let readings = self.engine.separately(None, |this| this.infer(value));
-            !readings.is_ok_and(|readings| readings.iter().all(|own| self.is_plain_data(own.ty)))
-        }
+        let ExprKind::Apply { arguments, .. } = self.engine.program.exprs[target].kind else { return false };
+        // A table keeps its keys too.
+        let typings = self.engine.typed().findings(self.engine.program.exprs[site].unit).typings();
+        let keys: Vec<TermId> = self
+            .engine
+            .program
+            .list(arguments)
+            .iter()
+            .filter_map(|key| typings.get(key))
+            .map(|own| own.ty)
+            .collect();
+        let readings = self.engine.separately(None, |this| this.infer(value));
+        !readings.is_ok_and(|readings| {
+            readings.iter().map(|own| own.ty).chain(keys).all(|ty| self.is_plain_data(ty))
+        })
     }
 
     /// Whether a `pretend` goes between the `%` of the `add` around it and that `add`'s representation.

@@ -48,16 +48,31 @@ impl Totality<'_, '_> {
             })
     }
 
+    /// Whether the `generator` that a `for` calls on its source is the library's, which takes no more than it is asked for.
+    pub(super) fn is_generated_by_library(&self, source: ExprId) -> bool {
+        let (program, terms) = (&self.engine.program, &self.engine.terms);
+        let typings = self.engine.typed().findings(program.exprs[source].unit).typings();
+        typings.get(&source).is_none_or(|own| matches!(terms.get(terms.spine(own.term).0),
+        Term::Export { domain, name, .. } if self.is_library_domain(domain, b"IntegerSegment") && !self.engine.is_redefined(domain, name)))
+    }
+
+    /// One `for` must end, and no filter may search one that does not.
     pub(super) fn is_bounded(&mut self, steps: List) -> bool {
-        self.engine.program.list(steps).into_iter().any(|step| {
-            let ExprKind::Advance { generator, .. } = self.engine.program.exprs[step].kind else {
-                return false;
-            };
-            let source = self.engine.program.definitions[generator]
-                .value
-                .map(|source| self.engine.program.exprs[source].kind);
-            matches!(source, Some(ExprKind::Source { values, .. }) if !self.may_be_endless(values))
-        })
+        let (mut has_end, mut is_endless) = (false, false);
+        for step in self.engine.program.list(steps) {
+            match self.engine.program.exprs[step].kind {
+                ExprKind::Advance { generator, .. } => {
+                    let source = self.engine.program.definitions[generator]
+                        .value
+                        .map(|source| self.engine.program.exprs[source].kind);
+                    is_endless = !matches!(source, Some(ExprKind::Source { values, .. }) if !self.may_be_endless(values));
+                    has_end |= !is_endless;
+                }
+                ExprKind::Proceed { is_filter: true, .. } if is_endless => return false,
+                _ => {}
+            }
+        }
+        has_end
     }
 
     /// Whether `range` is `a..`, or has a step that may be zero.

@@ -79,9 +79,10 @@ impl Totality<'_, '_> {
         if !variances.visited.insert((id, target)) {
             return known;
         }
-        let is_declaration = self.engine.program.definitions[id].kind == DefKind::Signature;
-        let written = if is_declaration { self.engine.type_of_definition(id) } else { self.engine.body(id) };
-        let found = written.map_or(Variance::Unused, |term| self.variance(term, target, variances)).or(known);
+        let found = self
+            .written(id)
+            .map_or(Variance::Unused, |term| self.variance(term, target, variances))
+            .or(known);
         variances.changed |= found != known;
         variances.known.insert((id, target), found);
         found
@@ -126,6 +127,43 @@ impl Totality<'_, '_> {
         self.representations(block).into_iter().chain(own.parents.iter().copied()).chain(declared).collect()
     }
 
+    /// The variance of a name in terms that are taken apart in unknown ways. Even an argument that a domain's values do
+    /// not hold may come out again as one of its exports.
+    fn variance_when_opened(
+        &mut self,
+        terms: &[TermId],
+        target: DefId,
+        variances: &mut Variances,
+    ) -> Variance {
+        let (mut pending, mut seen) = (terms.to_vec(), FxHashSet::default());
+        while let Some(term) = pending.pop() {
+            if !seen.insert(term) {
+                continue;
+            }
+            let definitions = match self.engine.terms.get(term) {
+                Term::Variable(id) if id == target || self.is_own_constant(id) => vec![id],
+                Term::Add(block) | Term::With(block) => self.contents(block),
+                _ => self.engine.add_of_self(term).map(|add| self.contents(add)).unwrap_or_default(),
+            };
+            if definitions.contains(&target) {
+                return Variance::Both;
+            }
+            pending.extend(definitions.into_iter().filter_map(|id| self.written(id)));
+            pending.extend(self.engine.terms.children(term));
+        }
+        Variance::Both.of(self.variance_in_all(terms, target, variances))
+    }
+
+    fn is_own_constant(&self, id: DefId) -> bool {
+        self.engine.program.definitions[id].kind == DefKind::Constant && !self.engine.program.is_library(id)
+    }
+
+    /// The type of a declaration, or the body of a definition.
+    fn written(&mut self, id: DefId) -> Option<TermId> {
+        let is_declaration = self.engine.program.definitions[id].kind == DefKind::Signature;
+        if is_declaration { self.engine.type_of_definition(id) } else { self.engine.body(id) }.ok()
+    }
+
     fn variance_in_form(&mut self, term: TermId, target: DefId, variances: &mut Variances) -> Variance {
         let children = self.engine.terms.children(term);
         match self.engine.terms.get(term) {
@@ -152,16 +190,16 @@ impl Totality<'_, '_> {
             | Term::Sequence { value: inner, .. }
             | Term::Pretend { value: inner, .. } => self.variance(inner, target, variances),
             Term::If { condition, then, otherwise, .. } => {
-                let tested = Variance::Both.of(self.variance(condition, target, variances));
+                let tested = self.variance_when_opened(&[condition], target, variances);
                 tested.or(self.variance_in_all(&[then, otherwise], target, variances))
             }
             Term::Apply { callee, arguments } => {
                 let mut all = self.variance(callee, target, variances);
                 for (index, argument) in self.engine.terms.list_vec(arguments).into_iter().enumerate() {
-                    let inner = self.variance(argument, target, variances);
-                    if inner != Variance::Unused {
-                        all = all.or(self.variance_of_operator(callee, index, variances).of(inner));
-                    }
+                    all = all.or(match self.variance_of_operator(callee, index, variances) {
+                        Variance::Both => self.variance_when_opened(&[argument], target, variances),
+                        outer => outer.of(self.variance(argument, target, variances)),
+                    });
                 }
                 all
             }
@@ -171,7 +209,7 @@ impl Totality<'_, '_> {
                 let given = if is_own {
                     Variance::Unused
                 } else {
-                    Variance::Both.of(self.variance(domain, target, variances))
+                    self.variance_when_opened(&[domain], target, variances)
                 };
                 let mut all = given.or(self.variance_in_each(definitions.clone(), target, variances));
                 // In a default, `%` is the domain that it serves.
@@ -188,7 +226,7 @@ impl Totality<'_, '_> {
                 }
                 all
             }
-            _ => Variance::Both.of(self.variance_in_all(&children, target, variances)),
+            _ => self.variance_when_opened(&children, target, variances),
         }
     }
 

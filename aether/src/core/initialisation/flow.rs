@@ -212,7 +212,9 @@ impl<H: Host> Analysis<'_, '_, H> {
     fn follow_enclosed(&mut self, term: TermId, flow: &mut Flow) {
         flow.enclosures += 1;
         self.either(None, flow, |this, is_run, flow| {
-            is_run.then(|| this.follow(term, flow)).unwrap_or_default()
+            if is_run {
+                this.follow(term, flow);
+            }
         });
         flow.enclosures -= 1;
     }

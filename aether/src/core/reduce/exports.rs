@@ -191,6 +191,7 @@ impl<H: Host> Core<'_, H> {
         }
         let (before, mut sole) = (self.ledger(), None);
         if let &[definition] = self.program.table(add, name)
+            && self.is_exported(definition)
             && self.program.blocks[add].parents.is_empty()
             && self.program.blocks[add].owner.is_none_or(|owner| self.program.extensions_of(owner).is_empty())
             && self.conditions_of(definition)?.is_empty()

@@ -174,7 +174,7 @@ impl<H: Host> Core<'_, H> {
                 // Inside an `add`, an export of `%` is the definition there.
                 let definition = &self.program.definitions[id];
                 let block = &self.program.blocks[definition.block];
-                if definition.name != name || block.kind != BlockKind::Add {
+                if definition.name != name || block.kind != BlockKind::Add || !self.is_exported(id) {
                     return false;
                 }
                 let own = self.term(Term::Variable(block.slots[0]));
