@@ -151,9 +151,13 @@ fn a_lenient_check_counts_unchecked_units_and_trusts_pretend() {
 
 #[test]
 fn a_lenient_check_leaves_undecided_conditions_to_the_stock_compiler() {
-    let lines = numbered_lines("meanings");
-    let (line, _) = lines.iter().find(|(_, text)| text.contains("unsure()")).unwrap();
-    let report = check("meanings", |options| options.strict = false);
-    assert!(reported(&report.errors).iter().all(|mark| mark.0 != *line));
-    assert!(reported(&report.unchecked_reasons).iter().any(|mark| mark.0 == *line));
+    let source = b"#include \"aldor\"
+        Named(T: Type): with { if T has OutputType then shown: Boolean } == add { shown: Boolean == true }
+        Asks(T: Type): with {} == add {
+            unsure(): Boolean == shown$Named(T);
+        }";
+    let tree = ast_import::read(source, ast_import::Format::As).unwrap();
+    let report = aether::check(&tree, &Options::default());
+    assert_eq!(reported(&report.errors), []);
+    assert_eq!(reported(&report.unchecked_reasons), [(4, "outside-condition".to_owned())]);
 }

@@ -108,13 +108,29 @@ impl Engine<'_> {
     /// An import outlasts its branch, but the arguments of its domain may have no end in another.
     fn has_no_value_here(&mut self, imported: &Imported) -> bool {
         let (guard, domain) = (imported.route.guard, imported.domain);
-        let calls_own = |part| matches!(part, Term::Apply { callee, .. } if self.head(callee).is_some_and(|id| !self.program.is_library(id) && self.program.add_defining(id).is_none()));
-        guard != GuardId::NONE
-            && self.terms.any(domain, calls_own)
+        let is_outside = guard != GuardId::NONE
             && self.site().is_some_and(|site| {
                 self.program.guard_chain(self.program.exprs[site].guard).all(|own| own != guard)
-            })
-            && self.terms.spine(domain).1.into_iter().flatten().any(|argument| self.is_costly(argument))
+            });
+        if !is_outside {
+            return false;
+        }
+        // Whatever a library computes from values that have an end has one too.
+        let is_computed = |id: DefId| {
+            !self.program.is_library(id)
+                && self.program.definitions[id].kind == DefKind::Constant
+                && self.program.add_defining(id).is_none()
+        };
+        let mut parts = Vec::new();
+        let mut pending = vec![domain];
+        while let Some(part) = pending.pop() {
+            match self.terms.get(part) {
+                _ if self.head(part).is_some_and(is_computed) => parts.push(part),
+                Term::Apply { arguments, .. } => pending.extend(self.terms.list(arguments)),
+                _ => {}
+            }
+        }
+        parts.into_iter().any(|part| self.is_costly(part))
     }
 
     /// Inside a `with`, a type that it declares is its own, although a domain of that category is imported.

@@ -73,14 +73,19 @@ impl Stock<'_, '_> {
             })
     }
 
-    /// Whether the type of anything among `branches` has a parameter or a field called `name`.
+    /// Whether a type that is written among `branches`, or that an edit may write there, has a parameter or a field
+    /// called `name`.
     fn is_bound_in_branches(&self, name: Name, branches: std::ops::Range<u32>, walk: &Walk) -> bool {
         let terms = &self.engine.terms;
         let binds = |part| matches!(part, Term::Map { parameters: fields, .. } | Term::Compound(_, fields) if terms.telescope(fields).fields.iter().any(|field| field.name == name));
-        let typings = branches.filter_map(|site| walk.typing(ExprId(site)));
-        typings
-            .flat_map(|own| [own.ty, own.used_at(), if own.ty == TermId::TYPE { own.term } else { own.ty }])
-            .any(|ty| terms.any(ty, binds))
+        branches.into_iter().any(|site| {
+            walk.typing(ExprId(site)).is_some_and(|own| {
+                let is_written =
+                    walk.has_needs_in(site..site + 1) || matches!(terms.get(own.term), Term::Lambda { .. });
+                (own.ty == TermId::TYPE && terms.any(own.term, binds))
+                    || (is_written && [own.ty, own.used_at()].into_iter().any(|ty| terms.any(ty, binds)))
+            })
+        })
     }
 
     /// Whether an export rests on a test that the stock compiler has not learnt where it is used.

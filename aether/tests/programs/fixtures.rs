@@ -9,9 +9,6 @@ use std::fs;
 /// `-Mno-source`, because a message about an include that is not at hand would be fatal.
 const ALDOR: &str = "aldor -Mno-warnings -Mno-source";
 
-/// The checker does not see that these have had their edits.
-const EDITED_AGAIN: [&str; 1] = ["fixtures/exports/dependent-values"];
-
 #[derive(Clone, Copy, PartialEq)]
 enum Verdict {
     Accepted,
@@ -184,9 +181,7 @@ impl Fixture {
         let warnings = sandbox.run(&format!("aldor -Fap=fixed.ap {file}")).stdout;
         assert!(!warnings.contains("Suspicious juxtaposition"), "{warnings}");
         assert_eq!(sandbox.run(&format!("{ALDOR} -Ginterp {file}")).exits(0).stdout, self.expected_output());
-        if !EDITED_AGAIN.contains(&&*self.stem) {
-            assert_eq!(sandbox.run(&format!("aether fix --diff {file}")).exits(0).stdout, "");
-        }
+        assert_eq!(sandbox.run(&format!("aether fix --diff {file}")).exits(0).stdout, "");
     }
 
     fn run(&self, sandbox: &Sandbox) {

@@ -153,7 +153,7 @@ impl Patcher<'_> {
         page.put(b"}");
     }
 
-    fn is_lone_exit(&self, statement: NodeId) -> bool {
+    pub(super) fn is_lone_exit(&self, statement: NodeId) -> bool {
         let tree = self.tree;
         matches!((tree.tag(statement), tree.children(statement)), (Tag::Sequence, &[only]) if tree.tag(only) == Tag::Exit)
     }

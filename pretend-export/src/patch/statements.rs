@@ -41,10 +41,21 @@ impl Patcher<'_> {
                 subject,
             }));
             if let (Some(next), Some(&changed)) = (next, after.get(new_index)) {
-                self.plan(uncommented(self.tree, next), uncommented(self.tree, changed), Slot::ANY, splices)?;
+                self.plan_statement(uncommented(self.tree, next), uncommented(self.tree, changed), splices)?;
             }
             (next_old, next_new, previous) = (old_index + 1, new_index + 1, next);
         }
+        Ok(())
+    }
+
+    /// Like [`Self::plan`]. A statement that becomes a lone exit needs parentheses, lest it leave the block around it.
+    fn plan_statement(&self, old: NodeId, new: NodeId, splices: &mut Vec<Splice>) -> Planned {
+        if !self.is_lone_exit(new) || self.is_lone_exit(old) {
+            return self.plan(old, new, Slot::ANY, splices);
+        }
+        let (span, subject) =
+            (self.owners.span(old).ok_or(old)?, Subject { node: old, within: self.owners.parent(old) });
+        splices.push(Splice { span, action: Action::Argument(self.tree.children(new)[0]), subject });
         Ok(())
     }
 

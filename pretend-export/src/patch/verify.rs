@@ -56,6 +56,11 @@ impl Comparison<'_> {
     fn statements(&mut self, own: &[NodeId], models: &[NodeId]) -> bool {
         let known = self.faults.len();
         for (&statement, &model) in own.iter().zip(models) {
+            // Among statements, an exit leaves another block than a sequence that holds only that exit.
+            let is_exit = |tree: &Tree, node| tree.tag(uncommented(tree, node)) == Tag::Exit;
+            if is_exit(&self.read.tree, statement) != is_exit(self.wanted, model) {
+                return self.blame(statement);
+            }
             if !with_stack(|| self.node(statement, model)) {
                 return false;
             }

@@ -253,9 +253,15 @@ impl<H: Host> Core<'_, H> {
             let category = self.substitute(category, bindings);
             let members = self.members(category, domain)?;
             let defaults = members.defaults.iter().filter(|default| default.name == name);
-            let candidates: Vec<Candidate> = defaults
+            let mut candidates: Vec<Candidate> = defaults
                 .map(|own| (own.declaration, own.conditions.to_vec(), own.bindings.to_vec()))
                 .collect();
+            // The compiled export is known to compute what its defaults do, so they agree.
+            if library.is_some() && self.program.is_library_block(*add) {
+                let first =
+                    candidates.iter().position(|own| matches!(self.provides(own, ty), Ok(Some(true))));
+                candidates.truncate(first.map_or(usize::MAX, |place| place + 1));
+            }
             match self.provider_among(&candidates, ty)? {
                 Provision::By(place) => {
                     let (variable, mut bindings) =
