@@ -16,9 +16,7 @@ impl Stock<'_, '_> {
             for branch in [conditional.then].into_iter().chain(conditional.otherwise) {
                 let is_restricted =
                     matches!(self.engine.program.exprs[branch].kind, ExprKind::Restrict { .. });
-                if !(is_restricted
-                    && walk.typing(branch).is_some_and(|own| self.engine.same_written(own.ty, ty)))
-                {
+                if !(is_restricted && walk.typing(branch).is_some_and(|own| own.ty == ty || !of_domains)) {
                     walk.need(branch, Need::Widen(ty));
                 }
             }

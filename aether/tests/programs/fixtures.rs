@@ -9,6 +9,9 @@ use std::fs;
 /// `-Mno-source`, because a message about an include that is not at hand would be fatal.
 const ALDOR: &str = "aldor -Mno-warnings -Mno-source";
 
+/// The compiler leaves the flags of a dump's nodes unset, and so takes a `for` for an `xfor` about one time in 200.
+const REREADINGS: usize = 3;
+
 #[derive(Clone, Copy, PartialEq)]
 enum Verdict {
     Accepted,
@@ -88,7 +91,15 @@ impl Fixture {
     fn aldor(&self, sandbox: &Sandbox, arguments: &str) -> Outcome {
         let uses_algebra = sandbox.read(&format!("{}.as", self.stem)).contains("#include \"algebra\"");
         let algebra = if uses_algebra { "-lAlgebraLib=algebra" } else { "" };
-        sandbox.run(&format!("{ALDOR} {algebra} -lAldorLib=aldor {arguments}"))
+        let run = || sandbox.run(&format!("{ALDOR} {algebra} -lAldorLib=aldor {arguments}"));
+        let dump = sandbox.read(&format!("{}.ap", self.stem));
+        let mut outcome = run();
+        for _ in 0..if dump.contains("(For") || dump.contains("(Generate") { REREADINGS } else { 0 } {
+            if outcome.status != Some(0) {
+                outcome = run();
+            }
+        }
+        outcome
     }
 
     fn aether(&self, sandbox: &Sandbox, arguments: &str) -> Outcome {

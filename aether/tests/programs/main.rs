@@ -5,6 +5,7 @@
 
 mod building;
 mod examples;
+mod faults;
 mod fixtures;
 mod primitives;
 #[path = "../support/mod.rs"]
@@ -17,6 +18,7 @@ fn main() -> ExitCode {
     let trials = fixtures::trials()
         .into_iter()
         .chain(examples::trials())
+        .chain(faults::trials())
         .chain(building::trials())
         .chain(primitives::trials())
         .collect();

@@ -37,6 +37,8 @@ pub struct Context {
     learnt_for: Option<u64>,
     /// Being learnt or consulted. A fact cannot help to recognise itself.
     busy: bool,
+    /// The tests before it decide this one the other way.
+    is_dead: bool,
     /// This test, or one before it, is a `has`.
     tests_category: bool,
     /// Each `D has C` that holds here, from this test and those before it.
@@ -67,6 +69,7 @@ impl Contexts {
             learnt: None,
             learnt_for: None,
             busy: false,
+            is_dead: false,
             tests_category: false,
             categories: Rc::default(),
             refuted: Rc::default(),
@@ -121,6 +124,7 @@ impl<H: Host> Core<'_, H> {
             learnt: None,
             learnt_for: None,
             busy: false,
+            is_dead: false,
             tests_category,
             categories,
             refuted,
@@ -227,7 +231,7 @@ impl<H: Host> Core<'_, H> {
 
     #[inline(never)]
     fn consult(&mut self, mut next: FactsId, neutral: Value) -> Reduced {
-        let mut excluded = FxHashSet::default();
+        let (mut excluded, mut is_dead) = (FxHashSet::default(), false);
 
         while next != FactsId::NONE {
             let id = next;
@@ -237,7 +241,8 @@ impl<H: Host> Core<'_, H> {
             }
             self.machine.facts.busy += 1;
             let facts = self.learn(id);
-            let found = self.deeper(|this| this.first_that_settles(&facts, &neutral, &mut excluded));
+            is_dead |= self.machine.facts.all[id].is_dead;
+            let found = self.deeper(|this| this.first_that_settles(&facts, &neutral, is_dead, &mut excluded));
             self.machine.facts.busy -= 1;
             self.machine.facts.all[id].busy = false;
             if let Some(value) = found? {
@@ -256,6 +261,7 @@ impl<H: Host> Core<'_, H> {
         &mut self,
         facts: &[Fact],
         query: &Value,
+        is_dead: bool,
         excluded: &mut FxHashSet<u32>,
     ) -> Reduced<Option<Value>> {
         for Fact { subject, value } in facts {
@@ -272,7 +278,10 @@ impl<H: Host> Core<'_, H> {
                     (same_union && (holds || index == wanted))
                         .then_some(Value::Boolean(holds && index == wanted))
                 }
-                (Some(Neutral::Positive(known)), Some(Neutral::Positive(_) | Neutral::Zero(_, false))) => {
+                // Where the tests contradict each other, a bound would drive a recursion that one of them was to stop.
+                (Some(Neutral::Positive(known)), Some(Neutral::Positive(_) | Neutral::Zero(_, false)))
+                    if !is_dead =>
+                {
                     self.bound_settles(known, query)?.map(Value::Boolean)
                 }
                 _ if self.same_neutral(subject, query)? => Some(self.refresh(value)?),
@@ -332,9 +341,10 @@ impl<H: Host> Core<'_, H> {
         let mut facts = Vec::new();
         let mut junctions = JUNCTIONS;
         // A test that fails or diverges is the running program's business.
-        let taken = self
-            .evaluate(test, &None)
-            .and_then(|test| self.take_apart(test, outcome, &mut facts, &mut junctions));
+        let taken = self.evaluate(test, &None).and_then(|test| {
+            self.machine.facts.all[id].is_dead = matches!(test, Value::Boolean(known) if known != outcome);
+            self.take_apart(test, outcome, &mut facts, &mut junctions)
+        });
         let is_costly = matches!(taken, Err(Stop::Failed(halt)) if matches!(*halt, Halt::Limit(_)));
         self.machine.overruns.costly_tests += u32::from(is_costly);
         self.machine.mode = outer;
