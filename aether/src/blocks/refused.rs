@@ -21,6 +21,7 @@ pub enum Construct {
     ExportDeclaration,
     ExportForm,
     Extension,
+    ExtensionOfOtherParameters,
     FluidOfTwoTypes,
     ForeignDeclaration,
     GeneratorWithoutLibrary,

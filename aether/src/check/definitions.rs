@@ -49,6 +49,33 @@ impl Engine<'_> {
         }
     }
 
+    /// `ty`, the type of `id`. An extension may ask for another category than its domain does, and for nothing else.
+    pub(super) fn check_extension_header(&mut self, id: DefId, ty: TermId) -> Checked<TermId> {
+        let (Extends::Domain(base), false) =
+            (self.program.definitions[id].extends, self.program.is_library(id))
+        else {
+            return Ok(ty);
+        };
+        let (mut ours, mut theirs) = (ty, self.type_of_definition(base)?);
+        while let (Some((own, our_result, _)), Some((other, their_result, _))) =
+            (self.map_shape(ours)?, self.map_shape(theirs)?)
+        {
+            let arguments = self.open(&own);
+            for (our_field, their_field) in own.fields.iter().zip(&other.fields) {
+                let found = self.instantiate(our_field.ty, own.binder, &arguments);
+                let expected = self.instantiate(their_field.ty, other.binder, &arguments);
+                if !((self.holds_types(found) && self.holds_types(expected))
+                    || self.same_type(found, expected)?)
+                {
+                    return Err(self.unchecked(Problem::Unmodelled(Construct::ExtensionOfOtherParameters)));
+                }
+            }
+            ours = self.instantiate(our_result, own.binder, &arguments);
+            theirs = self.instantiate(their_result, other.binder, &arguments);
+        }
+        Ok(ty)
+    }
+
     /// An extension needs a domain of its name, with as many parameters, whose value is an `add`.
     fn check_extension(&mut self, id: DefId) -> Checked<()> {
         let name = self.program.definitions[id].name;

@@ -34,14 +34,18 @@ impl Engine<'_> {
         })
     }
 
-    /// Whether `domain` lacks the named `category` only for a condition that the stock compiler may let pass.
+    /// Whether `domain` lacks the named `category` only in a way that the stock compiler may let pass: for a
+    /// condition, or because only its parent declares it.
     pub(super) fn may_pass_for(&mut self, domain: TermId, category: TermId) -> Checked<bool> {
         let members = self.exports_of(domain)?.members;
         let head = self.head(category);
         let offers: Vec<_> =
-            members.ancestors.iter().filter(|ancestor| self.head(ancestor.0) == head).collect();
-        Ok(offers.into_iter().any(|(offered, conditions, _)| {
-            self.same_written(*offered, category) && self.stock_may_overlook(conditions)
+            members.ancestors.iter().enumerate().filter(|own| self.head(own.1.0) == head).collect();
+        Ok(offers.into_iter().any(|(place, (offered, conditions, _))| {
+            self.same_written(*offered, category)
+                && (self.stock_may_overlook(conditions)
+                    || (members.borrowed.contains(&place)
+                        && matches!(self.all_hold(conditions), Ok(Some(true)))))
         }))
     }
 

@@ -111,7 +111,11 @@ impl Checker {
 
 impl Host for Checker {
     fn elaborate_type(engine: &mut Engine, id: DefId) -> Checked<TermId> {
-        engine.with_new_tables(|this| this.check_type(id).map_err(|failure| this.weigh(&failure, id)))
+        engine.with_new_tables(|this| {
+            this.check_type(id)
+                .and_then(|ty| this.check_extension_header(id, ty))
+                .map_err(|failure| this.weigh(&failure, id))
+        })
     }
 
     fn elaborate_body(engine: &mut Engine, id: DefId) -> Checked<TermId> {

@@ -15,6 +15,8 @@ use std::rc::Rc;
 pub const GENERATIONS: u32 = 500;
 /// How many ancestors a category may have. Conditional parents can double the number in each generation.
 pub const ANCESTORS: usize = 10_000;
+/// In a list of categories, those after this are a parent's.
+const PARENTS: TermId = TermId::EXIT;
 
 /// Tests with the outcomes under which something is part of a category.
 pub type Conditions = Rc<[(TermId, bool)]>;
@@ -56,8 +58,10 @@ pub struct Members {
     pub defaults: Vec<Member>,
     /// The named categories that it is or extends, and whether each is reached through another.
     pub ancestors: Vec<(TermId, Conditions, bool)>,
-    /// The same, while they are being collected.
-    opened: FxHashSet<(TermId, Conditions)>,
+    /// The places of those that only the parent of an `add` has. A compiled `has` does not find them.
+    pub borrowed: FxHashSet<usize>,
+    /// The ancestors while they are being collected, and whether each is borrowed.
+    opened: FxHashSet<(TermId, Conditions, bool)>,
     /// Each domain of `export from`, with the category that restricts it.
     pub cascades: Vec<(TermId, Option<TermId>, Conditions)>,
     /// Found only by evaluating a category.
@@ -75,6 +79,11 @@ impl Members {
 
     pub fn named(&self, name: Name) -> impl Iterator<Item = &Member> {
         self.by_name.get(&name).into_iter().flatten().map(|&index| &self.exports[index as usize])
+    }
+
+    fn add_ancestor(&mut self, category: TermId, lineage: &Lineage) {
+        self.borrowed.extend(lineage.is_borrowed.then_some(self.ancestors.len()));
+        self.ancestors.push((category, Rc::clone(&lineage.conditions), lineage.nominal));
     }
 
     /// A default is an export even if no signature declares it.
@@ -107,6 +116,8 @@ struct Lineage {
     domain: TermId,
     conditions: Conditions,
     nominal: bool,
+    /// The category is that of an `add`'s parent.
+    is_borrowed: bool,
     generation: u32,
 }
 
@@ -174,7 +185,9 @@ impl<H: Host> Core<'_, H> {
         if matches!(self.terms.get(categories[0]), Term::ExportsOf(inferred) if inferred == block) {
             categories.clear();
         }
-        categories.extend(self.inherited_categories(block)?);
+        categories.extend(self.earlier_categories(block)?);
+        categories.push(PARENTS);
+        categories.extend(self.parent_categories(block)?);
         self.members_of_all(&categories, own)
     }
 
@@ -184,9 +197,12 @@ impl<H: Host> Core<'_, H> {
             return known.map_err(|failure| self.relocated(&failure));
         }
         let (before, mut members) = (self.ledger(), Members::default());
-        let lineage = Lineage { domain, conditions: Rc::default(), nominal: false, generation: 0 };
-        let opened =
-            categories.iter().try_for_each(|&category| self.open_category(category, &lineage, &mut members));
+        let mut lineage =
+            Lineage { domain, conditions: Rc::default(), nominal: false, is_borrowed: false, generation: 0 };
+        let opened = categories.iter().try_for_each(|&category| {
+            lineage.is_borrowed |= category == PARENTS;
+            self.open_category(category, &lineage, &mut members)
+        });
         if let (Err(failure), true) = (&opened, members.opened.len() > ANCESTORS) {
             self.remember(|core| &mut core.members, key, Err(failure.clone()), before);
         }
@@ -213,7 +229,7 @@ impl<H: Host> Core<'_, H> {
         }
         let (inner, bindings) = self.split_instance(category);
         let (block, mut bindings) = match self.terms.get(inner) {
-            Term::Type => return Ok(()),
+            Term::Type | Term::Exit => return Ok(()),
             Term::With(block) | Term::ExportsOf(block) => (block, bindings.to_vec()),
             _ if !self.is_category(category) => return Ok(()),
             _ => match self.category_behind(category)? {
@@ -223,7 +239,7 @@ impl<H: Host> Core<'_, H> {
                 }
                 _ => {
                     // A parameter, or a category that depends on one: it is known by name alone.
-                    members.ancestors.push((category, Rc::clone(&lineage.conditions), lineage.nominal));
+                    members.add_ancestor(category, lineage);
                     let attempt = &self.attempt;
                     let cause = self
                         .head(category)
@@ -239,13 +255,16 @@ impl<H: Host> Core<'_, H> {
             && let Some(origin) = self.origin(block)
         {
             let name = self.substitute(origin, &bindings);
-            if !members.opened.insert((name, Rc::clone(&lineage.conditions))) {
+            let key = |is_borrowed| (name, Rc::clone(&lineage.conditions), is_borrowed);
+            if (lineage.is_borrowed && members.opened.contains(&key(false)))
+                || !members.opened.insert(key(lineage.is_borrowed))
+            {
                 return Ok(());
             }
             if members.opened.len() > ANCESTORS {
                 return Err(self.definite(Problem::Limit(Limit::Ancestors)));
             }
-            members.ancestors.push((name, Rc::clone(&lineage.conditions), lineage.nominal));
+            members.add_ancestor(name, &lineage);
             lineage.nominal = true;
         }
         bindings.push((self.program.blocks[block].slots[0], lineage.domain));
@@ -325,7 +344,11 @@ impl<H: Host> Core<'_, H> {
                         } else {
                             TermVec::from_slice(&[written])
                         };
-                        let lineage = Lineage { conditions, ..lineage.clone() };
+                        let lineage = Lineage {
+                            conditions,
+                            is_borrowed: lineage.is_borrowed || is_add,
+                            ..lineage.clone()
+                        };
                         parents
                             .into_iter()
                             .try_for_each(|parent| self.open_category(parent, &lineage, members))?;

@@ -103,6 +103,12 @@ impl<H: Host> Core<'_, H> {
     /// The categories of what an `add` builds on: its parent, and for an extension the domain so far.
     pub fn inherited_categories(&mut self, add: BlockId) -> Checked<TermVec> {
         let mut categories = self.earlier_categories(add)?;
+        categories.extend(self.parent_categories(add)?);
+        Ok(categories)
+    }
+
+    pub(super) fn parent_categories(&mut self, add: BlockId) -> Checked<TermVec> {
+        let mut categories = TermVec::new();
         for parent in self.program.blocks[add].parents.clone() {
             let parent = self.body(parent)?;
             categories.extend(self.categories_of_domain(parent)?);

@@ -124,10 +124,20 @@ impl<H: Host> Core<'_, H> {
                 .earlier_categories(extension)
                 .and_then(|categories| self.members_of_all(&categories, domain));
             let Ok(earlier) = earlier else { return true };
-
-            earlier.named(name).any(|member| {
-                self.member_skeleton(member).overlaps(ty) && self.supplies_anew(extension, member, &earlier)
-            })
+            // A compiled program also finds what an `add` defines and does not declare.
+            let defines = |this: &mut Self, level: BlockId| {
+                let namesakes = this.program.table(level, name).to_vec();
+                namesakes
+                    .into_iter()
+                    .any(|id| this.is_exported(id) && this.definition_skeleton(id).overlaps(ty))
+            };
+            let mut before =
+                self.program.with_extensions(add).into_iter().take_while(|&level| level != extension);
+            (defines(self, extension) && before.any(|level| defines(self, level)))
+                || earlier.named(name).any(|member| {
+                    self.member_skeleton(member).overlaps(ty)
+                        && self.supplies_anew(extension, member, &earlier)
+                })
         })
     }
 
@@ -279,6 +289,16 @@ impl<H: Host> Core<'_, H> {
             }
         }
         Ok(None)
+    }
+
+    /// Whether two exported definitions of an `add` have different types, which some arguments may make one.
+    pub(super) fn may_be_one_export(&mut self, one: DefId, other: DefId) -> bool {
+        let (Ok(ours), Ok(theirs)) = (self.type_of_definition(one), self.type_of_definition(other)) else {
+            return true;
+        };
+        self.is_exported(other)
+            && !self.holds_types(ours)
+            && self.compare(ours, theirs).map_or(true, |outcome| outcome == Comparison::Unknown)
     }
 
     /// A definition in another unit that tests for a category which `extension` gives, and names the domain that gets it.

@@ -166,8 +166,16 @@ impl<H: Host> Core<'_, H> {
             let (wanted, offers) = match lack {
                 Lack::Category(wanted) => {
                     let head = self.head(wanted);
-                    let alike = members.ancestors.iter().filter(|ancestor| self.head(ancestor.0) == head);
-                    (wanted, alike.map(|(name, conditions, _)| (*name, Rc::clone(conditions))).collect())
+                    let alike = members.ancestors.iter().enumerate().filter(|own| self.head(own.1.0) == head);
+                    let (borrowed, own): (Vec<_>, Vec<_>) =
+                        alike.partition(|own| members.borrowed.contains(&own.0));
+                    undecided |= !borrowed.is_empty();
+                    (
+                        wanted,
+                        own.into_iter()
+                            .map(|(_, (name, conditions, _))| (*name, Rc::clone(conditions)))
+                            .collect(),
+                    )
                 }
                 Lack::Export(name, wanted) => (wanted, self.offers(members, name)?),
             };

@@ -23,6 +23,9 @@ pub(super) fn construct(construct: Construct) -> &'static str {
         Construct::ExportDeclaration => "an `export` declaration",
         Construct::ExportForm => "this form of export",
         Construct::Extension => "this `extend`",
+        Construct::ExtensionOfOtherParameters => {
+            "an `extend` whose parameters have other types than its domain's"
+        }
         Construct::FluidOfTwoTypes => "a `fluid` name that has two types",
         Construct::ForeignDeclaration => "a foreign declaration",
         Construct::GeneratorWithoutLibrary => "a generator without its library",

@@ -25,7 +25,7 @@ pub struct Ancestor {
     pub frame: Rc<Frame>,
     /// The `add` that declares it.
     pub add: BlockId,
-    is_inherited: bool,
+    pub is_inherited: bool,
 }
 
 /// Who asks whether a domain has a category.

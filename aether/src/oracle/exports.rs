@@ -128,13 +128,18 @@ impl Oracle<'_, '_> {
                 return Ok(search);
             }
         }
-        for ancestor in &self.lineage(request.domain)?.ancestors {
-            if let Some(defaults) = self.defaults_of(&ancestor.frame) {
-                let candidates = self.candidates(&defaults, request.domain, request)?;
-                search.add_level(candidates);
-            }
-            if search.certain.is_some() {
-                break;
+        // A default that only a parent's category has serves that parent.
+        let levels = self.levels(request.domain)?;
+        let parents = levels.iter().filter(|level| level.is_inherited).map(|level| &level.domain);
+        for served in [request.domain].into_iter().chain(parents) {
+            for ancestor in self.lineage(served)?.ancestors.iter().filter(|own| !own.is_inherited) {
+                if let Some(defaults) = self.defaults_of(&ancestor.frame) {
+                    let candidates = self.candidates(&defaults, served, request)?;
+                    search.add_level(candidates);
+                }
+                if search.certain.is_some() {
+                    return Ok(search);
+                }
             }
         }
         Ok(search)

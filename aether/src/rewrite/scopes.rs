@@ -91,7 +91,13 @@ impl Rewriter<'_, '_> {
             program.exprs[*site].in_type
                 || types.iter().any(|&own| program.definitions[own].exprs.contains(&site.0))
         };
-        let sites: Vec<ExprId> = self.uses_of(id).filter(is_in_type).collect();
+        // An earlier edit may have put one node in several places.
+        let mut nodes = FxHashSet::default();
+        let sites: Vec<ExprId> = self
+            .uses_of(id)
+            .filter(is_in_type)
+            .filter(|&own| nodes.insert(program.exprs[own].node))
+            .collect();
         for &site in &sites {
             let value = self.for_stock(body, site);
             self.edit(self.engine.program.exprs[site].node, Edit::Replace(value));
@@ -146,8 +152,10 @@ impl Rewriter<'_, '_> {
         if program.blocks[block].slots.iter().any(|&own| is_shared(own)) {
             return None;
         }
-        let returns = rest.last().is_some_and(|&last| self.tree.tag(last) == Tag::Return)
-            && rest.iter().all(|&own| self.tree.tag(own) != Tag::Exit);
+        let returns = self.always_returns(rest);
+        if !returns && !self.gives_result(&path) && self.has_return(rest) {
+            return None;
+        }
         let (mut ty, mut assigned) =
             (self.engine.typed().findings(unit).typings().get(&whole)?.used_at(), Vec::new());
         for expr in region
@@ -156,10 +164,8 @@ impl Rewriter<'_, '_> {
             .filter(|expr| program.function_around(expr.block) == function)
         {
             match expr.kind {
-                ExprKind::Return { result, .. } if returns || self.gives_result(&path) => {
-                    ty = self.engine.known_body(result?)?
-                }
-                ExprKind::Return { .. } | ExprKind::Goto(_) | ExprKind::Label(_) => return None,
+                ExprKind::Return { result, .. } => ty = self.engine.known_body(result?)?,
+                ExprKind::Goto(_) | ExprKind::Label(_) => return None,
                 ExprKind::Yield(_) if expr.generator.is_some_and(|start| start <= region.start) => {
                     return None;
                 }
@@ -198,6 +204,32 @@ impl Rewriter<'_, '_> {
         self.edit(sequence, Edit::Replace(shorter));
         self.summarize(position, Change::Scope(name));
         Some(())
+    }
+
+    /// Whether the only way out of a sequence of `statements` is a `return`.
+    fn always_returns<'s>(&'s self, mut statements: &'s [NodeId]) -> bool {
+        while let Some(&last) =
+            statements.last().filter(|_| statements.iter().all(|&own| self.tree.tag(own) != Tag::Exit))
+        {
+            match self.tree.tag(last) {
+                Tag::Sequence => statements = self.tree.children(last),
+                tag => return tag == Tag::Return,
+            }
+        }
+        false
+    }
+
+    /// Whether `statements` may return from their function. A `return` in tail position has no expression of its own.
+    fn has_return(&self, statements: &[NodeId]) -> bool {
+        let mut pending = statements.to_vec();
+        while let Some(node) = pending.pop() {
+            match self.tree.tag(node) {
+                Tag::Return => return true,
+                Tag::Lambda | Tag::PLambda => {}
+                _ => pending.extend(self.tree.children(node)),
+            }
+        }
+        false
     }
 
     /// Whether the value of the last node of `path`, which starts at a function's body, is that function's.

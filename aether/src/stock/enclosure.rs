@@ -66,10 +66,8 @@ impl Stock<'_, '_> {
         value: TermId,
         (from, to): (TermId, TermId),
     ) -> bool {
-        if self.plan.is_none() || !matches!(self.engine.terms.get(value), Term::Variable(_)) {
-            return false;
-        }
-        let [ours, theirs] = [from, to].map(|ty| {
+        let (Some(_), Term::Variable(id)) = (self.plan, self.engine.terms.get(value)) else { return false };
+        let [own, ours, theirs] = [self.engine.known_type(id).unwrap_or(from), from, to].map(|ty| {
             let ty = self.engine.unabbreviated(ty);
             let Term::Compound(Compound::Record, fields) = self.engine.terms.get(ty) else { return None };
             let types: TermVec =
@@ -81,6 +79,6 @@ impl Stock<'_, '_> {
             Some(types.into_iter().map(is_function).collect::<Vec<bool>>())
         });
         !self.engine.program.exprs[site].in_type
-            && ours.zip(theirs).is_some_and(|(ours, theirs)| ours != theirs)
+            && ours.or(own).zip(theirs).is_some_and(|(ours, theirs)| ours != theirs)
     }
 }

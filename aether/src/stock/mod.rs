@@ -85,8 +85,9 @@ impl<'e, 'a> Stock<'e, 'a> {
         let imported: Vec<Vec<u8>> =
             self.engine.program.rewritings().flat_map(|unit| unit.labels_in_types.clone()).collect();
         labels_in_types.extend(imported.iter().map(|label| self.engine.program.names.intern(label)));
-        let signatures_differ =
-            self.engine.units().any(|unit| self.signatures_differ(unit)) || self.defaults_differ();
+        let signatures_differ = self.engine.units().any(|unit| self.signatures_differ(unit))
+            || self.defaults_differ()
+            || self.signatures_call_outwards();
         let has_unboxed = self
             .engine
             .program

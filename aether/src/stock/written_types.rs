@@ -3,7 +3,7 @@
 use super::Stock;
 use super::expressions::Walk;
 use super::needs::Need;
-use crate::blocks::{BlockKind, DefId, DefKind, ExprId, ExprKind};
+use crate::blocks::{BlockId, BlockKind, DefId, DefKind, ExprId, ExprKind};
 use crate::core::{Term, TermId};
 use crate::names::Name;
 
@@ -87,13 +87,51 @@ impl Stock<'_, '_> {
             !self.type_functions_in(ty).is_empty() || matches!(self.engine.terms.get(ty), Term::If { .. });
         // A type with definitions of its own cannot be written a second time.
         let has_locals = matches!(expr.kind, ExprKind::Where { .. } | ExprKind::Sequence { .. });
-        let is_hashed = expr.in_signature && (computes || signatures_differ);
+        let is_hashed =
+            (expr.in_signature && (computes || signatures_differ)) || self.is_parent_that_calls(site, ty);
         (self.uses_extension(ty) || is_category || has_locals || is_hashed).then(|| {
             self.engine.at_site(site, |this| match this.shape(ty) {
                 Ok(shape) if has_locals || (is_category && computes && this.head(shape).is_none()) => shape,
                 _ => this.normal_form(ty),
             })
         })
+    }
+
+    /// Whether `id` is a function of the top level that gives values. The optimiser fails on a domain that calls one as it is made.
+    pub(super) fn is_outer_function(&mut self, id: DefId) -> bool {
+        self.engine.program.definitions[id].block == BlockId::TOP
+            && self.engine.is_function_definition(id)
+            && !self.is_type(id)
+    }
+
+    /// Whether `site` is the parent of an `add`, and calls such a function at known arguments.
+    fn is_parent_that_calls(&mut self, site: ExprId, ty: TermId) -> bool {
+        let program = &self.engine.program;
+        let mut parents =
+            program.units[program.exprs[site].unit].adds.iter().flat_map(|&add| &program.blocks[add].parents);
+        let names = |term| if let Term::Variable(id) = term { Some(id) } else { None };
+        self.engine.terms.is_closed(ty)
+            && parents.any(|&own| program.definitions[own].value == Some(site))
+            && self.engine.terms.gather(ty, names).into_iter().any(|id| self.is_outer_function(id))
+    }
+
+    /// Whether a signature or a representation calls such a function, in a domain or a category that has no parameters.
+    pub(super) fn signatures_call_outwards(&mut self) -> bool {
+        let program = &self.engine.program;
+        let is_fixed = |block: BlockId| {
+            let domain = program
+                .enclosing(block)
+                .find(|&own| matches!(program.blocks[own].kind, BlockKind::Add | BlockKind::With));
+            domain.is_some_and(|own| {
+                program.enclosing(own).all(|outer| program.blocks[outer].kind != BlockKind::Parameters)
+            })
+        };
+        let sites = program.exprs.iter().filter(|(_, expr)| {
+            expr.in_signature && expr.in_type && program.is_own(expr.block) && is_fixed(expr.block)
+        });
+        let names: Vec<DefId> =
+            sites.filter_map(|(site, _)| self.engine.head(self.engine.typed().meaning(site)?)).collect();
+        names.into_iter().any(|id| self.is_outer_function(id))
     }
 
     /// Whether `ty` mentions a type that the `add` around it exports.

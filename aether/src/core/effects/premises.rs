@@ -278,7 +278,7 @@ impl<H: Host> Core<'_, H> {
             terms.extend(conditions.flat_map(|own| own.iter().map(|condition| condition.0)));
             terms.extend(members.ancestors.iter().map(|ancestor| ancestor.0));
         }
-        let place = Place { serves: Some(add), ..Place::INSIDE };
+        let place = Place::INSIDE;
         let search = self.searching(|this, search| {
             terms.into_iter().try_for_each(|term| this.search_term(term, 0, place, search))
         });

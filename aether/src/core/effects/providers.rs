@@ -32,8 +32,10 @@ impl<H: Host> Core<'_, H> {
 
     /// The `add` of `domain`, where a category's `%` is the one that its default serves.
     fn add_at(&mut self, domain: TermId, place: Place) -> Option<BlockId> {
-        let is_self = matches!(self.terms.get(domain), Term::Variable(id) if self.program.definitions[id].kind == DefKind::SelfDomain);
-        self.add_of(domain).or(place.serves.filter(|_| is_self))
+        let served = place
+            .serves
+            .filter(|own| self.terms.get(domain) == Term::Variable(self.program.blocks[own.0].slots[0]));
+        self.add_of(domain).or(served.map(|own| own.1))
     }
 
     pub(super) fn search_export(
@@ -120,7 +122,9 @@ impl<H: Host> Core<'_, H> {
             Provider::Definition(id) => self.search_name(id, usage.calls, Place::INSIDE, search),
             Provider::Default(id, level) => {
                 let own = self.own_domain(level);
-                [Some(add), self.add_of(own)].into_iter().try_for_each(|serves| {
+                let with = self.program.blocks[self.program.definitions[id].block].parent;
+                [Some(add), self.add_of(own)].into_iter().try_for_each(|served| {
+                    let serves = with.zip(served);
                     self.search_name(id, usage.calls, Place { serves, ..Place::INSIDE }, search)
                 })
             }

@@ -23,8 +23,8 @@ pub struct Place {
     pub is_inside: bool,
     /// The parameters of the function that is being called. Its variables last only for the call.
     pub function: Option<BlockId>,
-    /// In a default, the `add` that it serves.
-    pub serves: Option<BlockId>,
+    /// In a default, its `with` and the `add` that it serves.
+    pub serves: Option<(BlockId, BlockId)>,
 }
 
 impl Place {
@@ -274,8 +274,16 @@ impl<H: Host> Core<'_, H> {
     /// Whether the constants of `block` are computed anew for each instance of a domain.
     fn is_per_instance(&self, block: BlockId) -> bool {
         let kind = |block: BlockId| self.program.blocks[block].kind;
+        // Such an `add` is computed whenever the expression around it is.
+        let is_nameless = |block: BlockId| {
+            let owner = self.program.blocks[block].owner;
+            kind(block) == BlockKind::Add
+                && owner.is_none_or(|own| kind(self.program.definitions[own].block) == BlockKind::Where)
+        };
         self.program.function_around(block).is_some_and(|home| match kind(home) {
-            BlockKind::Add => self.program.enclosing(home).any(|outer| kind(outer).binds_parameters()),
+            BlockKind::Add => {
+                self.program.enclosing(home).any(|outer| kind(outer).binds_parameters() || is_nameless(outer))
+            }
             home => home == BlockKind::Defaults,
         })
     }

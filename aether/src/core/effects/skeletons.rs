@@ -10,7 +10,7 @@ pub const ALIASES: usize = 32;
 
 impl<H: Host> Core<'_, H> {
     /// What a name or a call stands for, with the parameters of its definition left as they are.
-    pub(super) fn behind_aliases(&mut self, mut term: TermId) -> TermId {
+    pub(in crate::core) fn behind_aliases(&mut self, mut term: TermId) -> TermId {
         for _ in 0..ALIASES {
             let (head, calls) = self.terms.without_arguments(term);
             term = match self.terms.get(head) {

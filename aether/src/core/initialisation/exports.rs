@@ -71,21 +71,23 @@ impl<H: Host> Analysis<'_, '_, H> {
         let is_self = |domain| matches!(terms.get(domain), Term::Variable(id) if program.definitions[id].kind == DefKind::SelfDomain);
         let (mut names, mut pending, mut seen) = (Vec::new(), vec![default], FxHashSet::default());
         while let Some(term) = pending.pop() {
-            terms.any(term, |part| {
-                match part {
-                    Term::Export { domain, name, .. } if is_self(domain) => names.push(name),
-                    Term::Apply { arguments, .. } if terms.list(arguments).iter().copied().any(is_self) => {
-                        names.push(Name::ANONYMOUS)
-                    }
-                    Term::Variable(id) | Term::Define(id)
-                        if program.definitions[id].block > BlockId::TOP && seen.insert(id) =>
-                    {
-                        pending.extend(self.core.known_body(id))
-                    }
-                    _ => {}
+            if !seen.insert(term) {
+                continue;
+            }
+            match terms.get(term) {
+                Term::Export { domain, name, .. } if is_self(domain) => names.push(name),
+                Term::Has { domain, category } if is_self(domain) => pending.push(category),
+                Term::Variable(_) if is_self(term) => names.push(Name::ANONYMOUS),
+                Term::Add(_) => names.push(Name::ANONYMOUS),
+                Term::Variable(id) | Term::Define(id) | Term::Assert(id)
+                    if program.definitions[id].block > BlockId::TOP =>
+                {
+                    pending.extend(self.core.known_body(id))
                 }
-                false
-            });
+                Term::Lambda { body, .. } => pending.push(body),
+                Term::Map { .. } | Term::Compound(..) => {}
+                _ => pending.extend(self.core.computed_parts(term)),
+            }
         }
         names
     }

@@ -236,7 +236,9 @@ impl<H: Host> Analysis<'_, '_, H> {
     fn follow_form(&mut self, term: TermId, flow: &mut Flow) {
         match self.core.terms.get(term) {
             Term::Variable(_) | Term::Export { .. } | Term::Apply { .. } | Term::Add(_) => {
-                self.follow_use(term, false, flow);
+                // Whoever gets a library's domain may call its code, and that the code of its arguments.
+                let is_called = self.compiled_instance(term).is_some();
+                self.follow_use(term, is_called, flow);
                 self.pass_domain(term, |_, _| true, flow);
             }
             Term::Assign { variable, value } => {
@@ -303,15 +305,22 @@ impl<H: Host> Analysis<'_, '_, H> {
             Term::Lambda { .. } => self.summary(term).needs.iter().for_each(|&id| flow.read(id)),
             // The types of fields and parameters are put off.
             Term::Map { .. } | Term::Compound(..) => {}
-            Term::Has { domain, .. } => self.follow_use(domain, false, flow),
+            Term::Has { domain, category } => {
+                self.follow_use(domain, false, flow);
+                self.follow(category, flow);
+            }
+            Term::With(with) if self.core.program.is_own(with) => self.follow_category(with, flow),
             _ => self.follow_operands(self.core.computed_parts(term), flow),
         }
     }
 
     fn follow_definition(&mut self, id: DefId, flow: &mut Flow) {
         let start = flow.graph.point().time;
-        if let Some(body) = self.core.body(id).ok().filter(|_| !self.is_lazy(id)) {
-            self.follow(body, flow);
+        match self.core.body(id).ok().filter(|_| !self.is_lazy(id)) {
+            // To give a domain a name is not yet to use it.
+            Some(body) if self.compiled_instance(body).is_some() => self.follow_use(body, false, flow),
+            Some(body) => self.follow(body, flow),
+            None => {}
         }
         let end = flow.graph.point();
         flow.graph.write(id);
@@ -329,6 +338,14 @@ impl<H: Host> Analysis<'_, '_, H> {
                     flow.read(id);
                 }
                 self.core.program.own_extensions(id).for_each(|extension| flow.read(extension));
+                if is_called
+                    && !self.open_aliases.contains(&id)
+                    && let Some(instance) = self.compiled_instance(term)
+                {
+                    self.open_aliases.push(id);
+                    with_stack(|| self.follow_use(instance, true, flow));
+                    self.open_aliases.pop();
+                }
             }
             Term::Add(_) => self.summary(term).needs.iter().for_each(|&id| flow.read(id)),
             Term::Export { domain, name, .. } => {
@@ -370,9 +387,31 @@ impl<H: Host> Analysis<'_, '_, H> {
         }
     }
 
-    /// An heir uses its parent's exports only as its own are used.
+    /// An heir uses its parent's exports only as its own are used, unless they are compiled code.
     pub(super) fn follow_parent(&mut self, parent: TermId, flow: &mut Flow) {
-        self.follow_use(parent, false, flow);
+        let is_called = self.compiled_instance(parent).is_some();
+        self.follow_use(parent, is_called, flow);
+    }
+
+    /// The call of a library's domain constructor that `term` is, or names.
+    fn compiled_instance(&mut self, term: TermId) -> Option<TermId> {
+        let call = self.core.behind_aliases(term);
+        let is_call = matches!(self.core.terms.get(call), Term::Apply { .. });
+        let add = self.core.add_of(call).filter(|_| is_call)?;
+        self.core.program.is_library_block(add).then_some(call)
+    }
+
+    /// A category computes its parents and its conditions.
+    fn follow_category(&mut self, with: BlockId, flow: &mut Flow) {
+        let block = &self.core.program.blocks[with];
+        let (parents, slots) = (block.parents.clone(), block.slots.clone());
+        let mut parts: Vec<TermId> = parents.iter().filter_map(|&own| self.core.known_body(own)).collect();
+        for id in parents.into_iter().chain(slots) {
+            parts.extend(self.core.conditions_of(id).into_iter().flatten().map(|own| own.0));
+        }
+        parts.sort_unstable();
+        parts.dedup();
+        parts.into_iter().for_each(|part| self.follow(part, flow));
     }
 
     /// What a call of `callee` has done once it returns.

@@ -36,6 +36,8 @@ struct Analysis<'c, 'a, H> {
     summaries: FxHashMap<TermId, Rc<Summary>>,
     /// The definitions behind each export. The anonymous name stands for all.
     exports: FxHashMap<(BlockId, Name), Rc<[DefId]>>,
+    /// The names of domains whose arguments are being followed.
+    open_aliases: Vec<DefId>,
     found: Uninitialised,
 }
 
@@ -74,6 +76,7 @@ impl<H: Host> Core<'_, H> {
             has_variables,
             summaries: FxHashMap::default(),
             exports: FxHashMap::default(),
+            open_aliases: Vec::new(),
             found: IndexMap::default(),
         };
         analysis.summarise_members(BlockId::TOP);
@@ -157,6 +160,12 @@ impl<H: Host> Analysis<'_, '_, H> {
         let mut flow = Flow::new();
         for parent in self.core.program.blocks[block].parents.clone() {
             self.core.known_body(parent).into_iter().for_each(|parent| self.follow_parent(parent, &mut flow));
+        }
+        if block != BlockId::TOP {
+            self.core
+                .category_of_add(block)
+                .into_iter()
+                .for_each(|category| self.follow(category, &mut flow));
         }
         self.follow_members(block, &mut flow);
         flow.graph.enter(EXIT);

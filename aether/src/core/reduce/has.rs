@@ -46,12 +46,7 @@ impl<H: Host> Core<'_, H> {
         let (defined, is_complete) = self.definitions_of(frame, domain)?;
         let all = [&[declared], &defined[..]].concat();
         let answer = self.has_category(domain, Some(&all), wanted)?;
-        if answer == Some(true) && !demands.ancestors.is_empty() && defined.len() > 1 {
-            // A parent's categories are not the domain's.
-            let is_declared =
-                !is_inferred && self.has_category(domain, Some(&[declared]), wanted)? == Some(true);
-            return Ok((is_declared || (is_inferred && self.machine.mode.running)).then_some(true));
-        }
+
         if answer != Some(false) {
             return Ok(answer);
         }

@@ -178,11 +178,19 @@ impl<H: Host> Core<'_, H> {
                     return false;
                 }
                 let own = self.term(Term::Variable(block.slots[0]));
-                return self.written_equal(own, domain, comparison)
-                    && self.type_of_definition(id).is_ok_and(|own| {
-                        (self.holds_types(own) && self.holds_types(ty))
-                            || self.written_equal(own, ty, comparison)
-                    });
+                let namesakes = self.program.table(self.program.definitions[id].block, name).to_vec();
+                let Ok(own_type) = self.type_of_definition(id) else {
+                    return false;
+                };
+                if !self.written_equal(own, domain, comparison) {
+                    return false;
+                }
+                if namesakes.len() == 1 && self.holds_types(own_type) && self.holds_types(ty) {
+                    return true;
+                }
+                // Outside, an export is found by its type, which may be another definition's too.
+                return self.written_equal(own_type, ty, comparison)
+                    && namesakes.into_iter().all(|other| other == id || !self.may_be_one_export(id, other));
             }
             (Term::Instance { .. } | Term::Scope { .. }, _) => return false,
             _ => {}
