@@ -25,8 +25,11 @@ pub use analysis::{
 };
 pub use audit::{AuditedPretend, Safety};
 pub use library::Libraries;
-// The command writes its outputs as the cache does. This is no part of the crate's interface.
-#[doc(hidden)]
-pub use library::replace_file;
+// For the command. These are no part of the crate's interface.
 pub use options::Options;
 pub use report::{Diagnostic, EditSummary, Note, Report};
+#[doc(hidden)]
+pub use {
+    analysis::{interface_as_written, library_macros},
+    library::replace_file,
+};

@@ -35,6 +35,10 @@ pub struct Options {
     pub linked_libraries: Vec<String>,
     /// The name under which the program is compiled. It hides a library's member of that name.
     pub unit_name: Option<String>,
+    /// Whether the compiler has `-X`, and so sees more of the archive that has the program as a member. This is no part of
+    /// the crate's interface.
+    #[doc(hidden)]
+    pub sees_later_members: bool,
     /// Setting this, from a signal handler or another thread, stops a running program.
     pub interrupt: Arc<AtomicBool>,
     /// Setting this stops whatever is under way, a check too. The report then has only a `cancelled` error.
@@ -57,6 +61,7 @@ impl Default for Options {
             library_folders: Vec::new(),
             linked_libraries: Vec::new(),
             unit_name: None,
+            sees_later_members: false,
             interrupt: Arc::default(),
             cancel: Arc::default(),
         }
@@ -79,6 +84,7 @@ impl Options {
             folders: &self.library_folders,
             linked: &self.linked_libraries,
             unit_name: self.unit_name.as_deref(),
+            sees_later_members: self.sees_later_members,
             cancel: &self.cancel,
         }
     }

@@ -5,6 +5,7 @@ mod encoding;
 mod error;
 mod file;
 mod format;
+mod object;
 mod places;
 mod source;
 mod stack;
@@ -24,5 +25,6 @@ pub use tree::{Library, NodeId, Style, Symbol, Tree};
 #[doc(hidden)]
 pub use {
     encoding::encode_like,
+    object::{ObjectFile, ObjectName},
     source::{Lexeme, LexemeKind, MacroScope, Outline, read_outline, transcribe},
 };

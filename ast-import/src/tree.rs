@@ -78,6 +78,7 @@ pub struct Tree {
     pub(crate) spans: Spans,
     libraries: Vec<Library>,
     library_folders: Vec<Vec<u8>>,
+    pub(crate) include_folders: Vec<Vec<u8>>,
     pub(crate) exports_macros: bool,
     source_texts: FxHashMap<FileId, Vec<u8>>,
     pub(crate) run_on_lines: Vec<Position>,
@@ -101,6 +102,7 @@ impl Tree {
             spans: Spans::default(),
             libraries: Vec::new(),
             library_folders: Vec::new(),
+            include_folders: Vec::new(),
             exports_macros: false,
             source_texts: FxHashMap::default(),
             run_on_lines: Vec::new(),
@@ -195,6 +197,12 @@ impl Tree {
     /// Adds a `#libraryDir` line, which holds for the libraries that are added after it.
     pub fn add_library_folder(&mut self, folder: &[u8]) {
         self.library_folders.push(folder.to_vec());
+    }
+
+    /// The folders of the `#includeDir` lines, in order. This is no part of the crate's interface.
+    #[doc(hidden)]
+    pub fn include_folders(&self) -> &[Vec<u8>] {
+        &self.include_folders
     }
 
     /// Whether the source exports macros, whose definitions the tree does not keep.

@@ -10,7 +10,7 @@ mod show;
 mod verdicts;
 
 pub use export::Export;
-pub use separate::{interface, library_files};
+pub use separate::{interface, interface_as_written, library_files, library_macros};
 
 use crate::audit::{AuditedPretend, judge_pretends};
 use crate::blocks::DefId;

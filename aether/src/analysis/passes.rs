@@ -8,7 +8,7 @@ use crate::core::Retractions;
 use crate::inference::{Uninferred, infer_omitted};
 use crate::messages::Wording;
 use crate::options::Options;
-use crate::problem::Problem;
+use crate::problem::{Miscompilation, Problem};
 use crate::report::{EditSummary, Report};
 use crate::rewrite::{Annotated, Change, Rewritten, annotate};
 use crate::stock::{Needs, Precautions, Stock};
@@ -106,7 +106,8 @@ impl<'a> Analysis<'a> {
             Pass::Export(_) => needs = stock.needs(),
         });
         let mut report = info_span!("report").in_scope(|| verdicts(&mut engine, plan));
-        if report.accepted() && !needs_rewriting {
+        faults.retain(|own| !needs_rewriting || matches!(own.1, Miscompilation::Odd(_)));
+        if report.accepted() {
             let mut wording = Wording::new(&mut engine);
             report
                 .warnings

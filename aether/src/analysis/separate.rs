@@ -23,3 +23,14 @@ pub fn interface(tree: &Tree, export: &Export, options: &Options, object: &[u8])
     };
     library::interface_file(tree, annotated, export.rewriting.clone(), &reliances, object, options.lookup())
 }
+
+/// The same for an object that the stock compiler made of `tree` as it is written, whatever its verdicts.
+pub fn interface_as_written(tree: &Tree, options: &Options, object: &[u8]) -> Vec<u8> {
+    let reliances = stacker::grow(STACK, || reliances_of(|| decorate(tree, options), options));
+    library::interface_file(tree, tree, None, &reliances, object, options.lookup())
+}
+
+/// The macros that the user's compiled libraries export to `tree`.
+pub fn library_macros(tree: &Tree, options: &Options) -> Vec<Vec<u8>> {
+    library::declared_files(tree, options.lookup()).into_iter().flat_map(|own| own.1).collect()
+}

@@ -123,7 +123,10 @@ impl Decorator<'_> {
                 return ExprKind::Assign { target: self.operand(target), value: walk(self) };
             }
             (Tag::Id, ..) => {}
-            _ => return self.unmodelled(node, Construct::AssignedForm),
+            _ => {
+                self.unmodelled(node, Construct::Assignment);
+                return ExprKind::Misplaced(Misplacement::AssignedForm);
+            }
         }
         let (variable, name) = (self.assigned_variable(target, node), self.name(target));
         let is_item = |id: DefId| {
@@ -169,7 +172,14 @@ impl Decorator<'_> {
     pub fn import_evident_type(&mut self, id: DefId, value: ExprId) {
         let Some(ty) = self.program.evident_type(value) else { return };
         let Definition { ty: None, value: None, block, .. } = self.program.definitions[id] else { return };
-        if matches!(self.program.exprs[ty].kind, ExprKind::Name(_) | ExprKind::Apply { .. }) {
+        if matches!(
+            self.program.exprs[ty].kind,
+            ExprKind::Name(_)
+                | ExprKind::Apply { .. }
+                | ExprKind::Record(_)
+                | ExprKind::Union(_)
+                | ExprKind::Enumeration(_)
+        ) {
             // This is a second reading of the node, so it belongs to no unit and is never edited.
             let node = self.program.exprs[ty].node;
             let domain =

@@ -17,6 +17,15 @@ impl Program {
     /// The targets of `name` where `site` stands.
     pub fn targets(&self, name: Name, site: ExprId) -> Targets {
         let mut targets = Targets::default();
+        if !self.qualified.is_empty()
+            && let Some(units) = self.qualified.get(&site)
+        {
+            targets.definitions.extend(self.exported_by(
+                units.iter().copied().chain(units.is_empty().then_some(BlockId::LIBRARY)),
+                name,
+            ));
+            return targets;
+        }
         let mut constants_only = false;
         for block in self.enclosing(self.exprs[site].block) {
             let kind = self.blocks[block].kind;
@@ -71,6 +80,19 @@ impl Program {
         targets
     }
 
+    /// The block around the one that `block` is part of, where a function's parameters and its locals are one.
+    pub fn outside_level(&self, block: BlockId) -> Option<BlockId> {
+        let parent = self.blocks[block].parent?;
+        if self.blocks[block].kind == BlockKind::Body { self.blocks[parent].parent } else { Some(parent) }
+    }
+
+    /// How many of the stock compiler's scopes are around `block`.
+    pub fn level_depth(&self, block: BlockId) -> usize {
+        self.enclosing(block)
+            .filter(|&own| !matches!(self.blocks[own].kind, BlockKind::Body | BlockKind::Defaults))
+            .count()
+    }
+
     /// The target of `name`, if it is evidently the only meaning: an unassigned parameter of a function, or an
     /// unconditional constant at the top level that has no namesake. No domain may export the name.
     #[inline]
@@ -98,7 +120,8 @@ impl Program {
             }
             _ => false,
         };
-        (is_sole && !definition.assigned && !self.exported_names.contains(&name)).then_some(id)
+        (is_sole && !definition.assigned && !self.exported_names.contains(&name) && self.qualified.is_empty())
+            .then_some(id)
     }
 
     fn is_in_signatures(&self, category: ExprId, site: ExprId) -> bool {

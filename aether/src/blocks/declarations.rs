@@ -50,7 +50,11 @@ impl Decorator<'_> {
             (Tag::Export, &[what, origin, destination])
                 if self.is_absent(origin) && self.is_absent(destination) =>
             {
-                self.declaration_group(node, &[what], false)
+                let (first, group) =
+                    (self.program.definitions.len() as u32, self.declaration_group(node, &[what], false));
+                (first..self.program.definitions.len() as u32)
+                    .for_each(|own| self.program.definitions[DefId(own)].is_promised = true);
+                group
             }
             // Only a category's `export from` has an effect.
             (Tag::Export, &[_, origin, destination]) if self.is_absent(destination) => {
@@ -173,6 +177,19 @@ impl Decorator<'_> {
             .node;
             ty.is_none_or(|ty| self.tree.same_syntax(ty, self.tree, written)).then_some((id, written))
         });
+        let is_bare = |&id: &DefId| {
+            matches!(
+                self.program.definitions[id],
+                Definition { kind: DefKind::Variable, ty: None, assigned: false, .. }
+            )
+        };
+        let bare = self.program.table(self.place.block, name).iter().copied().find(is_bare);
+        if let Some(declaration) = bare {
+            self.remove_from_table(declaration);
+            let unit = self.program.definitions[declaration].unit;
+            self.program.units[unit].definitions.retain(|&own| own != declaration);
+        }
+        let local = local || bare.is_some();
         if let Some((declaration, written)) = announced {
             self.remove_from_table(declaration);
             ty = ty.or(Some(written));
@@ -182,7 +199,7 @@ impl Decorator<'_> {
         let kind = self.block().kind;
         // A library's own declaration of `Type` does not replace it.
         let declares_sort = matches!(name, Name::TYPE | Name::CATEGORY | Name::EXIT)
-            && kind == BlockKind::Top
+            && (kind == BlockKind::Top || (kind == BlockKind::Library && self.program.shelf.has_own_base))
             && !self.redefined.contains(&name);
         if !declares_sort {
             self.enter_in_table(id);
@@ -290,9 +307,15 @@ impl Decorator<'_> {
         let only = (!self.is_absent(what)).then(|| self.type_definition(what));
         for domain in self.items(origin) {
             let name = self.name(domain);
-            if self.tree.tag(domain) == Tag::Id
-                && matches!(self.program.shelf.imported.get(&name), Some(None))
+            if let (Tag::Id, Some(Ok(units))) =
+                (self.tree.tag(domain), self.program.shelf.imported.get(&name).cloned())
             {
+                let selection =
+                    only.and_then(|id| match self.program.exprs[self.program.definitions[id].value?].kind {
+                        ExprKind::With(with) if self.program.blocks[with].parents.is_empty() => Some(with),
+                        _ => None,
+                    });
+                self.block().uses.extend(units.iter().map(|&unit| (unit, selection)));
                 continue;
             }
             let from = ImportSource::ValueOf(self.type_definition(domain));

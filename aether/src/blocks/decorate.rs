@@ -32,6 +32,9 @@ pub fn decorate_with(tree: &Tree, imported: &[Imported], options: &Options) -> P
         extensions: FxHashMap::default(),
         hides_functions: false,
         fluids: Vec::new(),
+        oddities: Vec::new(),
+        qualified: FxHashMap::default(),
+        label_values: FxHashSet::default(),
         omits_types: false,
 
         base: Base::Prelude,
@@ -51,7 +54,7 @@ pub fn decorate_with(tree: &Tree, imported: &[Imported], options: &Options) -> P
 }
 
 /// Whether the program is the first unit of a base library, which declares the language's own types.
-fn defines_language(tree: &Tree) -> bool {
+pub(super) fn defines_language(tree: &Tree) -> bool {
     let first = |node: NodeId| tree.children(node).first().copied();
     crate::library::statements(tree, tree.root()).into_iter().any(|statement| {
         tree.tag(statement) == Tag::Define
@@ -75,6 +78,8 @@ pub(super) struct Place {
     /// The expression's value is the value of the function around it.
     pub returns: bool,
     pub in_loop: bool,
+    /// The label of the innermost loop.
+    pub loop_label: Option<Name>,
     /// The innermost generator in the function, by the first expression inside it.
     pub generator: Option<u32>,
     /// The function has a `goto`, so no test is known to hold anywhere in it.
@@ -112,6 +117,7 @@ pub(super) struct Decorator<'a> {
     pub has_goto: bool,
     /// The extensions that are not yet tied to their domains.
     pub extensions: Vec<DefId>,
+    pub loop_labels: FxHashMap<NodeId, Name>,
     names: FxHashMap<Symbol, Name>,
 }
 
@@ -127,6 +133,7 @@ impl<'a> Decorator<'a> {
             result: None,
             returns: false,
             in_loop: false,
+            loop_label: None,
             generator: None,
             jumps: false,
             selected: None,
@@ -149,6 +156,7 @@ impl<'a> Decorator<'a> {
             yields: None,
             assigning_outwards: false,
             has_goto: tree.has_tag(Tag::Goto),
+            loop_labels: FxHashMap::default(),
             names: FxHashMap::default(),
         }
     }
@@ -159,6 +167,7 @@ impl<'a> Decorator<'a> {
         self.members(root);
         self.mark_free_variables();
         self.note_updates();
+        self.program.note_label_values(first_block);
         self.program.written_blocks = first_block..self.program.blocks.len() as u32;
         let written = self.program.written_blocks.clone().map(BlockId);
         self.program.written_withs =

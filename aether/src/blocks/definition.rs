@@ -58,6 +58,8 @@ pub struct Definition {
     pub declared: bool,
     /// Marked `local`, so not exported.
     pub local: bool,
+    /// Marked `export`. With no body, another part of the program is to supply it.
+    pub is_promised: bool,
     pub assigned: bool,
     /// Stands in a loop, outside which the stock compiler does not see what it imports.
     pub in_loop: bool,
@@ -95,6 +97,7 @@ impl Definition {
             enclosure: None,
             declared: false,
             local: false,
+            is_promised: false,
             assigned: false,
             in_loop: false,
             reach: None,

@@ -172,11 +172,26 @@ impl Decorator<'_> {
         None
     }
 
+    /// Whether `root` has a `%` that no `with` or `add` inside it explains.
+    fn mentions_self(&self, root: NodeId) -> bool {
+        let mut pending = vec![root];
+        while let Some(node) = pending.pop() {
+            match self.tree.tag(node) {
+                Tag::Id if self.tree.node_text(node) == b"%" => return true,
+                Tag::With | Tag::Add => {}
+                _ => pending.extend(self.tree.children(node)),
+            }
+        }
+        false
+    }
+
     pub fn add_domain(&mut self, node: NodeId, base: NodeId, body: NodeId) -> ExprKind {
         let inside = self.domain_block(BlockKind::Add, node, true);
         self.program.units[self.place.unit].adds.push(inside.block);
         if !self.is_absent(base) {
-            let parent = self.type_definition(base);
+            let has_self = self.mentions_self(base);
+            let parent =
+                self.at(if has_self { inside } else { self.place }, |this| this.type_definition(base));
             self.program.blocks[inside.block].parents.push(parent);
         }
         let outer_imperative = self.imperative;

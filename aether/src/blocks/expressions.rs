@@ -17,6 +17,12 @@ impl Decorator<'_> {
                 this.unmodelled(node, Construct::DeepExpression);
                 return this.add(ExprKind::TooDeep, node);
             }
+            if let (Tag::Label, &[label, inner]) = (tree.tag(node), tree.children(node))
+                && tree.tag(inner) == Tag::Repeat
+            {
+                let label = this.name(label);
+                this.loop_labels.insert(inner, label);
+            }
             if let Some((label, inner)) = this.label(node) {
                 let (statements, value) = (this.add_list(&[label]), this.expression(inner));
                 return this.add(ExprKind::Sequence { statements, value }, node);
@@ -25,6 +31,14 @@ impl Decorator<'_> {
                 (Tag::Test | Tag::Hide | Tag::Paren | Tag::Comma | Tag::And | Tag::Or, &[inner])
                 | (Tag::Label, &[_, inner])
                 | (Tag::Documented, &[inner, _]) => this.expression(inner),
+                (Tag::Delay, &[value]) => {
+                    let value = this.expression(value);
+                    this.program.oddities.push((value, Oddity::Delay));
+                    value
+                }
+                (Tag::Qualify, &[name, origin]) if this.names_library(origin) => {
+                    this.library_name(node, name, origin)
+                }
                 (Tag::Return, &[value]) if this.place.returns => this.expression(value),
                 (Tag::Sequence, statements) => this.sequence(node, statements),
                 (Tag::Exit, _) => this.sequence(node, &[node]),
@@ -51,7 +65,14 @@ impl Decorator<'_> {
                             Construct::DeclarationForm
                         },
                     );
-                    this.add(kind, node)
+                    this.add(
+                        if this.is_improper_definition(node) {
+                            ExprKind::Misplaced(Misplacement::DefinedForm)
+                        } else {
+                            kind
+                        },
+                        node,
+                    )
                 }),
                 _ => {
                     let kind = this.form(node);
@@ -59,6 +80,16 @@ impl Decorator<'_> {
                 }
             }
         })
+    }
+
+    /// Whether `node` defines or declares something other than names, as where one statement runs into the next.
+    fn is_improper_definition(&self, node: NodeId) -> bool {
+        let left = match (self.tree.tag(node), self.tree.children(node)) {
+            (Tag::Define, &[left, _]) => left,
+            (Tag::Declare, _) => node,
+            _ => return false,
+        };
+        self.targets(left).iter().any(|target| self.tree.tag(target.0) != Tag::Id)
     }
 
     /// An expression whose value is not the value of the one around it.
@@ -88,9 +119,7 @@ impl Decorator<'_> {
             (Tag::Nothing, _) => ExprKind::Values(self.add_list(&[])),
             (Tag::Comma, items) => ExprKind::Values(self.arguments(items)),
             (Tag::Apply, &[callee, ref arguments @ ..]) => self.application(node, callee, arguments),
-            (Tag::Qualify, &[_, origin]) if self.names_library(origin) => {
-                ExprKind::Unmodelled(Construct::LibraryQualifier)
-            }
+
             (Tag::Qualify, &[name, domain]) if tree.tag(name) == Tag::Id => {
                 ExprKind::Qualify { name: self.name(name), domain: self.type_expression(domain) }
             }
@@ -138,10 +167,25 @@ impl Decorator<'_> {
         }
     }
 
+    /// `name$Library`.
+    fn library_name(&mut self, node: NodeId, name: NodeId, library: NodeId) -> ExprId {
+        let (name, library) = (self.name(name), self.name(library));
+        let Some(Ok(units)) =
+            self.program.shelf.imported.get(&library).cloned().filter(|_| name != Name::ANONYMOUS)
+        else {
+            return self.add(ExprKind::Unmodelled(Construct::LibraryQualifier), node);
+        };
+        let site = self.add(ExprKind::Name(name), node);
+        self.program.qualified.insert(site, units);
+        site
+    }
+
     /// A dump has lost its `#library` lines, so there the customary ending of such a name has to tell.
     fn names_library(&self, node: NodeId) -> bool {
         let (name, declared) = (self.tree.node_text(node), self.tree.libraries());
-        declared.iter().any(|library| library.name == name) || (declared.is_empty() && name.ends_with(b"Lib"))
+        declared.iter().any(|library| library.name == name)
+            || (declared.is_empty() && name.ends_with(b"Lib"))
+            || self.program.shelf.imported.keys().any(|&own| self.program.names.bytes(own) == name)
     }
 
     fn branch(&mut self, condition: DefId, outcome: bool, form: GuardForm, node: NodeId) -> ExprId {

@@ -173,6 +173,8 @@ pub enum ExprKind {
     Source {
         values: ExprId,
         item: Option<ExprId>,
+        /// Written `xfor`.
+        is_coroutine: bool,
     },
     /// The value that a generator has just given.
     Element(DefId),
@@ -183,7 +185,11 @@ pub enum ExprKind {
     Generate {
         body: ExprId,
         yields: List,
+        /// Written `xgenerate`.
+        is_coroutine: bool,
     },
+    /// `ref x`.
+    Reference(ExprId),
     Yield(ExprId),
     /// It has no result type until that is inferred.
     Return {

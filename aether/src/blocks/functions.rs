@@ -93,11 +93,24 @@ impl Decorator<'_> {
                 }
                 let place = Place { host: Some(id), result: None, ..this.operand_place() };
                 this.program.definitions[id].value =
-                    default.map(|node| this.at(place, |this| this.expression(node)));
+                    default.map(|node| this.at(place, |this| this.default_value(node)));
                 this.finish(id);
             });
         }
         block
+    }
+
+    /// A parameter's default. What it declares goes in a block of its own, or it would be one more parameter.
+    fn default_value(&mut self, node: NodeId) -> ExprId {
+        let declares = |own: NodeId| {
+            matches!(self.tree.tag(own), Tag::For | Tag::Try | Tag::Assign | Tag::Sequence | Tag::Local)
+        };
+        if !self.nodes_under(node).into_iter().any(declares) {
+            return self.expression(node);
+        }
+        let block = self.new_block(BlockKind::Where, node);
+        let body = self.at(Place { block, ..self.place }, |this| this.expression(node));
+        self.add(ExprKind::Where { block, body }, node)
     }
 
     /// The stock compiler lets a body read the name in `(r: T)`, which has no value. Such a use is unchecked.

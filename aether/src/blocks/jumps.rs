@@ -21,20 +21,28 @@ impl Decorator<'_> {
                 self.repeat(node, iterators, |this| this.statement(body))
             }
             (Tag::Collect, &[value, ref iterators @ ..]) => self.collection(node, value, iterators),
-            (Tag::Generate, &[count, body]) if tree.style(node) != Style::Coroutine => {
-                self.generator(|this| {
-                    let (statements, value) =
-                        ([count, body].map(|part| this.statement(part)), this.nothing(node));
-                    let statements = this.add_list(&statements);
-                    this.add(ExprKind::Sequence { statements, value }, node)
-                })
-            }
+            (Tag::Generate, &[count, body]) => self.generator(tree.style(node) == Style::Coroutine, |this| {
+                let (statements, value) =
+                    ([count, body].map(|part| this.statement(part)), this.nothing(node));
+                let statements = this.add_list(&statements);
+                this.add(ExprKind::Sequence { statements, value }, node)
+            }),
             (Tag::Yield, &[value]) => self.yielding(node, value),
             (Tag::Break | Tag::Iterate, _) if !self.place.in_loop => {
                 ExprKind::Misplaced(Misplacement::JumpOutsideLoop)
             }
-            (Tag::Break, &[label]) if self.is_absent(label) => ExprKind::Break,
-            (Tag::Iterate, &[label]) if self.is_absent(label) => ExprKind::Iterate,
+            (tag @ (Tag::Break | Tag::Iterate), &[label]) => {
+                // The stock compiler ignores the label.
+                if !self.is_absent(label) && Some(self.name(label)) != self.place.loop_label {
+                    self.program.oddities.push((ExprId(self.next_expr()), Oddity::OuterJump));
+                }
+                if tag == Tag::Break { ExprKind::Break } else { ExprKind::Iterate }
+            }
+            (Tag::Reference, &[variable]) if tree.tag(variable) == Tag::Id => {
+                let name = self.name(variable);
+                self.captured.push((self.place.block, name));
+                ExprKind::Reference(self.operand(variable))
+            }
             (Tag::Goto, &[label]) => self.jump(node, label),
             (Tag::Do, &[statement]) => {
                 let (statement, value) = (self.statement(statement), self.nothing(node));
@@ -59,7 +67,7 @@ impl Decorator<'_> {
     }
 
     /// `root` and the nodes in it, outside the functions in it.
-    fn nodes_under(&self, root: NodeId) -> Vec<NodeId> {
+    pub fn nodes_under(&self, root: NodeId) -> Vec<NodeId> {
         let (mut nodes, mut next) = (vec![root], 0);
         while let Some(&node) = nodes.get(next) {
             nodes.extend(

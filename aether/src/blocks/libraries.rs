@@ -33,6 +33,12 @@ pub enum LibraryLack {
     },
 }
 
+impl From<&Distrust> for LibraryLack {
+    fn from(cause: &Distrust) -> Self {
+        LibraryLack::Stale { unit: cause.unit.clone(), changed_import: cause.changed_import.clone() }
+    }
+}
+
 /// The libraries of one program.
 #[derive(Default)]
 pub struct Shelf {
@@ -41,8 +47,14 @@ pub struct Shelf {
     unread: FxHashMap<Name, SmallVec<[(usize, usize); 2]>>,
     /// The block of each member that has been met.
     members: FxHashMap<(usize, usize), BlockId>,
-    /// The names of the libraries that the program imports, and why aether cannot use one, if it cannot.
-    pub imported: FxHashMap<Name, Option<LibraryLack>>,
+    /// The libraries that the program imports, each with the blocks of its units, or with why aether cannot use it.
+    pub imported: FxHashMap<Name, Result<Arc<[BlockId]>, LibraryLack>>,
+    /// The block of each object of which only the names are known, by its hash.
+    pub(super) unlearnt_blocks: FxHashMap<u128, BlockId>,
+    /// Why no more is known of each of those names.
+    pub unlearnt: FxHashMap<DefId, LibraryLack>,
+    /// One of the user's units declares the language's own types.
+    pub has_own_base: bool,
     /// The names that the program's `#library` lines give.
     pub declared: Vec<Name>,
     /// The separately compiled units in the order of their build, each with its block, by the hash of its object.
@@ -52,14 +64,22 @@ pub struct Shelf {
 fn base_of(imported: &[&Imported], defines_language: bool) -> Base {
     let installed = || imported.iter().filter_map(|library| library.interface());
     let is_missing =
-        |library: &&&Imported| !matches!(library.contents, Contents::Installed(_) | Contents::Units(_));
+        |library: &&&Imported| !matches!(library.contents, Contents::Installed(_) | Contents::Units(..));
     let missing = || imported.iter().filter(is_missing).map(|library| &library.name);
     match () {
         () if installed().any(|interface| interface.name == "aldor") => Base::Aldor,
-        () if imported.is_empty() && defines_language => Base::Other,
+        () if defines_language => Base::Other,
         () if missing().any(|name| name == b"AldorLib") => Base::Prelude,
         () if installed().next().is_some() => Base::Other,
         () if missing().any(|name| name.to_ascii_lowercase().ends_with(b"lib")) => Base::Unknown,
+        () if imported
+            .iter()
+            .flat_map(|own| own.unlearnt())
+            .flat_map(|own| &own.names)
+            .any(|own| own.name == b"Tuple") =>
+        {
+            Base::Unknown
+        }
         () => Base::Prelude,
     }
 }
@@ -70,7 +90,9 @@ impl Program {
         let units = crate::library::in_build_order(imported);
         let all: Vec<&Imported> =
             imported.iter().chain(units.iter().flat_map(|unit| &unit.imports)).collect();
-        self.base = base_of(&all, defines_language);
+        self.shelf.has_own_base = all.iter().all(|own| own.interface().is_none())
+            && units.iter().any(|unit| decorate::defines_language(&unit.tree));
+        self.base = base_of(&all, self.shelf.has_own_base || (all.is_empty() && defines_language));
         let declarations = if self.base == Base::Prelude { prelude::declarations() } else { Tree::new() };
         Decorator::new(self, &declarations, BlockId::LIBRARY).language();
         for interface in all.iter().filter_map(|library| library.interface()) {
@@ -79,30 +101,38 @@ impl Program {
                 self.add_to_shelf(Arc::clone(interface), unit);
             }
         }
+        let unlearnt = all.iter().flat_map(|library| library.unlearnt());
+        let extensions: Vec<DefId> = unlearnt.flat_map(|object| self.add_unlearnt(object)).collect();
         units.iter().for_each(|unit| self.add_compiled(unit));
-        self.open_imports(BlockId::TOP, imported);
+        extensions.into_iter().for_each(|extension| self.attach_unlearnt(extension));
+        self.open_imports(imported);
     }
 
-    /// Makes `imported` the libraries of the text that is decorated next, whose top level is `block`.
-    pub(super) fn open_imports(&mut self, block: BlockId, imported: &[Imported]) {
+    /// Makes `imported` the libraries of the text that is decorated next.
+    pub(super) fn open_imports(&mut self, imported: &[Imported]) {
         self.shelf.imported.clear();
         for library in imported {
             let name = self.names.intern(&library.name);
-            let lack = match (&library.contents, self.base) {
-                (Contents::Untrusted(Distrust { unit, changed_import }), _) => {
-                    Some(LibraryLack::Stale { unit: unit.clone(), changed_import: changed_import.clone() })
-                }
+            let block_of = |object: u128| {
+                self.shelf.compiled.get(&object).map(|unit| unit.0).or(self
+                    .shelf
+                    .unlearnt_blocks
+                    .get(&object)
+                    .copied())
+            };
+            let units = match (&library.contents, self.base) {
+                (Contents::Untrusted(cause), _) => Err(LibraryLack::from(cause)),
                 (Contents::Missing | Contents::Installed(_), Base::Prelude) if name == Name::ALDOR_LIB => {
-                    None
+                    Ok(Arc::default())
                 }
                 (Contents::Missing, _) | (Contents::Installed(_), Base::Prelude) => {
-                    Some(LibraryLack::NotFound)
+                    Err(LibraryLack::NotFound)
                 }
-                (Contents::Installed(_) | Contents::Units(_), _) => None,
+                (Contents::Installed(_) | Contents::Units(..), _) => {
+                    Ok(library.objects().into_iter().filter_map(block_of).collect())
+                }
             };
-            self.shelf.imported.insert(name, lack);
-            let blocks = library.units().iter().filter_map(|unit| self.shelf.compiled.get(&unit.object));
-            self.blocks[block].uses.extend(blocks.map(|unit| unit.0));
+            self.shelf.imported.insert(name, units);
         }
     }
 
@@ -136,7 +166,8 @@ impl Program {
     pub fn is_compiled_name(&self, name: Name) -> bool {
         let (text, is_known) = (self.names.bytes(name), matches!(self.base, Base::Aldor | Base::Other));
         !is_known
-            || self.shelf.imported.values().any(Option::is_some)
+            || self.shelf.imported.values().any(Result::is_err)
+            || !self.shelf.unlearnt.is_empty()
             || self
                 .shelf
                 .interfaces

@@ -12,14 +12,11 @@ impl Decorator<'_> {
         iterators: &[NodeId],
         walk: impl FnOnce(&mut Self) -> ExprId,
     ) -> ExprKind {
-        let is_modelled = |&iterator: &NodeId| {
-            matches!(self.tree.tag(iterator), Tag::For | Tag::While)
-                && self.tree.style(iterator) != Style::Coroutine
-        };
-        if !iterators.iter().all(is_modelled) {
-            return self.unmodelled(node, Construct::CoroutineLoop);
+        if !iterators.iter().all(|&iterator| matches!(self.tree.tag(iterator), Tag::For | Tag::While)) {
+            return self.unmodelled(node, Construct::Other);
         }
-        self.at(Place { in_loop: true, ..self.operand_place() }, |this| {
+        let loop_label = self.loop_labels.get(&node).copied();
+        self.at(Place { in_loop: true, loop_label, ..self.operand_place() }, |this| {
             // No source sees a variable of the loop.
             let sources: Vec<Option<DefId>> =
                 iterators.iter().map(|&iterator| this.source(iterator)).collect();
@@ -52,8 +49,9 @@ impl Decorator<'_> {
         };
         self.at(self.place_of(source), |this| {
             let (generator, values) = (this.hidden_variable(source), this.operand(source));
+            let is_coroutine = this.tree.style(iterator) == Style::Coroutine;
             this.program.definitions[generator].value =
-                Some(this.add(ExprKind::Source { values, item: None }, source));
+                Some(this.add(ExprKind::Source { values, item: None, is_coroutine }, source));
             Some(generator)
         })
     }
@@ -110,14 +108,14 @@ impl Decorator<'_> {
     }
 
     /// A generator, whose statements `walk` builds.
-    pub fn generator(&mut self, walk: impl FnOnce(&mut Self) -> ExprId) -> ExprKind {
+    pub fn generator(&mut self, is_coroutine: bool, walk: impl FnOnce(&mut Self) -> ExprId) -> ExprKind {
         let outer = self.yields.replace(Vec::new());
         let body = self.at(
             Place { in_loop: false, result: None, generator: Some(self.next_expr()), ..self.operand_place() },
             walk,
         );
         let yields = std::mem::replace(&mut self.yields, outer).unwrap_or_default();
-        ExprKind::Generate { body, yields: self.add_list(&yields) }
+        ExprKind::Generate { body, yields: self.add_list(&yields), is_coroutine }
     }
 
     pub fn yielding(&mut self, node: NodeId, value: NodeId) -> ExprKind {
@@ -134,7 +132,8 @@ impl Decorator<'_> {
 
     /// `value for x in xs` is a generator around a loop.
     pub fn collection(&mut self, node: NodeId, value: NodeId, iterators: &[NodeId]) -> ExprKind {
-        self.generator(|this| {
+        let is_coroutine = iterators.iter().any(|&own| self.tree.style(own) == Style::Coroutine);
+        self.generator(is_coroutine, |this| {
             // As a statement it is checked, and its errors reported, even if the value cannot be typed.
             let statement = this.anonymous(DefKind::Statement, node, |this| {
                 let kind = this.repeat(node, iterators, |this| {

@@ -16,6 +16,7 @@ mod extensions;
 mod forms;
 mod functions;
 mod jumps;
+mod labels;
 mod libraries;
 mod loops;
 mod opaque;
@@ -27,7 +28,7 @@ pub use decorate::{decorate, decorate_with};
 pub use definition::{DefKind, Definition, Extends};
 pub use forms::{Conditional, EXPRESSION_DEPTH, Expr, ExprKind, Lambda, LiteralKind};
 pub use libraries::{Base, LibraryLack};
-pub use refused::{Construct, Misplacement};
+pub use refused::{Construct, Misplacement, Oddity};
 
 use crate::names::{Name, Names};
 use ast_import::{NodeId, Position};
@@ -85,6 +86,12 @@ pub struct Program {
     pub hides_functions: bool,
     /// The variables that are declared `fluid`.
     pub fluids: Vec<DefId>,
+    /// The expressions that the stock compiler does not carry out as they are written.
+    pub oddities: Vec<(ExprId, Oddity)>,
+    /// Each `name$Library`, with the units of that library. An installed one has none.
+    pub qualified: FxHashMap<ExprId, Arc<[BlockId]>>,
+    /// The labels of fields that are also used as values.
+    pub label_values: FxHashSet<Name>,
     /// Whether some function leaves a type out.
     pub omits_types: bool,
 
@@ -161,6 +168,11 @@ impl Program {
     /// The `add` that is the value of a definition, past its parameters.
     pub fn add_defining(&self, id: DefId) -> Option<BlockId> {
         if let ExprKind::Add(add) = self.exprs[self.innermost_body(id)?].kind { Some(add) } else { None }
+    }
+
+    /// Whether the parent of `add` mentions its `%`, and so is computed in its frame.
+    pub fn has_parent_inside(&self, add: BlockId) -> bool {
+        self.blocks[add].parents.iter().any(|&parent| self.definitions[parent].block == add)
     }
 
     /// Whether a constant's value is a function literal, or only another name.
@@ -258,8 +270,8 @@ pub struct Block {
     pub slots: SmallVec<[DefId; 4]>,
     table: table::Table,
     pub imports: Vec<Import>,
-    /// The separately compiled units that a top level imports.
-    pub uses: Vec<BlockId>,
+    /// The separately compiled units that it imports, each with the `with` that selects among its names.
+    pub uses: Vec<(BlockId, Option<BlockId>)>,
     /// The block's own statements, in order.
     pub statements: Vec<Statement>,
     /// The categories that a `with` extends, or the domain that an `add` extends.

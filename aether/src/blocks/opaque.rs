@@ -8,13 +8,10 @@ use ast_import::Tag;
 /// The construct that has this tag.
 pub fn construct_of(tag: Tag) -> Construct {
     match tag {
-        Tag::Generate => Construct::CoroutineGenerator,
-        Tag::Delay => Construct::Delay,
         Tag::Reference => Construct::Reference,
         Tag::PLambda => Construct::PackedArguments,
         Tag::Extend => Construct::InnerExtension,
         Tag::Default => Construct::DefaultDeclaration,
-        Tag::Break | Tag::Iterate => Construct::LabelledJump,
         Tag::Export => Construct::ExportDeclaration,
         Tag::Builtin | Tag::ForeignImport | Tag::ForeignExport => Construct::ForeignDeclaration,
         _ => Construct::Other,

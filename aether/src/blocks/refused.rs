@@ -4,19 +4,16 @@
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Construct {
     ArgumentsForComputedType,
-    AssignedForm,
     Assignment,
     Catch,
+    CategoryWithoutElse,
     ConditionalDefault,
     ConstantInLoop,
     ExitAmongMembers,
-    CoroutineGenerator,
-    CoroutineLoop,
     DeclarationAsArgument,
     DeclarationForm,
     DeepExpression,
     DefaultDeclaration,
-    Delay,
     DependentAssignment,
     ExportDeclaration,
     ExportForm,
@@ -27,7 +24,7 @@ pub enum Construct {
     GeneratorWithoutLibrary,
     HasTest,
     InnerExtension,
-    LabelledJump,
+    LabelInVariable,
     LanguageTypes,
     LibraryDefault,
     LibraryQualifier,
@@ -37,6 +34,7 @@ pub enum Construct {
     Other,
     PackedArguments,
     QualifiedOperation,
+    Raw,
     RedeclaredParameter,
     Reference,
     RunTimeType,
@@ -53,11 +51,21 @@ pub enum Construct {
 /// A statement that cannot stand where it does.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Misplacement {
+    AssignedForm,
     AssignedLoopVariable,
+    DefinedForm,
     JumpIntoLoop,
     JumpOutsideLoop,
     RepeatedLabel,
     ReturnInGenerator,
     UnknownLabel,
     Yield,
+}
+
+/// A construct that is typed, but that the stock compiler does not carry out as it is written.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Oddity {
+    Delay,
+    /// A `break` or an `iterate` whose label is not that of the innermost loop.
+    OuterJump,
 }

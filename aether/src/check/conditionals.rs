@@ -7,7 +7,7 @@ use super::Engine;
 use super::identifiers::Use;
 use super::readings::{Reading, Readings};
 use super::typed::Decision;
-use crate::blocks::{Conditional, DefId, ExprId};
+use crate::blocks::{Conditional, Construct, DefId, ExprId};
 use crate::core::{Checked, Term, TermId};
 use crate::names::Name;
 use crate::problem::Problem;
@@ -74,6 +74,11 @@ impl Engine<'_> {
         let others = match otherwise {
             Some(otherwise) => self.check(otherwise, target)?,
             None if target == TermId::NO_VALUE => smallvec![Reading::new(TermId::NOTHING, target)],
+            None if self.program.exprs[site].in_type
+                && thens.iter().all(|own| self.is_category(own.term)) =>
+            {
+                return Err(self.unchecked(Problem::Unmodelled(Construct::CategoryWithoutElse)));
+            }
             None => {
                 return Err(
                     self.rejected(Problem::Mismatch { found: vec![TermId::NO_VALUE], expected: target })

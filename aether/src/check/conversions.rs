@@ -143,6 +143,15 @@ impl Engine<'_> {
         if target == TermId::TYPE && readings.iter().any(|own| self.tuple_element(own.ty) == Some(target)) {
             return Err(self.unchecked(Problem::Unmodelled(Construct::TupleOfTypes)));
         }
+        let is_raw = |ty: TermId| {
+            matches!(self.terms.get(ty), Term::Apply { .. })
+                && self
+                    .head(ty)
+                    .is_some_and(|id| self.program.names.bytes(self.program.definitions[id].name) == b"Raw")
+        };
+        if is_raw(target) || readings.iter().any(|own| is_raw(own.ty)) {
+            return Err(self.unchecked(Problem::Unmodelled(Construct::Raw)));
+        }
         if let (&[only], true) = (readings, self.is_category(target))
             && let Some(Satisfaction::Lacks { lack, .. }) =
                 self.domain_satisfies(only.term, only.ty, target)?

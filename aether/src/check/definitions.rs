@@ -38,6 +38,7 @@ impl Engine<'_> {
             }
             (DefKind::SelfDomain, ..) => Ok(self.term(Term::With(block))),
             (DefKind::Sort, ..) => Ok(TermId::TYPE),
+            (DefKind::Unmodelled, ..) => Err(self.unknown_definition(id)),
             (_, Some(ty), _) => self.settled_type(ty, value.filter(|_| kind != DefKind::Parameter)),
             (DefKind::Variable, None, Some(value)) => Ok(self.only_value(value)?.ty),
             (DefKind::Constant, None, Some(_)) if name == Name::REP => Ok(TermId::TYPE),
@@ -125,7 +126,7 @@ impl Engine<'_> {
             (DefKind::TypeExpression, _) => {
                 return self.settled_type(value, fitted_by).map_err(|failure| match failure.problem {
                     Problem::UnknownName(name) if self.may_name_library(id) => {
-                        let lack = self.program.shelf.imported.get(&name).cloned().flatten();
+                        let lack = self.program.shelf.imported.get(&name).and_then(|own| own.clone().err());
                         let unknown = self.unchecked(Problem::Unknown(Unknown::Library(name, lack)));
                         unknown.changed(|details| details.cause = Some(failure))
                     }

@@ -2,8 +2,8 @@
 
 use super::Engine;
 use super::typed::{AddMatches, ExportMatch, Supplier};
-use crate::blocks::{Base, BlockId, Construct, DefId, UnitId};
-use crate::core::{Agreement, Checked, Failure, Member, Members, Term, TermId};
+use crate::blocks::{Base, BlockId, Construct, DefId, ExprKind, UnitId};
+use crate::core::{Agreement, Checked, Failure, Member, Members, Term, TermId, Verdict};
 use crate::problem::{Missing, Problem};
 use rustc_hash::FxHashSet;
 use std::rc::Rc;
@@ -26,7 +26,8 @@ impl Engine<'_> {
             self.constructed_by(ancestor.0).is_none() && self.split_instance(ancestor.0).1.is_empty()
         });
         if opaque.is_some_and(|opaque| inherited.ancestors.iter().all(|own| own.0 != opaque.0)) {
-            return Err(self.rejected(Problem::OpaqueCategory));
+            self.doubt_unit(unit, self.rejected(Problem::OpaqueCategory));
+            return Ok(());
         }
         let mut matches = Vec::new();
         let missing = self.match_exports(add, &wanted, &inherited, &mut matches);
@@ -40,8 +41,23 @@ impl Engine<'_> {
         if is_complete {
             self.check_meanings(add, unit, &wanted, &inherited)
         } else {
-            Err(self.lacking(missing?, &wanted, &inherited))
+            let failure = self.lacking(missing?, &wanted, &inherited);
+            // The stock compiler asks nothing of an `add` whose category it would have to compute.
+            if failure.verdict == Verdict::Rejected
+                && (wanted.computed || self.has_restricted_category(add))
+                && self.unknown_met().is_none()
+            {
+                self.doubt_unit(unit, failure);
+                return Ok(());
+            }
+            Err(failure)
         }
+    }
+
+    /// Whether an `add` is declared at `C@Category`.
+    fn has_restricted_category(&self, add: BlockId) -> bool {
+        let declared = self.program.blocks[add].owner.and_then(|owner| self.program.definitions[owner].ty);
+        declared.is_some_and(|ty| matches!(self.program.exprs[ty].kind, ExprKind::Restrict { .. }))
     }
 
     /// Each signature must mean the same inside the `add` and outside it, and in its parent.
@@ -92,13 +108,44 @@ impl Engine<'_> {
                 {
                     return Ok(true);
                 }
-                Ok(this.any_supplies(defaults, ty)?.then(|| found(Supplier::Default)).is_some())
+                let is_supplied = this.any_supplies(defaults, ty)?
+                    || this.is_supplied_by_cases(add, [wanted, inherited], member, ty)?;
+                Ok(is_supplied.then(|| found(Supplier::Default)).is_some())
             });
             if !supplied? && missed.insert((member.name, ty)) {
                 missing.push(Missing { declaration: member.declaration, ty, add });
             }
         }
         Ok(missing)
+    }
+
+    /// Whether in each case a definition, the parent or a default supplies `member`, although none does in all.
+    fn is_supplied_by_cases(
+        &mut self,
+        add: BlockId,
+        [wanted, inherited]: [&Members; 2],
+        member: &Member,
+        ty: TermId,
+    ) -> Checked<bool> {
+        let mut cases: Vec<Vec<(TermId, bool)>> = Vec::new();
+        for id in self.program.table(add, member.name).to_vec() {
+            if self.is_exported(id) && self.type_of_definition(id).is_ok_and(|own| self.same_written(own, ty))
+            {
+                cases.push(self.conditions_of(id)?);
+            }
+        }
+        let defaults = wanted.defaults.iter().filter(|own| own.name == member.name);
+        let may_inherit = !self.reads_replaced_export(add, ty);
+        for offered in defaults.chain(inherited.named(member.name).filter(|_| may_inherit)) {
+            let own = self.member_type(offered)?;
+            cases.extend(self.same_written(own, ty).then(|| offered.conditions.to_vec()));
+        }
+        Ok(!cases.is_empty() && self.one_always_holds(&cases.iter().map(Vec::as_slice).collect::<Vec<_>>()))
+    }
+
+    fn reads_replaced_export(&mut self, add: BlockId, ty: TermId) -> bool {
+        let own = self.own_domain(add);
+        self.terms.any(ty, |term| matches!(term, Term::Export { domain, name, .. } if domain == own && !self.program.table(add, name).is_empty()))
     }
 
     /// The failure of an `add` that lacks exports. It is an error only if nothing unknown may supply them.
@@ -203,9 +250,9 @@ impl Engine<'_> {
         wanted: TermId,
         found: &mut impl FnMut(Supplier),
     ) -> Checked<bool> {
-        let own = self.own_domain(add);
-        let is_replaced = |term| matches!(term, Term::Export { domain, name, .. } if domain == own && !self.program.table(add, name).is_empty());
-        if self.terms.any(wanted, is_replaced) || !self.any_supplies(inherited.named(member.name), wanted)? {
+        if self.reads_replaced_export(add, wanted)
+            || !self.any_supplies(inherited.named(member.name), wanted)?
+        {
             return Ok(false);
         }
         let is_written_alike = inherited

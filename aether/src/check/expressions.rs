@@ -142,7 +142,7 @@ impl Engine<'_> {
             ExprKind::Sequence { statements, value } => self.sequence(statements, value, Some(target)),
             ExprKind::Where { block, body } => self.with_locals(block, body, Some(target)),
             ExprKind::Values(items) => self.check_values(expr, &self.program.list(items), target),
-            ExprKind::Generate { body, yields } => self.check_generator(expr, body, yields, target),
+            ExprKind::Generate { body, yields, .. } => self.check_generator(expr, body, yields, target),
             ExprKind::Try { body, caught, cleanup } => self.attempt(body, caught, cleanup, target),
             ExprKind::Add(block) if self.holds_types(target) && target != TermId::CATEGORY => {
                 let mut reading = Reading::new(self.term(Term::Add(block)), target);
@@ -183,7 +183,7 @@ impl Engine<'_> {
             ExprKind::Coerce { value, ty } => return self.coerce(expr, value, ty),
             ExprKind::Assign { target, value } => return self.assignment(expr, target, value),
             ExprKind::Several { values, receivers } => return self.several(values, receivers),
-            ExprKind::Source { values, item } => return self.source(expr, values, item),
+            ExprKind::Source { values, item, .. } => return self.source(expr, values, item),
             ExprKind::Generate { yields, .. } => return self.infer_generator(expr, yields),
             ExprKind::Try { body, caught, .. } => {
                 return self.infer_by_branches(expr, body, caught.map_or(body, |caught| caught.1));
@@ -191,6 +191,7 @@ impl Engine<'_> {
             ExprKind::Loop { steps, body } => self.repetition(steps, body)?,
             ExprKind::Element(generator) => self.element(generator)?,
             ExprKind::Hold(variable) => self.hold(variable)?,
+            ExprKind::Reference(variable) => self.reference(variable)?,
             ExprKind::Held(variable) => {
                 Reading::new(self.term(Term::Variable(variable)), self.type_of_definition(variable)?)
             }

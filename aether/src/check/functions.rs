@@ -2,8 +2,9 @@
 
 use super::Engine;
 use super::readings::Reading;
-use crate::blocks::{BlockId, Construct, DefId, ExprKind, Lambda};
+use crate::blocks::{BlockId, Construct, ExprKind, Lambda};
 use crate::core::{Checked, Compound, Field, Telescope, TelescopeId, Term, TermId};
+use crate::names::Name;
 use crate::problem::Problem;
 use smallvec::SmallVec;
 
@@ -52,15 +53,18 @@ impl Engine<'_> {
     }
 
     pub(super) fn enumeration(&mut self, labels: BlockId) -> Reading {
-        let label = |&id: &DefId| Field {
-            name: self.program.definitions[id].name,
-            ty: TermId::TYPE,
-            default: None,
-            depended_upon: false,
-        };
-        let fields = self.program.blocks[labels].slots.iter().map(label).collect();
+        let names: Vec<Name> =
+            self.program.blocks[labels].slots.iter().map(|&id| self.program.definitions[id].name).collect();
+        Reading::new(self.enumeration_of(names), TermId::TYPE)
+    }
+
+    pub(super) fn enumeration_of(&mut self, labels: impl IntoIterator<Item = Name>) -> TermId {
+        let fields = labels
+            .into_iter()
+            .map(|name| Field { name, ty: TermId::TYPE, default: None, depended_upon: false })
+            .collect();
         let labels = self.terms.intern_telescope(Telescope { binder: None, fields });
-        Reading::new(self.term(Term::Compound(Compound::Enumeration, labels)), TermId::TYPE)
+        self.term(Term::Compound(Compound::Enumeration, labels))
     }
 
     fn result_type(&mut self, lambda: Lambda) -> Checked<TermId> {

@@ -21,6 +21,11 @@ pub enum Use {
 impl Engine<'_> {
     pub(super) fn identifier(&mut self, site: ExprId, name: Name) -> Checked<Readings> {
         let (readings, skipped) = self.meanings(site, name, Use::Written)?;
+        if readings.is_empty() && self.program.qualified.contains_key(&site) {
+            return Err(
+                skipped.unwrap_or_else(|| self.unchecked(Problem::Unmodelled(Construct::LibraryQualifier)))
+            );
+        }
         if readings.is_empty() {
             return Err(skipped.unwrap_or_else(|| self.rejected(Problem::UnknownName(name))));
         }
@@ -51,7 +56,10 @@ impl Engine<'_> {
         }
         let (mut readings, mut skipped) = (Readings::new(), None);
         for &id in &targets.definitions {
-            if usage == Use::Implicit && self.program.definitions[id].kind == DefKind::Unmodelled {
+            if usage == Use::Implicit
+                && self.program.definitions[id].kind == DefKind::Unmodelled
+                && self.program.is_library(id)
+            {
                 continue;
             }
             if self.is_announcement(id) {
@@ -69,18 +77,30 @@ impl Engine<'_> {
             }
         }
         let defined = readings.len();
-        if self.program.exported_names.contains(&name) {
+        if self.program.exported_names.contains(&name) && !self.program.qualified.contains_key(&site) {
             let hider = targets.definitions.last().filter(|_| targets.hidden_from.is_some());
             let hider_type = hider.and_then(|&id| self.known_type(id));
-            // A parameter that is a function overloads the imports of its own block.
-            let until = match hider_type.map(|ty| self.terms.get(ty)) {
-                Some(Term::Map { .. }) => targets.hidden_from.and_then(|own| self.program.blocks[own].parent),
-                _ => targets.hidden_from,
-            };
-            for meaning in self.imported_meanings(site, name, until) {
+            // A parameter or a variable hides only what is further out than its function. Unless it is a function itself, it comes first.
+            let level = targets.hidden_from.filter(|_| {
+                hider.is_some_and(|&id| self.program.definitions[id].kind != DefKind::SelfDomain)
+            });
+            let until = level.map_or(targets.hidden_from, |own| self.program.outside_level(own));
+            let comes_first = !matches!(hider_type.map(|ty| self.terms.get(ty)), Some(Term::Map { .. }));
+            let mut imported = self.imported_meanings(site, name, until);
+            let is_innermost = self.drop_outer_twins(&mut imported);
+            for mut meaning in imported {
+                meaning.hidden |= comes_first
+                    && level
+                        .zip(meaning.importer)
+                        .is_some_and(|(level, importer)| self.program.encloses(importer, level));
                 let is_hidden = hider_type.is_some_and(|ty| self.same_written(ty, meaning.ty));
                 if !is_hidden && !self.is_overridden(&meaning, &targets.definitions)? {
-                    readings.push(self.imported_reading(site, name, meaning, usage));
+                    let reading = self.imported_reading(site, name, meaning, usage);
+                    readings.push(if is_innermost {
+                        self.promising(reading, site, Problem::Twins(name))
+                    } else {
+                        reading
+                    });
                 }
             }
         }
@@ -125,7 +145,7 @@ impl Engine<'_> {
             (DefKind::Sort, Name::CATEGORY) => TermId::CATEGORY,
             (DefKind::Sort, _) => TermId::EXIT,
             (DefKind::Unmodelled, _) => {
-                return Err(self.unchecked(Problem::Unknown(Unknown::LibraryName(name))));
+                return Err(self.unknown_definition(id));
             }
             _ if definition.reach.is_some() && definition.assigned && self.stands_in_type(site, id) => {
                 return Err(self.unchecked(Problem::Unmodelled(Construct::LoopVariableInType)));
@@ -154,6 +174,15 @@ impl Engine<'_> {
             }
             _ => Some(self.doubting(reading, site, Problem::DefinedUnderCondition(name))),
         })
+    }
+
+    /// Why nothing is known of a library's definition but its name.
+    pub(super) fn unknown_definition(&self, id: DefId) -> Failure {
+        let name = self.program.definitions[id].name;
+        self.unchecked(Problem::Unknown(match self.program.shelf.unlearnt.get(&id) {
+            Some(lack) => Unknown::Member(name, lack.clone()),
+            None => Unknown::LibraryName(name),
+        }))
     }
 
     /// Whether `site` is in a type that the variable is not local to.

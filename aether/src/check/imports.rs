@@ -236,6 +236,12 @@ impl Engine<'_> {
                 let fields = self.terms.telescope(fields);
                 let labels = fields.binder.map_or(Default::default(), |binder| self.parameters_of(binder));
                 for field in &fields.fields {
+                    if matches!(kind, Compound::Record | Compound::Union)
+                        && self.program.label_values.contains(&field.name)
+                    {
+                        let label = self.enumeration_of([field.name]);
+                        self.import_domain(block, label, route)?;
+                    }
                     if !labels.iter().any(|&label| self.mentions(field.ty, label)) {
                         ast_import::with_stack(|| self.import_domain(block, field.ty, route))?;
                     }
@@ -277,8 +283,13 @@ impl Engine<'_> {
             self.cycles().advance();
         }
         let route = Route { depth: route.depth + 1, partial: false, ..route };
-        for &(domain, only, ref conditions) in &members.cascades {
-            match (self.all_hold(conditions)?, only) {
+        for cascade in &members.cascades {
+            // The stock compiler does not pass on a parent's.
+            let (domain, route) = (
+                cascade.domain,
+                if cascade.is_borrowed { Route { unseen: true, explicit: false, ..route } } else { route },
+            );
+            match (self.all_hold(&cascade.conditions)?, cascade.only) {
                 (Some(true), None) => self.import_domain(block, domain, route)?,
                 (Some(true), Some(only)) if route.depth <= CASCADE_DEPTH => {
                     let members = self.members(only, domain)?;
@@ -316,6 +327,17 @@ impl Engine<'_> {
             compounds.extend(self.settled_imports(block).into_iter().flat_map(|imports| &imports.compounds));
         }
         compounds
+    }
+
+    /// Whether a record or a union with the field `label` is imported as written, from `block` out to `until`.
+    pub fn imports_label(&mut self, label: Name, block: BlockId, until: Option<BlockId>) -> bool {
+        self.importing_blocks(block, until).into_iter().any(|block| {
+            let compounds =
+                self.settled_imports(block).map(|imports| imports.compounds.clone()).unwrap_or_default();
+            compounds
+                .into_iter()
+                .any(|own| self.terms.fields_of(own).fields.iter().any(|field| field.name == label))
+        })
     }
 
     /// Whether `domain` is imported in `block` as it is written.

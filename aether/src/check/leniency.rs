@@ -1,7 +1,7 @@
 //! What Aldor-- refuses and the stock compiler lets pass. Each is a doubt, so its unit is unchecked, not rejected.
 
-use super::Engine;
-use crate::blocks::{BlockId, BlockKind, DefId, DefKind};
+use super::{Engine, Meaning};
+use crate::blocks::{BlockId, BlockKind, DefId, DefKind, ExprId};
 use crate::core::{Checked, Member, Term, TermId};
 use crate::names::Name;
 use crate::problem::Problem;
@@ -27,6 +27,12 @@ impl Engine<'_> {
             && member.conditions.iter().any(tests_own)
     }
 
+    fn is_in_parent_category(&self, site: ExprId) -> bool {
+        let block = &self.program.blocks[self.program.exprs[site].block];
+        block.kind == BlockKind::With
+            && block.parents.iter().any(|&own| self.program.definitions[own].exprs.contains(&site.0))
+    }
+
     fn is_in_domain_or_category(&self) -> bool {
         self.site().is_some_and(|site| {
             let mut blocks = self.program.enclosing(self.program.exprs[site].block);
@@ -38,6 +44,13 @@ impl Engine<'_> {
     /// condition, or because only its parent declares it.
     pub(super) fn may_pass_for(&mut self, domain: TermId, category: TermId) -> Checked<bool> {
         let members = self.exports_of(domain)?.members;
+        // The `%` of a category is passed to the parent that is to give it `category`.
+        if members.incomplete
+            && self.head(domain).is_some_and(|own| self.program.definitions[own].kind == DefKind::SelfDomain)
+            && self.site().is_some_and(|site| self.is_in_parent_category(site))
+        {
+            return Ok(true);
+        }
         let head = self.head(category);
         let offers: Vec<_> =
             members.ancestors.iter().enumerate().filter(|own| self.head(own.1.0) == head).collect();
@@ -47,6 +60,36 @@ impl Engine<'_> {
                     || (members.borrowed.contains(&place)
                         && matches!(self.all_hold(conditions), Ok(Some(true)))))
         }))
+    }
+
+    /// Where `%` and another domain have an export by one declaration, the stock compiler takes the one that is imported
+    /// further in. Drops the others, and says whether there were any.
+    pub(super) fn drop_outer_twins(&mut self, meanings: &mut Vec<Meaning>) -> bool {
+        let is_own = |this: &Self, own: &Meaning| {
+            this.head(own.domain).is_some_and(|id| this.program.definitions[id].name == Name::SELF)
+        };
+        let count = meanings.len();
+        if self.options.is_strict() || count < 2 {
+            return false;
+        }
+        for own in meanings.iter().copied().filter(|own| is_own(self, own) && !own.unsure).collect::<Vec<_>>()
+        {
+            let mut twins: Vec<Meaning> = meanings
+                .iter()
+                .copied()
+                .filter(|other| other.identity.1 == own.identity.1 && other.ty == own.ty && !other.hidden)
+                .collect();
+            let level =
+                |meaning: &Meaning| meaning.importer.map_or(0, |block| self.program.level_depth(block));
+            twins.sort_by_key(|meaning| std::cmp::Reverse(level(meaning)));
+            if let [first, second, ..] = &twins[..]
+                && level(first) > level(second)
+                && !twins.iter().any(|twin| twin.unsure)
+            {
+                meanings.retain(|other| twins[1..].iter().all(|twin| twin.term != other.term));
+            }
+        }
+        meanings.len() < count
     }
 
     /// The stock compiler does not always tell an export of `%` from the same export of another domain.

@@ -11,8 +11,17 @@ use rustc_hash::FxHashMap;
 use smallvec::smallvec;
 
 impl Engine<'_> {
-    fn generator_type(&mut self, element: TermId) -> Checked<TermId> {
-        let generator = self.library_type(Name::GENERATOR);
+    /// `Generator`, or the `XGenerator` of an `xfor` or an `xgenerate` at `site`.
+    fn generator_at(&mut self, site: ExprId) -> TermId {
+        let is_coroutine = matches!(
+            self.program.exprs[site].kind,
+            ExprKind::Source { is_coroutine: true, .. } | ExprKind::Generate { is_coroutine: true, .. }
+        );
+        self.library_type(if is_coroutine { Name::COROUTINE } else { Name::GENERATOR })
+    }
+
+    fn generator_type(&mut self, site: ExprId, element: TermId) -> Checked<TermId> {
+        let generator = self.generator_at(site);
         if generator == TermId::EXIT {
             return Err(self.unchecked(Problem::Unmodelled(Construct::GeneratorWithoutLibrary)));
         }
@@ -24,9 +33,9 @@ impl Engine<'_> {
         Ok(self.apply_term(generator, &[element]))
     }
 
-    /// The `T` of a type that evaluates to `Generator(T)`.
-    pub(super) fn generated_type(&mut self, ty: TermId) -> Checked<Option<TermId>> {
-        let (generator, mut shape) = (self.library_type(Name::GENERATOR), self.shape(ty)?);
+    /// The `T` of a type that evaluates to the `Generator(T)` of `site`.
+    fn generated_type(&mut self, site: ExprId, ty: TermId) -> Checked<Option<TermId>> {
+        let (generator, mut shape) = (self.generator_at(site), self.shape(ty)?);
         if let Some(origin) = self.add_of_self(shape).and_then(|add| self.origin(add)) {
             shape = origin;
         }
@@ -48,13 +57,13 @@ impl Engine<'_> {
         for (index, outcome) in outcomes.iter().enumerate() {
             let mut generators = Readings::new();
             for &reading in outcome.iter().flatten() {
-                let Some(element) = self.generated_type(reading.ty)? else { continue };
+                let Some(element) = self.generated_type(site, reading.ty)? else { continue };
                 found.push(element);
                 if wanted.map_or(Ok(true), |wanted| {
                     self.agreement(None, element, wanted).map(|how| how.is_some())
                 })? {
                     let reading = self.doubting_unless_stored_whole(site, reading, element, wanted)?;
-                    let plain = self.generator_type(element)?;
+                    let plain = self.generator_type(site, element)?;
                     generators.extend(if index == 0 {
                         self.fit(values, reading, plain)?
                     } else {
@@ -93,8 +102,12 @@ impl Engine<'_> {
     /// The value that a generator has just given.
     pub(super) fn element(&mut self, generator: DefId) -> Checked<Reading> {
         let ty = self.type_of_definition(generator)?;
+        let element = self.program.definitions[generator]
+            .value
+            .map(|source| self.generated_type(source, ty))
+            .transpose()?;
         let (element, generator) =
-            (self.generated_type(ty)?.unwrap_or(TermId::EXIT), self.term(Term::Variable(generator)));
+            (element.flatten().unwrap_or(TermId::EXIT), self.term(Term::Variable(generator)));
         Ok(Reading::new(self.term(Term::Current { generator, ty: element }), element))
     }
 
@@ -176,7 +189,7 @@ impl Engine<'_> {
         types.dedup();
         let outcomes: Vec<_> = types
             .into_iter()
-            .map(|ty| self.generator_type(ty).and_then(|target| self.check(site, target)))
+            .map(|ty| self.generator_type(site, ty).and_then(|target| self.check(site, target)))
             .collect();
         self.gather(site, outcomes)
     }
@@ -189,7 +202,7 @@ impl Engine<'_> {
         yields: List,
         target: TermId,
     ) -> Checked<Readings> {
-        let Some(element) = self.generated_type(target)? else {
+        let Some(element) = self.generated_type(site, target)? else {
             let readings = self.infer(site)?;
             return self.fit_all(site, &readings, target);
         };
@@ -201,7 +214,7 @@ impl Engine<'_> {
             values.insert(value.0, reading.term);
             trail = self.join(trail, reading.trail);
         }
-        let (ty, body) = (self.generator_type(element)?, self.with_yields(body.term, &values));
+        let (ty, body) = (self.generator_type(site, element)?, self.with_yields(body.term, &values));
         let reading = Reading {
             term: self.term(Term::Generate { body, ty }),
             ty,

@@ -30,6 +30,8 @@ pub struct Meaning {
     /// It rests on a condition, or on a test around it.
     pub conditional: bool,
     pub spelt_twice: bool,
+    /// The block that imports it.
+    pub importer: Option<BlockId>,
     pub inferred_from: Option<BlockId>,
     /// The `with` whose signatures use it although a parent declares it.
     pub inherited_by: Option<BlockId>,
@@ -68,7 +70,9 @@ impl Engine<'_> {
         name: Name,
         hidden_from: Option<BlockId>,
     ) -> Vec<Meaning> {
-        let tested = !self.known_categories().is_empty() || !self.refuted_categories().is_empty();
+        let tested = !self.known_categories().is_empty()
+            || !self.refuted_categories().is_empty()
+            || self.cases().is_some();
         let mut sources: Vec<(BlockId, Rc<Imported>)> = Vec::new();
         for block in self.importing_blocks(own_block, hidden_from) {
             let domains = self.settled_imports(block).into_iter().flat_map(|imports| &imports.domains);
@@ -95,7 +99,7 @@ impl Engine<'_> {
             for meaning in &mut meanings[first..] {
                 meaning.unseen |= imported.route.unseen;
                 meaning.hidden = imported.route.unseen && !imported.route.explicit;
-                meaning.inferred_from = imported.inferred_from;
+                (meaning.inferred_from, meaning.importer) = (imported.inferred_from, Some(block));
                 let inherited = self.program.definitions[meaning.identity.1].block != block;
                 meaning.inherited_by = (in_signatures && inherited).then_some(block);
             }
@@ -184,6 +188,7 @@ impl Engine<'_> {
         for tested in self.tested_members(domain) {
             self.collect_meanings(domain, &tested, name, meanings);
         }
+        self.collect_by_cases(domain, members, name, meanings);
         meanings[declared..].iter_mut().for_each(|meaning| meaning.conditional = true);
         // The stock compiler also shows the `else` of a test what the test asked for.
         let sure = meanings.len();
@@ -198,6 +203,52 @@ impl Engine<'_> {
         meanings[sure..].iter_mut().for_each(|meaning| meaning.unsure = true);
     }
 
+    /// After `A or B`, an export is there if it is in both cases. The stock compiler may take one that is in either.
+    fn collect_by_cases(
+        &mut self,
+        domain: TermId,
+        members: &Members,
+        name: Name,
+        meanings: &mut Vec<Meaning>,
+    ) {
+        let Some(cases) = self.cases() else { return };
+        let [first, second] = cases.map(|case| {
+            let mut found = Vec::new();
+            self.under(case, |this| {
+                ast_import::with_stack(|| this.collect_with_tests(domain, members, name, &mut found))
+            });
+            found
+        });
+        for (own, others) in
+            first.iter().map(|own| (own, &second)).chain(second.iter().map(|own| (own, &first)))
+        {
+            let is_sure = !own.unsure
+                && others.iter().any(|other| !other.unsure && self.same_written(other.ty, own.ty));
+            match meanings.iter().position(|known| self.same_export(known, domain, own.ty)) {
+                Some(known) => meanings[known].unsure &= !is_sure,
+                None if is_sure || !self.options.is_strict() => {
+                    meanings.push(Meaning { unsure: !is_sure, ..*own })
+                }
+                None => {}
+            }
+        }
+    }
+
+    /// Whether the conditions of those of the `members` that are `member` at the type `ty` leave no case out.
+    fn is_exported_either_way(&mut self, members: &Members, member: &Member, ty: TermId) -> bool {
+        let mut alike: Vec<&[(TermId, bool)]> = Vec::new();
+        for other in members.named(member.name) {
+            alike.extend(
+                self.member_type(other)
+                    .is_ok_and(|own| self.same_written(own, ty))
+                    .then_some(&other.conditions[..]),
+            );
+        }
+        alike.dedup();
+        let is_denied = |own: &&[(TermId, bool)]| own.iter().any(|condition| !condition.1);
+        alike.len() > 1 && alike.iter().any(is_denied) && self.one_always_holds(&alike)
+    }
+
     pub(super) fn collect_meanings(
         &mut self,
         domain: TermId,
@@ -210,6 +261,7 @@ impl Engine<'_> {
                 self.member_type(member).and_then(|ty| Ok((ty, self.conditions_agree(&member.conditions)?)));
             let (ty, assumed, unsure) = match found {
                 Ok((ty, Some(agreement))) => (ty, agreement != Agreement::Written, false),
+                Ok((ty, None)) if self.is_exported_either_way(members, member, ty) => (ty, false, false),
                 Ok((ty, None))
                     if member.conditions.iter().all(|&(test, _)| self.tests_category(test))
                         && self.stock_may_overlook(&member.conditions) =>
@@ -251,6 +303,7 @@ impl Engine<'_> {
                 unsure,
                 conditional: !member.conditions.is_empty(),
                 spelt_twice: false,
+                importer: None,
                 inferred_from: None,
                 inherited_by: None,
             });
@@ -268,7 +321,10 @@ impl Engine<'_> {
     }
 
     fn same_export(&mut self, known: &Meaning, domain: TermId, ty: TermId) -> bool {
+        let is_pretend = |own: TermId| matches!(self.terms.get(own), Term::Pretend { .. });
         let may_be_same = known.domain == domain
+            || is_pretend(known.domain)
+            || is_pretend(domain)
             || self.head(known.domain) == self.head(domain)
             || self.add_of_self(known.domain).or(self.add_of_self(domain)).is_some();
         may_be_same && self.same_written(known.domain, domain) && self.same_written(known.ty, ty)

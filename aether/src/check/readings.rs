@@ -58,8 +58,9 @@ pub enum Step {
     Decide(ExprId, Decision),
     /// Aldor-- refuses it, though the stock compiler may not.
     Doubt(ExprId, Failure),
+    /// The same, where the stock compiler has a rule of its own. It counts only against an edit.
+    Promise(ExprId, Failure),
     AddCategory(BlockId, TermId),
-
     Pretend(WrittenPretend),
 }
 
@@ -137,6 +138,10 @@ impl Engine<'_> {
         let doubt = self.unknown_met().filter(|_| matches!(problem, Problem::Unstable(_)));
         let doubt = doubt.map_or_else(|| self.rejected(problem), |unknown| self.relocated(&unknown));
         Reading { trail: self.step(reading.trail, Step::Doubt(site, doubt)), ..reading }
+    }
+
+    pub(super) fn promising(&mut self, reading: Reading, site: ExprId, problem: Problem) -> Reading {
+        Reading { trail: self.step(reading.trail, Step::Promise(site, self.rejected(problem))), ..reading }
     }
 
     /// The decisions of both trails.
@@ -302,12 +307,15 @@ impl Engine<'_> {
                 Step::Doubt(site, ref doubt) if unit_of(site) != UnitId::LIBRARY => {
                     typed.findings[unit_of(site)].doubts.push(doubt.clone())
                 }
+                Step::Promise(site, ref promise) if unit_of(site) > UnitId::FRESH => {
+                    typed.findings[unit_of(site)].promises.push(promise.clone())
+                }
                 Step::Pretend(pretend) if unit_of(pretend.operand) > UnitId::FRESH => {
                     typed.findings[unit_of(pretend.operand)].pretends.push(pretend)
                 }
                 Step::AddCategory(add, category) => categories.push((add, category)),
 
-                Step::Doubt(..) | Step::Pretend(_) | Step::Join(_) => {}
+                Step::Doubt(..) | Step::Promise(..) | Step::Pretend(_) | Step::Join(_) => {}
             }
         }
         categories.into_iter().for_each(|(add, category)| self.declare_category(add, category));

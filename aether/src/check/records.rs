@@ -264,6 +264,11 @@ impl Engine<'_> {
                 if fields.fields.iter().any(|field| field.name == Name::ANONYMOUS) {
                     return Some(Err(self.unchecked(Problem::Unmodelled(Construct::UnlabelledField))));
                 }
+                if fields.fields.iter().any(|field| self.program.label_values.contains(&field.name))
+                    && self.infer(site).is_ok()
+                {
+                    return Some(Err(self.unchecked(Problem::Unmodelled(Construct::LabelInVariable))));
+                }
                 without = Some(reading.ty);
                 continue;
             };

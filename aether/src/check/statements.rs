@@ -153,6 +153,25 @@ impl Engine<'_> {
         })
     }
 
+    /// `ref x`, through which any code may assign the variable.
+    pub(super) fn reference(&mut self, variable: ExprId) -> Checked<Reading> {
+        let (value, constructor) = (self.only_value(variable)?, self.library_type(Name::REFERENCE));
+        let is_variable = matches!(self.terms.get(value.term), Term::Variable(id) if self.program.definitions[id].assigned && self.program.definitions[id].reach.is_none());
+        if !is_variable || constructor == TermId::EXIT {
+            return Err(self.unchecked(Problem::Unmodelled(Construct::Reference)));
+        }
+        let (ty, compiled) = (self.apply_term(constructor, &[value.ty]), self.term(Term::Compiled));
+        let (statements, held) = (
+            self.terms.intern_list(&[compiled]),
+            self.term(Term::Pretend { value: value.term, ty, is_proved: false }),
+        );
+        Ok(Reading {
+            term: self.term(Term::Sequence { statements, value: held }),
+            ty,
+            trail: Trail { plural: false, ..value.trail },
+        })
+    }
+
     /// The variable that `target` names.
     pub(super) fn assigned_variable(&mut self, target: ExprId) -> Checked<DefId> {
         match self.program.exprs[target].kind {

@@ -89,7 +89,9 @@ impl Engine<'_> {
 
     fn check_extensions_of_imports(&mut self) {
         let extensions = self.program.extensions.values().flatten().copied();
-        let mut extensions: Vec<DefId> = extensions.filter(|&id| !self.program.is_library(id)).collect();
+        let mut extensions: Vec<DefId> = extensions
+            .filter(|&id| !self.program.is_library(id) && !self.program.shelf.unlearnt.contains_key(&id))
+            .collect();
         extensions.sort_unstable();
         for extension in extensions {
             let add = self.program.add_defining(extension);

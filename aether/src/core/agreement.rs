@@ -174,11 +174,18 @@ impl<H: Host> Core<'_, H> {
     /// The `T` of the library's `Tuple(T)`.
     pub fn tuple_element(&self, ty: TermId) -> Option<TermId> {
         match self.terms.get(ty) {
-            Term::Apply { arguments, .. } if self.library_head(ty) == Some(Name::TUPLE) => {
+            Term::Apply { arguments, .. }
+                if self.library_head(ty) == Some(Name::TUPLE) || self.is_own_tuple(ty) =>
+            {
                 self.terms.list(arguments).first().copied()
             }
             _ => None,
         }
+    }
+
+    fn is_own_tuple(&self, ty: TermId) -> bool {
+        let head = self.head(ty).filter(|&id| self.program.definitions[id].name == Name::TUPLE);
+        head.is_some() && head == self.program.own_base_type(Name::TUPLE)
     }
 
     /// Gives nothing if `value`, of type `ty`, is no domain at all.

@@ -49,6 +49,16 @@ impl Member {
     }
 }
 
+/// An `export from`.
+pub struct Cascade {
+    pub domain: TermId,
+    /// The category that restricts it.
+    pub only: Option<TermId>,
+    pub conditions: Conditions,
+    /// Only the parent of an `add` has it.
+    pub is_borrowed: bool,
+}
+
 /// Everything that a category has, for one domain.
 #[derive(Default)]
 pub struct Members {
@@ -62,8 +72,7 @@ pub struct Members {
     pub borrowed: FxHashSet<usize>,
     /// The ancestors while they are being collected, and whether each is borrowed.
     opened: FxHashSet<(TermId, Conditions, bool)>,
-    /// Each domain of `export from`, with the category that restricts it.
-    pub cascades: Vec<(TermId, Option<TermId>, Conditions)>,
+    pub cascades: Vec<Cascade>,
     /// Found only by evaluating a category.
     pub computed: bool,
     /// Why there may be more.
@@ -126,6 +135,9 @@ impl<H: Host> Core<'_, H> {
     pub fn is_category(&mut self, term: TermId) -> bool {
         match self.terms.get(term) {
             Term::With(_) | Term::ExportsOf(_) => return true,
+            Term::If { then, otherwise, ty: TermId::TYPE, .. } => {
+                return ast_import::with_stack(|| self.is_category(then) && self.is_category(otherwise));
+            }
             Term::Type
             | Term::Category
             | Term::Exit
@@ -187,7 +199,14 @@ impl<H: Host> Core<'_, H> {
         }
         categories.extend(self.earlier_categories(block)?);
         categories.push(PARENTS);
-        categories.extend(self.parent_categories(block)?);
+        match self.parent_categories(block) {
+            Ok(parents) => categories.extend(parents),
+            // The parent is being checked, and takes `%` as an argument.
+            Err(failure) if self.program.has_parent_inside(block) && failure.verdict == Verdict::Rejected => {
+                self.note_gap(failure)
+            }
+            Err(failure) => return Err(failure),
+        }
         self.members_of_all(&categories, own)
     }
 
@@ -232,6 +251,17 @@ impl<H: Host> Core<'_, H> {
             Term::Type | Term::Exit => return Ok(()),
             Term::With(block) | Term::ExportsOf(block) => (block, bindings.to_vec()),
             _ if !self.is_category(category) => return Ok(()),
+            Term::If { condition, then, otherwise, .. }
+                if bindings.is_empty() && self.tests_category(condition) && self.is_stable(condition) =>
+            {
+                return [(then, true), (otherwise, false)].into_iter().try_for_each(|(branch, outcome)| {
+                    let conditions =
+                        lineage.conditions.iter().copied().chain([(condition, outcome)]).collect();
+                    ast_import::with_stack(|| {
+                        self.open_category(branch, &Lineage { conditions, ..lineage.clone() }, members)
+                    })
+                });
+            }
             _ => match self.category_behind(category)? {
                 Some((Term::With(block) | Term::ExportsOf(block), bindings)) => {
                     members.computed = true;
@@ -332,11 +362,13 @@ impl<H: Host> Core<'_, H> {
                 Ok((conditions, Some(written))) => match cascades.iter().find(|cascade| cascade.0 == id) {
                     Some(&(_, only)) => {
                         let only = only.map(|only| self.body(only)).transpose()?;
-                        members.cascades.push((
-                            written,
-                            only.map(|only| self.substitute(only, &bindings)),
+                        let only = only.map(|only| self.substitute(only, &bindings));
+                        members.cascades.push(Cascade {
+                            domain: written,
+                            only,
                             conditions,
-                        ));
+                            is_borrowed: lineage.is_borrowed,
+                        });
                     }
                     None => {
                         let parents = if is_add {

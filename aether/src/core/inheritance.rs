@@ -169,7 +169,7 @@ impl<H: Host> Core<'_, H> {
         let (own, mut all) = (self.own_domain(add), inherited.exports.clone());
         let parent =
             self.program.blocks[add].parents.first().copied().map(|parent| self.body(parent)).transpose()?;
-        let mut has_operations = false;
+        let (mut has_operations, mut has_values) = (false, false);
         if let Some(parent) = parent {
             let ancestors = self.ancestors_from(parent);
             if ancestors.iter().flatten().any(|own| own.0 == add) {
@@ -186,11 +186,15 @@ impl<H: Host> Core<'_, H> {
             has_operations = ancestors.iter().any(Option::is_none);
             for (block, bindings) in ancestors.into_iter().flatten() {
                 has_operations |= self.program.is_library_block(block);
+                has_values |= !self.program.table(block, Name::REP).is_empty()
+                    || self.program.blocks[block].representation.is_some();
                 let defined = self.term(Term::ExportsOf(block));
                 let defined = self.instance(defined, &bindings);
                 all.extend_from_slice(&self.members(defined, own)?.exports);
             }
         }
+        // A parent that is built on the heir and has no values of its own takes the heir's as they are.
+        let is_mixin = self.program.has_parent_inside(add) && !has_operations && !has_values;
         for member in &all {
             let ty = self.member_type(member)?;
             let (reads, is_on_own) =
@@ -211,7 +215,10 @@ impl<H: Host> Core<'_, H> {
                 return Ok(Some(Problem::StaleExport { export: member.name, replaced }));
             }
         }
-        match parent.filter(|_| has_operations).map(|parent| self.same_representation(parent, own)) {
+        match parent
+            .filter(|_| has_operations && !is_mixin)
+            .map(|parent| self.same_representation(parent, own))
+        {
             Some(Err(failure)) if matches!(failure.problem, Problem::Representations { .. }) => {
                 Ok(Some(failure.problem.clone()))
             }

@@ -5,6 +5,7 @@
 
 mod agreement;
 mod assumptions;
+mod cases;
 mod categories;
 mod conduct;
 mod cycles;

@@ -25,7 +25,7 @@ impl<H: Host> Core<'_, H> {
     pub fn tested_members(&mut self, domain: TermId) -> Vec<Rc<Members>> {
         let mut tested = Vec::new();
         for &(subject, category) in self.known_categories().iter() {
-            if self.same_written(subject, domain) {
+            if subject == domain || (self.same_written(subject, domain) && self.is_stable(domain)) {
                 tested.extend(self.members(category, domain).map_err(|failure| self.note_gap(failure)));
             }
         }
@@ -41,6 +41,17 @@ impl<H: Host> Core<'_, H> {
                 Some(_) => return Ok(Some(false)),
                 None => all = None,
             }
+        }
+        if all.is_none()
+            && let Some(cases) = self.cases()
+        {
+            let mut holds = |case| {
+                matches!(
+                    self.under(case, |this| ast_import::with_stack(|| this.all_hold(conditions))),
+                    Ok(Some(true))
+                )
+            };
+            return Ok((holds(cases[0]) && holds(cases[1])).then_some(true));
         }
         Ok(all)
     }
@@ -146,12 +157,33 @@ impl<H: Host> Core<'_, H> {
             match self.assuming(conditions, |this| this.meets(domain, members, lack))? {
                 Satisfaction::Holds(how) => agreement = agreement.max(how),
                 Satisfaction::Lacks { lack, undecided } => {
+                    if let Some(how) = self.satisfies_by_cases(domain, members, category)? {
+                        return Ok(Satisfaction::Holds(how));
+                    }
                     members.unknown.iter().for_each(|failure| self.note_gap(failure.clone()));
                     return Ok(Satisfaction::Lacks { lack, undecided: undecided || !is_asked });
                 }
             }
         }
         Ok(Satisfaction::Holds(agreement))
+    }
+
+    fn satisfies_by_cases(
+        &mut self,
+        domain: TermId,
+        members: &Rc<Members>,
+        category: TermId,
+    ) -> Checked<Option<Agreement>> {
+        let (Some(cases), mut agreement) = (self.cases(), Agreement::Written) else { return Ok(None) };
+        for case in cases {
+            match self
+                .under(case, |this| ast_import::with_stack(|| this.satisfies(domain, members, category)))?
+            {
+                Satisfaction::Holds(how) => agreement = agreement.max(how),
+                Satisfaction::Lacks { .. } => return Ok(None),
+            }
+        }
+        Ok(Some(agreement))
     }
 
     fn meets(&mut self, domain: TermId, declared: &Rc<Members>, lack: Lack) -> Checked<Satisfaction> {
@@ -161,7 +193,7 @@ impl<H: Host> Core<'_, H> {
         };
         let mut undecided = matches!(lack, Lack::Category(wanted) if is_open(self, wanted))
             || declared.ancestors.iter().any(|own| is_open(self, own.0));
-        let (mut best, mut unequal) = (None::<Agreement>, Vec::new());
+        let (mut best, mut unequal, mut open) = (None::<Agreement>, Vec::new(), Vec::new());
         for members in self.tested_members(domain).iter().chain([declared]) {
             let (wanted, offers) = match lack {
                 Lack::Category(wanted) => {
@@ -191,9 +223,17 @@ impl<H: Host> Core<'_, H> {
                     .map(|how| if on_values { Agreement::Written } else { how })
                 {
                     Some(held) => best = Some(best.map_or(same.max(held), |best| best.min(same.max(held)))),
-                    None => undecided |= self.all_hold(&conditions)?.is_none(),
+                    None if self.all_hold(&conditions)?.is_none() => open.push((same, conditions)),
+                    None => {}
                 }
             }
+        }
+        undecided |= !open.is_empty();
+        if best.is_none()
+            && open.len() > 1
+            && self.one_always_holds(&open.iter().map(|own| &own.1[..]).collect::<Vec<_>>())
+        {
+            best = open.iter().map(|own| own.0).max();
         }
         if let Some(how) = best {
             return Ok(Satisfaction::Holds(how));
@@ -238,7 +278,10 @@ impl<H: Host> Core<'_, H> {
         let is_anonymous = |this: &Self, category| {
             matches!(this.terms.get(this.split_instance(category).0), Term::With(_) | Term::ExportsOf(_))
         };
-        if !is_anonymous(self, left) && !is_anonymous(self, right) {
+        if !(is_anonymous(self, left) || is_anonymous(self, right))
+            || !self.holds_types(left)
+            || !self.holds_types(right)
+        {
             return Ok(false);
         }
         for (have, want) in [(left, right), (right, left)] {

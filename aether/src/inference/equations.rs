@@ -236,7 +236,7 @@ impl Inference<'_, '_> {
                 self.equate(expr, found, ty);
                 return element;
             }
-            ExprKind::Generate { body, yields } => {
+            ExprKind::Generate { body, yields, .. } => {
                 let (yields, (element, ty)) = (program.list(yields), self.generator());
                 self.expect(body, TermId::NO_VALUE);
                 yields.into_iter().for_each(|value| self.expect(value, element));

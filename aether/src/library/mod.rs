@@ -18,14 +18,14 @@ pub use search::Lookup;
 pub use units::{Compiled, Rewriting, in_build_order};
 
 use crate::reliance::Reliance;
-use ast_import::{Tag, Tree};
-use installed::Unlearnt;
+use ast_import::{ObjectName, Tag, Tree};
+use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::AtomicBool;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-type Loaded = Result<Arc<Interface>, Unlearnt>;
+type Loaded = Result<Arc<Interface>, installed::Unlearnt>;
 type Slot = Arc<Mutex<Option<Loaded>>>;
 type Observer = Box<dyn FnMut(&str, usize, usize) + Send>;
 type Objects = Arc<[objects::Object]>;
@@ -64,8 +64,15 @@ pub struct Imported {
 pub enum Contents {
     Missing,
     Installed(Arc<Interface>),
-    Units(Vec<Arc<Compiled>>),
+    Units(Vec<Arc<Compiled>>, Vec<Unlearnt>),
     Untrusted(Distrust),
+}
+
+/// An object of which only the names are known.
+pub struct Unlearnt {
+    pub object: u128,
+    pub names: Vec<ObjectName>,
+    pub cause: Distrust,
 }
 
 /// Why a unit's interface cannot be used.
@@ -82,31 +89,57 @@ impl Imported {
     }
 
     pub fn units(&self) -> &[Arc<Compiled>] {
-        if let Contents::Units(units) = &self.contents { units } else { &[] }
+        if let Contents::Units(units, _) = &self.contents { units } else { &[] }
+    }
+
+    pub fn unlearnt(&self) -> &[Unlearnt] {
+        if let Contents::Units(_, unlearnt) = &self.contents { unlearnt } else { &[] }
+    }
+
+    /// The hashes of its objects.
+    pub fn objects(&self) -> Vec<u128> {
+        self.units()
+            .iter()
+            .map(|unit| unit.object)
+            .chain(self.unlearnt().iter().map(|own| own.object))
+            .collect()
     }
 }
 
-/// The libraries that the top level of `tree` imports, in order.
+/// The libraries that the top level of `tree` imports, in order, and then the others that it declares and mentions.
 pub fn imported_by(tree: &Tree, lookup: Lookup) -> Vec<Imported> {
-    let (mut imported, mut search) = (Vec::<Imported>::new(), search::Search::new(tree, lookup));
+    let mut names: IndexSet<&[u8]> = IndexSet::new();
     for statement in outline::statements(tree, tree.root()) {
-        let (Tag::Import, &[what, origin]) = (tree.tag(statement), tree.children(statement)) else {
-            continue;
-        };
-        let origins = if tree.tag(origin) == Tag::Comma { tree.children(origin) } else { &[origin] };
-        for name in origins.iter().map(|&origin| tree.node_text(origin)) {
-            if tree.tag(what) == Tag::Nothing && imported.iter().all(|known| known.name != name) {
-                imported.extend(key_of(name, tree, lookup).map(|key| search.import(name, &key)));
-            }
+        if let (Tag::Import, &[_, origin]) = (tree.tag(statement), tree.children(statement)) {
+            let origins = if tree.tag(origin) == Tag::Comma { tree.children(origin) } else { &[origin] };
+            names.extend(origins.iter().map(|&origin| tree.node_text(origin)));
         }
     }
-    imported
+    let given = lookup.linked.iter().filter_map(|own| linked_library(own).0.map(str::as_bytes));
+    let declared = tree.libraries().iter().map(|line| &line.name[..]).chain(given);
+    names.extend(declared.filter(|name| tree.find_symbol(name).is_some()));
+    let mut search = search::Search::new(tree, lookup);
+    names.into_iter().filter_map(|name| Some(search.import(name, &key_of(name, tree, lookup)?))).collect()
+}
+
+/// The name, if there is one, and the file in the value of a `-l`.
+fn linked_library(value: &str) -> (Option<&str>, &str) {
+    value.split_once(['=', ':']).map_or((None, value), |(name, file)| (Some(name), file))
+}
+
+/// Each of the user's files that `-l` or a `#library` line names, with the macros that it exports.
+pub fn declared_files(tree: &Tree, lookup: Lookup) -> Vec<(PathBuf, Vec<Vec<u8>>)> {
+    let search = search::Search::new(tree, lookup);
+    let lines = tree.libraries().iter().filter_map(|line| str::from_utf8(&line.file).ok());
+    let keys: IndexSet<&str> = lookup.linked.iter().map(|own| linked_library(own).1).chain(lines).collect();
+    keys.into_iter().filter_map(|key| search.macros(key)).collect()
 }
 
 /// The file of the library `name`. A dump has lost its `#library` lines, so `-l` or a standard name must tell.
 fn key_of(name: &[u8], tree: &Tree, lookup: Lookup) -> Option<String> {
     let declared = tree.libraries().iter().rev().find(|library| library.name == name);
-    let given = lookup.linked.iter().filter_map(|library| library.split_once('='));
+    let given =
+        lookup.linked.iter().map(|own| linked_library(own)).filter_map(|(name, file)| Some((name?, file)));
     declared.map(|library| String::from_utf8_lossy(&library.file).into_owned()).or_else(|| {
         given.chain(STANDARD).find(|known| known.0.as_bytes() == name).map(|known| known.1.to_owned())
     })
@@ -118,7 +151,8 @@ pub fn files_read(tree: &Tree, lookup: Lookup) -> Vec<PathBuf> {
     let units = in_build_order(&imports);
     let all = imports.iter().chain(units.iter().flat_map(|unit| &unit.imports));
     let files = all.map(|import| &import.file).chain(units.iter().map(|unit| &unit.file));
-    files.flatten().cloned().collect::<indexmap::IndexSet<_>>().into_iter().collect()
+    let declared = declared_files(tree, lookup).into_iter().map(|own| own.0);
+    files.flatten().cloned().chain(declared).collect::<IndexSet<_>>().into_iter().collect()
 }
 
 /// The interface file of a program that was compiled to `object`. `written` gives its imports, and `annotated` is the
@@ -132,7 +166,7 @@ pub fn interface_file(
     lookup: Lookup,
 ) -> Vec<u8> {
     let store = |import: Imported| {
-        let objects = import.units().iter().map(|unit| unit.object).collect();
+        let objects = import.objects();
         units::StoredImport { name: import.name, key: import.key, objects }
     };
     let stored = units::Stored {
@@ -198,12 +232,12 @@ impl Libraries {
             .installation
             .as_deref()
             .filter(|_| !name.contains(['/', '.']))
-            .ok_or(Unlearnt::Unreadable)?;
+            .ok_or(installed::Unlearnt::Unreadable)?;
         let archive = ARCHIVE_FOLDERS
             .iter()
             .map(|folder| root.join(folder).join(format!("lib{name}.al")))
             .find(|path| path.is_file())
-            .ok_or(Unlearnt::Unreadable)?;
+            .ok_or(installed::Unlearnt::Unreadable)?;
         self.once(&archive, || {
             let _span = tracing::info_span!("load library", name).entered();
             let trees = root.join("share/aldor/lib").join(name);
@@ -218,7 +252,7 @@ impl Libraries {
         let slot = Arc::clone(locked(&self.loaded).entry(path.into()).or_default());
         let mut slot = locked(&slot);
         let loaded = slot.take().unwrap_or_else(load);
-        *slot = (!matches!(loaded, Err(Unlearnt::Cancelled))).then(|| loaded.clone());
+        *slot = (!matches!(loaded, Err(installed::Unlearnt::Cancelled))).then(|| loaded.clone());
         loaded
     }
 }

@@ -1,6 +1,7 @@
 //! The compiled units in an `.ao` file or in an archive.
 
 use super::units;
+use ast_import::ObjectFile;
 use std::fs::{self, File};
 use std::io::{BufReader, Read};
 use std::path::Path;
@@ -12,6 +13,22 @@ pub struct Object {
     pub hash: u128,
     /// The interface, if the archive has it too.
     pub enclosed: Option<Vec<u8>>,
+    bytes: Vec<u8>,
+}
+
+impl Object {
+    /// Its sections, unless it is damaged.
+    pub fn file(&self) -> Option<ObjectFile<'_>> {
+        ObjectFile::read(&self.bytes)
+    }
+
+    /// Whether it refers to the object of the unit `name`.
+    pub fn refers_to(&self, name: &str) -> bool {
+        let is_it = |file: &[u8]| {
+            ast_import::path_of(file).file_name().is_some_and(|own| *own == *format!("{name}.ao"))
+        };
+        self.file().is_some_and(|file| file.files().into_iter().any(is_it))
+    }
 }
 
 /// The objects in an `.ao` file or an archive. One that cannot be read counts as an object with no interface.
@@ -24,13 +41,13 @@ pub fn read_objects(file: &Path) -> Vec<Object> {
     let members = bytes.starts_with(b"!<arch>").then(|| members(&bytes[..], contents)).flatten();
     let Some(members) = members else {
         let name = file.file_stem().unwrap_or_default().to_string_lossy().into_owned();
-        return vec![Object { name, hash: xxh3_128(&bytes), enclosed: None }];
+        return vec![Object { name, hash: xxh3_128(&bytes), enclosed: None, bytes }];
     };
     let object = |(file, bytes): &(String, Vec<u8>)| {
         let name = file.strip_suffix(".ao")?.to_owned();
         let interface = format!("{name}.{}", units::EXTENSION);
         let enclosed = members.iter().find(|member| member.0 == interface).map(|member| member.1.clone());
-        Some(Object { name, hash: xxh3_128(bytes), enclosed })
+        Some(Object { name, hash: xxh3_128(bytes), enclosed, bytes: bytes.clone() })
     };
     members.iter().filter_map(object).collect()
 }

@@ -1,9 +1,9 @@
 //! Finds the file that a `#library` line names, and the interfaces of the user's objects in it.
 
-use super::installed::Unlearnt;
+use super::installed;
 use super::objects::Object;
 use super::units::{self, Compiled, Stored, StoredImport};
-use super::{Contents, Distrust, Imported, Libraries};
+use super::{Contents, Distrust, Imported, Libraries, Unlearnt, linked_library};
 use ast_import::Tree;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::AtomicBool;
@@ -19,6 +19,8 @@ pub struct Lookup<'a> {
     pub linked: &'a [String],
     /// The name under which the program is compiled.
     pub unit_name: Option<&'a str>,
+    /// Whether `-X` is given.
+    pub sees_later_members: bool,
     /// Stops the learning of a library, which then counts as missing for this program only.
     pub cancel: &'a AtomicBool,
 }
@@ -53,22 +55,55 @@ impl<'a> Search<'a> {
                 let chosen: Vec<&Object> = match (earlier, member) {
                     (Some((_, hashes)), _) => all.iter().filter(|own| hashes.contains(&own.hash)).collect(),
                     (None, Some(member)) => all.iter().filter(|own| own.name == *member).collect(),
-                    // A unit takes the place of the member that has its name, and sees those before it.
-                    (None, None) => all
-                        .iter()
-                        .take_while(|own| Some(own.name.as_str()) != self.lookup.unit_name)
-                        .collect(),
+                    (None, None) => self.visible_members(&all),
                 };
-                let units: Result<Vec<_>, _> = chosen.into_iter().map(|own| self.unit(own, file)).collect();
-                units.map_or_else(Contents::Untrusted, Contents::Units)
+                self.members(&chosen, file).unwrap_or_else(Contents::Untrusted)
             }
         };
         Imported { name: name.to_vec(), key: key.to_owned(), file: found.map(|found| found.0), contents }
     }
 
+    /// A unit takes the place of the member that has its name. It sees those before it and those that it referred to,
+    /// or with `-X` all that do not need it.
+    fn visible_members<'o>(&self, all: &'o [Object]) -> Vec<&'o Object> {
+        let Some(place) = all.iter().position(|own| Some(own.name.as_str()) == self.lookup.unit_name) else {
+            return all.iter().collect();
+        };
+        let (mut visible, mut hidden) = (Vec::from_iter(&all[..place]), vec![&all[place]]);
+        for later in &all[place + 1..] {
+            let is_seen = (self.lookup.sees_later_members || all[place].refers_to(&later.name))
+                && !hidden.iter().any(|own| later.refers_to(&own.name));
+            if is_seen { &mut visible } else { &mut hidden }.push(later);
+        }
+        visible
+    }
+
+    /// What is known of the `objects` in the file `home`. One with no usable interface is known by its names.
+    fn members(&mut self, objects: &[&Object], home: &Path) -> Result<Contents, Distrust> {
+        let (mut units, mut unlearnt) = (Vec::new(), Vec::new());
+        for object in objects {
+            match self.unit(object, home) {
+                Ok(unit) => units.push(unit),
+                Err(cause) => match object.file().and_then(|file| file.names()) {
+                    Some(names) => unlearnt.push(Unlearnt { object: object.hash, names, cause }),
+                    None => return Err(cause),
+                },
+            }
+        }
+        Ok(Contents::Units(units, unlearnt))
+    }
+
+    /// The user's file for `key`, and the macros that its objects export.
+    pub fn macros(&self, key: &str) -> Option<(PathBuf, Vec<Vec<u8>>)> {
+        let (file, member) = self.locate(key, self.in_force(key, false), None)?;
+        let all = self.lookup.libraries.objects_in(&file);
+        let objects = all.iter().filter(|own| member.as_ref().is_none_or(|member| own.name == *member));
+        Some((file, objects.filter_map(|own| Some(own.file()?.macros()?.to_vec())).collect()))
+    }
+
     fn installed(&mut self, key: &str) -> Contents {
         let loaded = self.lookup.libraries.installed(key, self.lookup.cancel);
-        self.was_cancelled |= matches!(loaded, Err(Unlearnt::Cancelled));
+        self.was_cancelled |= matches!(loaded, Err(installed::Unlearnt::Cancelled));
         loaded.map_or(Contents::Missing, Contents::Installed)
     }
 
@@ -104,9 +139,12 @@ impl<'a> Search<'a> {
             return (!self.lookup.libraries.is_installed(&file)).then_some((file, None));
         }
         let member = path.file_name()?.to_str()?.strip_suffix(".ao")?;
-        let linked = self.lookup.linked.iter().map(|own| own.split_once('=').map_or(&**own, |own| own.1));
-        let archives =
-            linked.filter(|own| !own.ends_with(".ao")).filter_map(|own| self.locate(own, &[], also));
+        let declared =
+            self.program.libraries().iter().rev().filter_map(|line| str::from_utf8(&line.file).ok());
+        let named = declared.chain(self.lookup.linked.iter().map(|own| linked_library(own).1));
+        let archives = named
+            .filter(|own| !own.ends_with(".ao"))
+            .filter_map(|own| self.locate(own, self.in_force(own, false), also));
         archives.map(|(archive, _)| (archive, Some(member.to_owned()))).find(|(archive, _)| {
             self.lookup.libraries.objects_in(archive).iter().any(|own| own.name == member)
         })
@@ -157,7 +195,7 @@ impl<'a> Search<'a> {
         if let Contents::Untrusted(cause) = now.contents {
             return Err(cause);
         }
-        if now.units().len() != import.objects.len() {
+        if now.objects().len() != import.objects.len() {
             return Err(Distrust { unit: importer.name.clone(), changed_import: Some(import.key.clone()) });
         }
         if import.objects.is_empty() && now.file.is_some() {

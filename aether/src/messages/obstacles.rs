@@ -1,7 +1,7 @@
 //! The words for what stands in aether's way although the program may be right.
 
 use super::{Draft, Wording};
-use crate::blocks::{ExprId, LibraryLack};
+use crate::blocks::{ExprId, LibraryLack, Oddity};
 use crate::problem::{Miscompilation, Obstacle, Unknown};
 use crate::report::Diagnostic;
 
@@ -13,10 +13,13 @@ impl Wording<'_, '_> {
                 self.name(*name)
             ),
             Unknown::Library(name, lack) => format!("`{}` {}", self.name(*name), library_lack(lack.as_ref())),
+            Unknown::Member(name, lack) => {
+                format!("`{}` is from a library that {}", self.name(*name), library_lack(Some(lack)))
+            }
             Unknown::CompiledCode(name) => {
                 format!("the value of `{}` needs compiled library code", self.name(*name))
             }
-            Unknown::CompiledStatement => "`goto`, `fluid` and `[explode r]` need the compiler".into(),
+            Unknown::CompiledStatement => "`goto`, `fluid`, `ref` and `[explode r]` need the compiler".into(),
             Unknown::Effects => {
                 "a type may call code that is unchecked, and whose effects are not known".into()
             }
@@ -32,6 +35,8 @@ let name = self.name(self.engine.program.definitions[constant].name);
 (format!("the Aldor compiler makes `{}` before `{name}` has its value", self.show(domain)), format!("write the value of `{name}` in the type, or move this code into a function that takes `{name}` as a parameter"))
 }
 Miscompilation::TestByHash(test) => (format!("the compiled program takes `{}` to be true, although the domain has that category only at other arguments", self.show(test)), "the compiled `has` ignores the values in a category; test for one that has only types as arguments".into()),
+Miscompilation::Odd(Oddity::Delay) => ("the Aldor compiler cannot generate code for `delay`".into(), "leave it out, or use a function with no parameters".into()),
+Miscompilation::Odd(Oddity::OuterJump) => ("the Aldor compiler ignores this label, and takes the innermost loop".into(), "use `goto`, or put the loops in a function and use `return`".into()),
 Miscompilation::UnboundDefault(name) => (format!("the Aldor compiler computes the default of `{}` without the other arguments that it names", self.name(name)), format!("give `{}` in this call", self.name(name))),
 };
         let mut draft = Draft::new("miscompiled", message);

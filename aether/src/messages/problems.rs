@@ -168,6 +168,13 @@ impl Wording<'_, '_> {
             Problem::Unknown(unknown) => Draft::new("unchecked", self.unknown(unknown)),
             Problem::CannotExport(obstacle) => Draft::new("cannot-export", self.obstacle(obstacle)),
             Problem::NotTotal(partiality) => self.partiality(partiality),
+            Problem::Twins(name) => Draft::new(
+                "ambiguous",
+                format!(
+                    "`{}` is ambiguous: `%` and another domain both export it; choose one with `$`",
+                    self.name(*name)
+                ),
+            ),
             Problem::Misplaced(statement) => Draft::new("misplaced", misplacement(*statement)),
             Problem::NoValue(cause) => {
                 Draft::new("no-value", format!("this type has no value: {}", self.fault(cause)))

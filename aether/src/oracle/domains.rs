@@ -145,7 +145,12 @@ impl Oracle<'_, '_> {
         let Some(&parent) = self.engine.program.blocks[frame.block].parents.first() else { return Ok(None) };
         if frame.notes().parent.is_none() && !self.is_library_domain(frame) {
             let parent = self.body(parent)?;
-            let (parent, _) = self.once(|this| this.evaluate(parent, &frame.parent))?;
+            let env = if self.engine.program.has_parent_inside(frame.block) {
+                Some(Rc::clone(frame))
+            } else {
+                frame.parent.clone()
+            };
+            let (parent, _) = self.once(|this| this.evaluate(parent, &env))?;
             frame.notes().parent = Some(parent);
         }
         Ok(frame.notes().parent.clone())

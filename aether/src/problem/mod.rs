@@ -123,6 +123,8 @@ pub enum Problem {
     ExportedUnderCondition(Name),
     UsedTooEarly(Name),
     Misplaced(Misplacement),
+    /// `%` and another domain both export this, at one type.
+    Twins(Name),
     Unmodelled(Construct),
     Unknown(Unknown),
     CannotExport(Obstacle),
@@ -171,6 +173,8 @@ pub enum Unknown {
     LibraryName(Name),
     /// An import of what may be a library, with the reason if it is known to be one.
     Library(Name, Option<LibraryLack>),
+    /// A name that an object with no usable interface defines or extends.
+    Member(Name, LibraryLack),
     /// The value of this compiled export.
     CompiledCode(Name),
     /// A statement that only a compiled program carries out.
@@ -217,6 +221,8 @@ pub enum Miscompilation {
     TestByHash(TermId),
     /// It computes the default of this parameter without the other arguments.
     UnboundDefault(Name),
+    /// It does so in a changed program too.
+    Odd(crate::blocks::Oddity),
 }
 
 /// Why an operation has no value.

@@ -13,6 +13,13 @@ impl Stock<'_, '_> {
     pub fn miscompilations(&mut self) -> Vec<(ExprId, Miscompilation)> {
         let mut faults: Vec<_> =
             self.hazards().into_iter().filter_map(|own| Some((own.site, self.early_domain(own)?))).collect();
+        let oddities = self
+            .engine
+            .program
+            .oddities
+            .iter()
+            .filter(|own| self.engine.program.is_own(self.engine.program.exprs[own.0].block));
+        faults.extend(oddities.map(|&(site, oddity)| (site, Miscompilation::Odd(oddity))));
         for unit in self.engine.units() {
             let (typed, terms) = (self.engine.typed(), &self.engine.terms);
             let bears = |own: &&(ExprId, Decision)| match own.1 {

@@ -140,6 +140,7 @@ impl Stock<'_, '_> {
                 self.require(id, site, is_sure, user, ordering);
                 if is_run
                     && self.engine.program.definitions[id].kind == DefKind::Axiom
+                    && !self.engine.program.definitions[id].is_promised
                     && ordering.block == BlockId::TOP
                 {
                     ordering.schedule.is_needed |= self

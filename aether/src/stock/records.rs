@@ -9,12 +9,18 @@ use crate::names::Name;
 
 impl Stock<'_, '_> {
     /// To the stock compiler a label is a name, which a parameter or a variable hides.
-    pub(super) fn serve_label(&self, site: ExprId, label: Name, walk: &mut Walk) {
+    pub(super) fn serve_label(&mut self, site: ExprId, label: Name, walk: &mut Walk) {
         let program = &self.engine.program;
         let targets = program.targets(label, site);
         let hides =
-            |block: BlockId| !matches!(program.blocks[block].kind, BlockKind::Fields | BlockKind::Top);
-        if let Some(&hider) = targets.definitions.last().filter(|_| targets.hidden_from.is_some_and(hides)) {
+            |&block: &BlockId| !matches!(program.blocks[block].kind, BlockKind::Fields | BlockKind::Top);
+        let (Some(&hider), Some(level)) = (targets.definitions.last(), targets.hidden_from.filter(hides))
+        else {
+            return;
+        };
+        // It hides only what is imported further out.
+        let (block, until) = (program.exprs[site].block, program.outside_level(level));
+        if self.plan.is_some() || !self.engine.imports_label(label, block, until) {
             walk.need(site, Need::Rename(hider));
         }
     }

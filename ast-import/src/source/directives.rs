@@ -43,10 +43,11 @@ impl Reading<'_> {
     }
 }
 
-/// A line that says where libraries are.
+/// A line that says where libraries or includes are.
 enum LibraryLine {
     Library { name: Vec<u8>, file: Vec<u8> },
     Folder(Vec<u8>),
+    IncludeFolder(Vec<u8>),
 }
 
 pub struct Includer {
@@ -110,6 +111,7 @@ impl Includer {
             match line {
                 LibraryLine::Library { name, file } => tree.add_library(name, file),
                 LibraryLine::Folder(folder) => tree.add_library_folder(folder),
+                LibraryLine::IncludeFolder(folder) => tree.include_folders.push(folder.clone()),
             }
         }
         for file in self.text.files {
@@ -171,9 +173,7 @@ impl Includer {
                 Ok((_, file)) => self.include(&path_of(file), reading.folder, name == b"reinclude")?,
                 Err(message) => Err(message),
             },
-            b"assert" | b"unassert" | b"includeDir" | b"line" | b"pile" | b"endpile" => {
-                self.setting(name, rest, reading)
-            }
+            b"assert" | b"unassert" | b"line" | b"pile" | b"endpile" => self.setting(name, rest, reading),
             _ => {
                 self.passed_on.push((self.text.lines.len(), line.to_vec(), reading.named));
                 self.setting(name, rest, reading)
@@ -222,7 +222,11 @@ impl Includer {
                     .position(|own| own == name)
                     .map(|index| self.asserted.swap_remove(index));
             }
-            b"includeDir" => self.folders.push(path_of(argument(quoted, rest, "a folder in quotes")?.1)),
+            b"includeDir" => {
+                let folder = argument(quoted, rest, "a folder in quotes")?.1;
+                self.folders.push(path_of(folder));
+                self.libraries.push(LibraryLine::IncludeFolder(folder.to_vec()));
+            }
             b"library" => {
                 // Unlike an include's, this line goes through the compiler's scanner.
                 let rest = super::scanner::unescaped(rest);

@@ -53,7 +53,15 @@ pub fn identity(path: &Path) -> PathBuf {
 pub fn folders(options: &SourceOptions) -> Vec<PathBuf> {
     let installed =
         options.installation.iter().flat_map(|root| [root.join("include"), root.join("share/include")]);
-    installed.chain([PathBuf::new()]).chain(options.include_dirs.iter().rev().cloned()).collect()
+    [PathBuf::new()].into_iter().chain(installed).chain(options.include_dirs.iter().rev().cloned()).collect()
+}
+
+/// Whether `path` is an executable of some system, by its first bytes.
+fn is_program(path: &Path) -> bool {
+    let mut start = [0; 4];
+    path.is_file()
+        && fs::File::open(path).and_then(|mut file| io::Read::read_exact(&mut file, &mut start)).is_ok()
+        && matches!(start, [0x7f, b'E', b'L', b'F'] | [0xce | 0xcf, 0xfa, 0xed, 0xfe] | [b'M', b'Z', 0x90, 0])
 }
 
 pub fn find(name: &Path, own_folder: &Path, folders: &[PathBuf]) -> Option<Found> {
@@ -62,8 +70,9 @@ pub fn find(name: &Path, own_folder: &Path, folders: &[PathBuf]) -> Option<Found
     let mut candidates = searched.map(|folder| folder.join(name)).flat_map(|path| {
         let extended: Vec<PathBuf> =
             extensions.iter().map(|extension| path.with_extension(extension)).collect();
-        // The source comes first: a program that was compiled from it has the bare name.
-        extended.into_iter().chain([path])
+        // A program that was compiled from the source has the bare name too.
+        let bare = Some(path).filter(|own| extensions.is_empty() || !is_program(own));
+        bare.into_iter().chain(extended)
     });
     candidates.find(|path| path.is_file()).map(Found::File).or_else(|| {
         let is_named = |own: &str| name == Path::new(own) || name == Path::new(own).with_extension("as");

@@ -26,7 +26,7 @@ pub fn expand(forest: &mut Forest, root: Syntax) -> Outcome<Syntax> {
         fresh: 0,
         budget,
     };
-    forest.tree.exports_macros = !forest.exported_macros.is_empty();
+
     for exported in std::mem::take(&mut forest.exported_macros).into_iter().rev() {
         let definition = normalise(forest, exported, Stage::BeforeMacros)?;
         expander.expand(forest, definition)?;

@@ -7,6 +7,7 @@ mod directives;
 mod finish;
 mod forest;
 mod includes;
+mod library_macros;
 mod macros;
 mod normal;
 mod outline;
@@ -41,6 +42,10 @@ pub struct SourceOptions {
     pub installation: Option<PathBuf>,
     /// Texts that follow the file and see its macros. Positions name them `<input>`.
     pub trailers: Vec<Vec<u8>>,
+    /// The macro sections of the program's compiled libraries. Of two definitions, the earlier holds. This is no part of
+    /// the crate's interface.
+    #[doc(hidden)]
+    pub library_macros: Vec<Vec<u8>>,
 }
 
 /// What is wrong with a part of the text.
@@ -85,6 +90,13 @@ fn expanded(
         root = forest.add(Tag::Sequence, &[root, added], forest.extent(root));
     }
     let root = normal::normalise(forest, root, normal::Stage::BeforeMacros)?;
+    forest.tree.exports_macros = !forest.exported_macros.is_empty();
+    for section in options.library_macros.iter().rev() {
+        let Some(definitions) = library_macros::decode(forest, section) else {
+            return problem(Extent::new(0, 0), "the macros of a compiled library are damaged");
+        };
+        forest.exported_macros.insert(0, definitions);
+    }
     let root = macros::expand(forest, root)?;
     normal::normalise(forest, root, normal::Stage::AfterMacros)
 }

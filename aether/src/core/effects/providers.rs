@@ -49,7 +49,12 @@ impl<H: Host> Core<'_, H> {
         self.search_term(domain, 0, place, search)?;
         let (usage, written) = (self.usage(name, ty, calls), self.behind_aliases(domain));
         match (self.add_at(domain, place), self.terms.get(written)) {
-            (Some(add), _) if self.program.is_library_block(add) && !self.program.has_own_extensions(add) => {
+            // Only its declaration tells a constructor from an operation, such as `first`, whose values here are domains.
+            (Some(add), _)
+                if self.program.is_library_block(add)
+                    && !self.program.has_own_extensions(add)
+                    && (calls == 0 || !usage.ty.gives_types()) =>
+            {
                 self.compiled_purity(add, &usage.ty, &usage)
             }
             (Some(add), _) => self.rely_on(Premise::Export(add, usage)),

@@ -178,7 +178,8 @@ impl<H: Host> Core<'_, H> {
             | Term::Current { .. }
             | Term::Yield(_)
             | Term::Hole(_) => return Err(Effect::Generator.into()),
-            Term::Throw(_) => return Err(Effect::Exception.into()),
+            // A handler also sees a `never` or a failed assertion, which evaluation may skip.
+            Term::Throw(_) | Term::Try { exception: Some(_), .. } => return Err(Effect::Exception.into()),
             Term::Type
             | Term::Category
             | Term::Exit

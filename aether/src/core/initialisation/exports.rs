@@ -120,7 +120,7 @@ impl<H: Host> Analysis<'_, '_, H> {
         }
     }
 
-    fn all_definitions(&mut self, add: BlockId) -> Rc<[DefId]> {
+    pub(super) fn all_definitions(&mut self, add: BlockId) -> Rc<[DefId]> {
         if let Some(known) = self.exports.get(&(add, Name::ANONYMOUS)) {
             return Rc::clone(known);
         }

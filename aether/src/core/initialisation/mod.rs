@@ -269,6 +269,13 @@ impl<H: Host> Analysis<'_, '_, H> {
                 path.push((id, pending.len()));
                 on_path.insert(id);
                 pending.extend(&self.summary(body).needs);
+                // Whoever reads an export that is a domain may use all of that domain.
+                if let (Term::Add(add), true) =
+                    (self.core.terms.get(body), block > BlockId::TOP && self.core.is_exported(id))
+                    && matches!(self.core.program.blocks[block].kind, BlockKind::Add | BlockKind::Defaults)
+                {
+                    pending.extend(self.all_definitions(add).iter());
+                }
             }
         }
         is_for_good &= !(has_cycle && has_early);

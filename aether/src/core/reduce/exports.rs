@@ -179,7 +179,12 @@ impl<H: Host> Core<'_, H> {
     pub(super) fn parent_domain(&mut self, frame: &Rc<Frame>) -> Reduced<Option<Rc<Frame>>> {
         let Some(&parent) = self.program.blocks[frame.block].parents.first() else { return Ok(None) };
         let parent = self.body(parent)?;
-        Ok(match self.evaluate(parent, &frame.parent)? {
+        let env = if self.program.has_parent_inside(frame.block) {
+            Some(Rc::clone(frame))
+        } else {
+            frame.parent.clone()
+        };
+        Ok(match self.evaluate(parent, &env)? {
             Value::Domain(parent) => Some(parent),
             _ => None,
         })

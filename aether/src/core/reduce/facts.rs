@@ -9,6 +9,7 @@ use super::polynomial::Polynomial;
 use super::primitives::Operation;
 use super::value::{Neutral, Value};
 use super::{Halt, Mode, Reduced, Stop};
+use crate::blocks::{DefId, DefKind};
 use crate::core::terms::{Term, TermId};
 use crate::core::{Core, Host};
 use cranelift_entity::{PrimaryMap, entity_impl};
@@ -41,6 +42,8 @@ pub struct Context {
     is_dead: bool,
     /// This test, or one before it, is a `has`.
     tests_category: bool,
+    /// This test, or one before it, leaves open which of several `has` tests holds.
+    has_disjunction: bool,
     /// Each `D has C` that holds here, from this test and those before it.
     categories: Rc<[(TermId, TermId)]>,
     /// Each that is false here, the latest first.
@@ -71,6 +74,7 @@ impl Contexts {
             busy: false,
             is_dead: false,
             tests_category: false,
+            has_disjunction: false,
             categories: Rc::default(),
             refuted: Rc::default(),
         };
@@ -98,10 +102,10 @@ impl<H: Host> Core<'_, H> {
                 self.assume(after_left, right, outcome)
             }
             // `field? == R has Field` names a test.
-            Term::Variable(_) => match self.abbreviated(test) {
-                Some(named) if self.is_category_test(named) => self.assume(parent, named, outcome),
-                _ => parent,
-            },
+            Term::Variable(id) => self
+                .tests_behind(id, outcome)
+                .into_iter()
+                .fold(parent, |facts, named| self.assume(facts, named, outcome)),
             _ => parent,
         });
         let Context { categories, refuted, tests_category, .. } = &self.machine.facts.all[outer];
@@ -116,6 +120,8 @@ impl<H: Host> Core<'_, H> {
                 false => refuted = [(domain, category)].into_iter().chain(refuted.iter().copied()).collect(),
             }
         }
+        let has_disjunction =
+            self.machine.facts.all[outer].has_disjunction || self.is_disjunction(test, outcome);
         let id = self.machine.facts.all.next_key();
         self.machine.facts.all.push(Context {
             parent: outer,
@@ -126,6 +132,7 @@ impl<H: Host> Core<'_, H> {
             busy: false,
             is_dead: false,
             tests_category,
+            has_disjunction,
             categories,
             refuted,
         });
@@ -175,6 +182,42 @@ impl<H: Host> Core<'_, H> {
     pub fn refuted_categories(&mut self) -> Rc<[(TermId, TermId)]> {
         let id = self.read_facts();
         Rc::clone(&self.machine.facts.all[id].refuted)
+    }
+
+    /// The stable `or`s of `has` tests that the current branch has found true, and such `and`s that it has found false.
+    pub(in crate::core) fn known_disjunctions(&mut self) -> Vec<(TermId, bool)> {
+        let (mut id, mut found) = (self.read_facts(), Vec::new());
+        while self.machine.facts.all[id].has_disjunction {
+            let Context { test, outcome, parent, .. } = self.machine.facts.all[id];
+            if self.is_disjunction(test, outcome) {
+                found.extend(self.last_test(id));
+            }
+            id = parent;
+        }
+        found
+    }
+
+    fn is_disjunction(&self, test: TermId, outcome: bool) -> bool {
+        matches!(self.terms.get(test), Term::Junction { conjunction, .. } if conjunction != outcome)
+            && self.is_category_test(test)
+    }
+
+    /// The stable `has` tests that held when the constant `id` was computed, if its value is `outcome`.
+    fn tests_behind(&mut self, id: DefId, outcome: bool) -> Vec<TermId> {
+        let is_plain =
+            self.program.definitions[id].kind == DefKind::Constant && self.rivals_of(id).is_empty();
+        let (mut pending, mut tests) =
+            (Vec::from_iter(is_plain.then(|| self.body(id).ok()).flatten()), Vec::new());
+        while let Some(part) = pending.pop() {
+            match self.terms.get(part) {
+                Term::Junction { conjunction, left, right } if conjunction == outcome => {
+                    pending.extend([right, left])
+                }
+                _ if self.is_category_test(part) && self.is_stable(part) => tests.push(part),
+                _ => {}
+            }
+        }
+        tests
     }
 
     /// Whether a test is made of `has` tests alone.

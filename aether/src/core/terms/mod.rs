@@ -515,7 +515,7 @@ impl Terms {
     }
 
     /// The fields of a compound type. Any other type has none.
-    pub(in crate::core) fn fields_of(&self, ty: TermId) -> Rc<Telescope> {
+    pub fn fields_of(&self, ty: TermId) -> Rc<Telescope> {
         self.telescope(if let Term::Compound(_, fields) = self.get(ty) { fields } else { TelescopeId(0) })
     }
 

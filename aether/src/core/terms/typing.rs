@@ -18,6 +18,7 @@ impl<H: Host> Core<'_, H> {
         let known = self
             .program
             .library(name)
+            .or_else(|| self.program.own_base_type(name))
             .or_else(own)
             .filter(|&id| self.program.definitions[id].kind != DefKind::Unmodelled);
         known.map_or(TermId::EXIT, |id| self.term(Term::Variable(id)))

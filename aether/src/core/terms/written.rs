@@ -4,8 +4,9 @@
 //! by its body. Terms that pass are equal by evaluation too, so this is also the checker's fast path.
 
 use super::{Field, Telescope, TelescopeId, Term, TermId, TermVec};
-use crate::blocks::{BlockId, BlockKind, DefId, DefKind, ExprId, ExprKind};
+use crate::blocks::{BlockId, BlockKind, DefId, DefKind, Definition, ExprId, ExprKind};
 use crate::core::{Core, Host};
+use crate::names::Name;
 use ast_import::with_stack;
 use rustc_hash::FxHasher;
 use smallvec::SmallVec;
@@ -192,7 +193,8 @@ impl<H: Host> Core<'_, H> {
                 return self.written_equal(own_type, ty, comparison)
                     && namesakes.into_iter().all(|other| other == id || !self.may_be_one_export(id, other));
             }
-            (Term::Instance { .. } | Term::Scope { .. }, _) => return false,
+            (Term::With(_) | Term::Instance { .. }, _) => return self.same_with(left, right, comparison),
+            (Term::Scope { .. }, _) => return false,
             _ => {}
         }
         // Two terms have one form if they are the same once their subterms are blanked out.
@@ -206,6 +208,43 @@ impl<H: Host> Core<'_, H> {
         one == other
             && ours.len() == theirs.len()
             && ours.into_iter().zip(theirs).all(|(a, b)| self.written_equal(a, b, comparison))
+    }
+
+    /// The parents and the signatures of an anonymous category, if it has nothing else, and no `%`.
+    fn plain_parts(&mut self, category: TermId) -> Option<Vec<(Name, TermId)>> {
+        let (inner, bindings) = self.split_instance(category);
+        let Term::With(with) = self.terms.get(inner) else { return None };
+        let block = &self.program.blocks[with];
+        if block.owner.is_some()
+            || block.defaults.is_some()
+            || !block.cascades.is_empty()
+            || self.program.block_mentions(with, Name::SELF)
+        {
+            return None;
+        }
+        let (own, mut parts) = (block.slots[0], Vec::new());
+        for id in block.parents.iter().chain(&block.slots[1..]).copied().collect::<Vec<_>>() {
+            let Definition { name, kind, guard, .. } = self.program.definitions[id];
+            let part = if kind == DefKind::Signature { self.type_of_definition(id) } else { self.body(id) };
+            let part = part
+                .ok()
+                .filter(|&part| guard == self.program.definitions[own].guard && !self.mentions(part, own))?;
+            parts.push((name, self.substitute(part, &bindings)));
+        }
+        Some(parts)
+    }
+
+    fn same_with(&mut self, left: TermId, right: TermId, comparison: &mut Comparison) -> bool {
+        let Some((ours, theirs)) =
+            self.plain_parts(left).and_then(|ours| Some((ours, self.plain_parts(right)?)))
+        else {
+            return false;
+        };
+        ours.len() == theirs.len()
+            && ours
+                .into_iter()
+                .zip(theirs)
+                .all(|(a, b)| a.0 == b.0 && self.written_equal(a.1, b.1, comparison))
     }
 
     fn same_telescope(

@@ -1,6 +1,6 @@
 //! aether's own options for `compile`, and how they are told from the stock compiler's.
 
-use crate::commands::compile::{Request, ends_options, option_letters};
+use crate::commands::compile::{PRINT_SETTING, Request, ends_options, option_letters};
 use clap::{Args, Command};
 use std::ffi::{OsStr, OsString};
 use std::path::PathBuf;
@@ -14,14 +14,22 @@ pub struct CompileArguments {
     /// Run the Aldor compiler alone
     #[arg(long, conflicts_with = "dep_file")]
     no_prepass: bool,
+    /// Print aether's errors as warnings, and let the Aldor compiler decide
+    #[arg(long, conflicts_with = "no_prepass")]
+    warn_only: bool,
+    /// Print the file of each #library line, includes too, and compile nothing
+    #[arg(long)]
+    list_libraries: bool,
     /// The Aldor compiler's options, then its files
     #[arg(value_name = "ARGS")]
     words: Vec<OsString>,
 }
 
 impl From<CompileArguments> for Request {
-    fn from(CompileArguments { dep_file, no_prepass, words }: CompileArguments) -> Self {
-        Request { dep_file, no_prepass, words }
+    fn from(
+        CompileArguments { dep_file, no_prepass, warn_only, list_libraries, words }: CompileArguments,
+    ) -> Self {
+        Request { dep_file, no_prepass, warn_only, list_libraries, words }
     }
 }
 
@@ -39,7 +47,7 @@ pub fn separate(words: Vec<OsString>, grammar: &Command) -> Vec<OsString> {
     let mut stock = vec![OsString::from("--")];
     let (mut among_files, mut program_has_arguments) = (false, false);
     while let Some(word) = words.next() {
-        if word == "--" || program_has_arguments && ends_options(&word) {
+        if word == "--" || word == PRINT_SETTING || program_has_arguments && ends_options(&word) {
             stock.push(word);
             break;
         }

@@ -41,7 +41,10 @@ impl<'a> Scope<'a> {
             || Ok(Contents::of_source("<repl>", DEFAULT_SCOPE)),
             |file| Contents::load(file, settings.format),
         )?;
-        Ok(Scope { contents, source_options: settings.source_options(), options, added: Vec::new() })
+        let mut source_options = settings.source_options();
+        // A program that cannot be read is reported when it is first used.
+        let _ = contents.parse_with_libraries(&mut source_options, options);
+        Ok(Scope { contents, source_options, options, added: Vec::new() })
     }
 
     /// The program, followed by what was added and then by `entry`, and the node of that entry.

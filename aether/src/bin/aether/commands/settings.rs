@@ -53,7 +53,7 @@ impl Settings {
     /// Reads the program at `path`.
     pub fn read(&self, path: &Path) -> Result<Input, Failure> {
         let _span = tracing::info_span!("read", file = ?path).entered();
-        Contents::load(path, self.format)?.parse(&self.source_options())
+        Contents::load(path, self.format)?.parse_with_libraries(&mut self.source_options(), &self.checking)
     }
 }
 

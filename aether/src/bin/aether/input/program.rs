@@ -91,6 +91,20 @@ impl Contents {
         Ok(Input { name: self.name.clone(), folder: self.path.parent().unwrap_or(&self.path).into(), tree })
     }
 
+    /// The same, with the macros that the program's compiled libraries export. `options` gets those too.
+    pub fn parse_with_libraries(
+        &self,
+        options: &mut SourceOptions,
+        checking: &Options,
+    ) -> Result<Input, Failure> {
+        let input = self.parse(options)?;
+        if self.format != Format::As {
+            return Ok(input);
+        }
+        options.library_macros = aether::library_macros(&input.tree, checking);
+        if options.library_macros.is_empty() { Ok(input) } else { self.parse(options) }
+    }
+
     fn syntax_error(&self, error: ReadError) -> Failure {
         let file = error
             .file

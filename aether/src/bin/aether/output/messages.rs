@@ -107,6 +107,28 @@ impl Messages {
         });
     }
 
+    /// Reports the errors of one file of a build as warnings, which do not fail it.
+    pub fn report_as_warnings(&mut self, input: &Input, report: &Report) {
+        let Checked { name, counts, errors, unchecked_reasons, .. } = Checked::new(input, report);
+        self.warn(&name, &errors);
+        if self.format == MessageFormat::Human {
+            (self.inputs, self.totals) = (0, Counts::default());
+        } else {
+            self.emit(&json::report(&name, &[], &unchecked_reasons));
+        }
+        self.add(Counts { errors: 0, ..counts }, true);
+    }
+
+    /// Says that `input` is compiled without its edits.
+    pub fn fell_back(&mut self, input: &Input) {
+        let text = format!(
+            "the Aldor compiler refuses {} with aether's edits and takes it without them, so it is compiled as it is written",
+            input.name
+        );
+        let notes = vec![("`aether show edits` lists what was left out, and why it was wanted".into(), None)];
+        self.warn(&input.name, &[Message { code: "unedited", text, place: None, macros: Vec::new(), notes }]);
+    }
+
     /// Lets the command succeed although entries failed, as it should when a person typed them.
     pub fn forgive(&mut self) {
         self.status = Status::Accepted;

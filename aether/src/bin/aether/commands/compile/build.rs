@@ -5,14 +5,15 @@ use super::compiler::Compiler;
 use super::dependencies::Rules;
 use super::relay::Relay;
 use super::request::Request;
+use super::sources::format_of;
 use super::warnings::Needless;
 use super::{handover, outputs, search, signals};
 use crate::commands::settings::Settings;
 use crate::failure::Failure;
 use crate::input::{Contents, Input};
-use crate::output::{Checked, MessageFormat, Messages, render};
+use crate::output::{Checked, MessageFormat, Messages, render, standard_output};
 use aether::{Export, Options, Report};
-use ast_import::{Format, Tag, Tree};
+use ast_import::{Format, SourceOptions, Tag, Tree};
 use pretend_export::WriteOptions;
 use std::io::Write;
 use std::path::{Path, PathBuf};
@@ -20,25 +21,38 @@ use std::time::SystemTime;
 use std::{fs, io};
 
 /// One file of the command line.
-struct Unit<'a> {
-    path: &'a Path,
+pub(super) struct Unit<'a> {
+    pub path: &'a Path,
     /// The program, if the file is one that aether can read.
-    input: Option<Input>,
-    export: Option<Export>,
+    pub input: Option<Input>,
+    /// How it was read, and how it is checked.
+    reading: SourceOptions,
+    options: Options,
+    /// Absent if it is compiled as it was written, although aether would change or refuse it.
+    pub export: Option<Export>,
     /// The report, if it has unchecked units and has not been shown.
     unchecked: Option<Report>,
     /// Whether every unit of the program is verified.
-    is_verified: bool,
+    pub is_verified: bool,
     /// What the compiler is given. A file that aether refuses has none.
-    compiled: Option<PathBuf>,
+    pub compiled: Option<PathBuf>,
 }
 
-struct Build<'a> {
-    line: &'a CommandLine,
-    compiler: &'a Compiler,
+impl Unit<'_> {
+    pub fn is_edited(&self) -> bool {
+        self.export.as_ref().is_some_and(|export| !export.edits.is_empty())
+    }
+}
+
+pub(super) struct Build<'a> {
+    pub line: &'a CommandLine,
+    pub compiler: &'a Compiler,
     settings: &'a Settings,
+    warn_only: bool,
+    /// How the next file is read, and checked.
+    reading: SourceOptions,
     options: Options,
-    messages: &'a mut Messages,
+    pub messages: &'a mut Messages,
 }
 
 /// Compiles the files of `line`, and gives the compiler's exit status.
@@ -51,7 +65,9 @@ pub fn run(
 ) -> Result<u8, Failure> {
     let _cleanup = signals::watch().map_err(|cause| Failure::Compiler { name: "aldor".into(), cause })?;
     let options = search::shared_options(line, settings, compiler.installation.as_deref());
-    let mut build = Build { line, compiler, settings, options, messages };
+    let (reading, warn_only) =
+        (search::source_options(line, compiler.installation.as_deref()), request.warn_only);
+    let mut build = Build { line, compiler, settings, warn_only, reading, options, messages };
     let mut units = line.files.iter().map(|path| build.read(path)).collect::<Result<Vec<_>, _>>()?;
     let mut early_objects = Vec::new();
     for index in 0..units.len() {
@@ -62,7 +78,7 @@ pub fn run(
         let _ = (fs::remove_file(object.with_extension("aei")), fs::remove_file(object));
     }
     let before: Vec<_> = units.iter().map(|unit| modified(&line.output("ao", unit.path))).collect();
-    let status = build.compile(&units)?;
+    let status = build.compile(&mut units)?;
     for (unit, before) in units.iter().zip(before) {
         let object = line.output("ao", unit.path);
         let after = modified(&object);
@@ -93,20 +109,13 @@ fn modified(path: &Path) -> Option<SystemTime> {
     fs::metadata(path).and_then(|found| found.modified()).ok()
 }
 
-/// The format of a file that the compiler parses, or that aether parses for it.
-fn format_of(path: &Path) -> Option<Format> {
-    match path.extension().map(|extension| extension.to_ascii_lowercase()) {
-        None => Some(Format::As),
-        Some(extension) if extension == "ai" => Some(Format::As),
-        Some(_) => Format::from_path(path),
-    }
-}
-
 impl Build<'_> {
     fn read<'a>(&mut self, path: &'a Path) -> Result<Unit<'a>, Failure> {
         let mut unit = Unit {
             path,
             input: None,
+            reading: self.reading.clone(),
+            options: self.options.clone(),
             export: None,
             unchecked: None,
             is_verified: false,
@@ -114,16 +123,21 @@ impl Build<'_> {
         };
         let Some(format) = format_of(path) else { return Ok(unit) };
         let _span = tracing::info_span!("read", file = ?path).entered();
-        let source_options = search::source_options(self.line, self.compiler.installation.as_deref());
         let wants_dump = self.line.has(b'F', &["hs"]);
-        match Contents::load(path, Some(format)).and_then(|contents| contents.parse(&source_options)) {
+        match Contents::load(path, Some(format))
+            .and_then(|contents| contents.parse_with_libraries(&mut unit.reading, &self.options))
+        {
             Ok(input) => {
+                unit.options = search::options_for(&input, self.line, &self.options);
+                search::keep_folders(&input.tree, &mut self.reading, &mut self.options);
                 if wants_dump && format != Format::Hs {
                     write_dump(&input, &self.line.output("hs", path))?;
                 }
                 unit.input = Some(input);
             }
-            Err(failure) if self.options.strict || wants_dump || format == Format::Hs => {
+            Err(failure)
+                if (self.options.strict && !self.warn_only) || wants_dump || format == Format::Hs =>
+            {
                 self.messages.failure(&failure);
                 unit.compiled = None;
             }
@@ -135,37 +149,47 @@ impl Build<'_> {
 
     /// Checks `unit`, and settles what the compiler is given for it.
     fn prepare(&mut self, unit: &mut Unit, index: usize) -> Result<(), Failure> {
+        if index > 0 {
+            Self::read_again(unit);
+        }
         let Some(input) = &unit.input else { return Ok(()) };
         if self.line.checks_types() {
-            let (report, export) =
-                aether::export(&input.tree, &search::options_for(input, self.line, &self.options));
+            let (report, export) = aether::export(&input.tree, &unit.options);
             match self.settings.message_format {
+                _ if self.warn_only && export.is_none() => self.messages.report_as_warnings(input, &report),
                 MessageFormat::Human => self.messages.report_errors(input, &report),
                 MessageFormat::Json => self.messages.report(input, &report),
             }
-            if export.is_none() {
+            if export.is_none() && !self.warn_only {
                 unit.compiled = None;
                 return Ok(());
             }
-            (unit.export, unit.is_verified) = (export, report.unchecked == 0);
-            let is_shown = self.settings.message_format == MessageFormat::Json;
+            let is_shown = self.settings.message_format == MessageFormat::Json || export.is_none();
+            (unit.is_verified, unit.export) = (export.is_some() && report.unchecked == 0, export);
             unit.unchecked = (report.unchecked > 0 && !is_shown).then_some(report);
         }
-        let edited =
-            unit.export.as_ref().filter(|export| !export.edits.is_empty()).map(|export| &export.tree);
-        if let Some(text) = self.stand_in(input, unit.path, edited)? {
+        let edited = unit.export.as_ref().filter(|_| unit.is_edited()).map(|export| &export.tree);
+        if let Some(text) = self.stand_in(unit, edited)? {
             unit.compiled = Some(handover::write(&text, unit.path, index)?);
         }
         Ok(())
     }
 
-    /// The text that the compiler gets in place of the file at `path`, if it cannot take that.
-    fn stand_in(
-        &self,
-        input: &Input,
-        path: &Path,
-        edited: Option<&Tree>,
-    ) -> Result<Option<Vec<u8>>, Failure> {
+    /// An earlier file of the command may since have become a library that exports macros.
+    fn read_again(unit: &mut Unit) {
+        let has_others =
+            |input: &Input| aether::library_macros(&input.tree, &unit.options) != unit.reading.library_macros;
+        if format_of(unit.path) == Some(Format::As) && unit.input.as_ref().is_some_and(has_others) {
+            let contents = Contents::load(unit.path, Some(Format::As));
+            unit.reading.library_macros.clear();
+            unit.input =
+                contents.and_then(|own| own.parse_with_libraries(&mut unit.reading, &unit.options)).ok();
+        }
+    }
+
+    /// The text that the compiler gets in place of the file of `unit`, if it cannot take that.
+    pub(super) fn stand_in(&self, unit: &Unit, edited: Option<&Tree>) -> Result<Option<Vec<u8>>, Failure> {
+        let (Some(input), path) = (&unit.input, unit.path) else { return Ok(None) };
         let format = format_of(path);
         let is_unreadable = match format {
             Some(Format::As) => handover::needs_decoding(&input.tree),
@@ -175,9 +199,8 @@ impl Build<'_> {
         if edited.is_none() && !is_unreadable {
             return Ok(None);
         }
-        let options = search::source_options(self.line, self.compiler.installation.as_deref());
         if format == Some(Format::As)
-            && let Some(text) = handover::source(path, edited, &options)
+            && let Some(text) = handover::source(path, edited, &unit.reading)
         {
             return Ok(Some(text));
         }
@@ -195,10 +218,12 @@ impl Build<'_> {
     /// Makes the object and the interface of `unit` now, if one of the `later` files needs them to be checked.
     /// Gives the object if it is not to be kept.
     fn compile_early(&self, unit: &Unit, later: &[Unit]) -> Result<Option<PathBuf>, Failure> {
-        let (Some(_), Some(compiled)) = (&unit.export, &unit.compiled) else { return Ok(None) };
+        let (Some(_), Some(compiled), true) = (&unit.input, &unit.compiled, self.line.checks_types()) else {
+            return Ok(None);
+        };
         let object = self.line.output("ao", unit.path);
         let names_it = |file: &[u8]| {
-            let file = file.rsplit(|&byte| byte == b'=').next().unwrap_or(file);
+            let file = file.rsplit(|byte| b"=:".contains(byte)).next().unwrap_or(file);
             ast_import::path_of(file).file_name() == object.file_name()
         };
         let is_needed = later.iter().filter_map(|unit| unit.input.as_ref()).any(|input| {
@@ -219,7 +244,27 @@ impl Build<'_> {
         Ok((!is_kept).then_some(object))
     }
 
-    fn compile(&self, units: &[Unit]) -> Result<u8, Failure> {
+    /// Runs the compiler. What it says of a rewritten file is held back until that file is known to stay.
+    fn compile(&mut self, units: &mut [Unit]) -> Result<u8, Failure> {
+        let (is_edited, runs) = (units.iter().any(Unit::is_edited), self.line.values(b'G').next().is_some());
+        // A program must not run twice.
+        if is_edited && runs {
+            self.fall_back(units)?;
+        }
+        let Some((line, relay)) = self.invocation(units) else { return Ok(0) };
+        if runs || !is_edited {
+            return self.compiler.run(&line, &relay);
+        }
+        let (status, printed) = self.compiler.run_held(&line, &relay)?;
+        if status != 0 && self.fall_back(units)? {
+            return self.invocation(units).map_or(Ok(0), |(line, relay)| self.compiler.run(&line, &relay));
+        }
+        let _ = standard_output::print(&printed);
+        Ok(status)
+    }
+
+    /// The compiler's command line for `units`, unless there is nothing left for it to do.
+    fn invocation(&self, units: &[Unit]) -> Option<(CommandLine, Relay)> {
         let mut line = self.line.without(|own| own.is(b'F', &["hs"]));
         if !is_whole(units) {
             // As after its own errors, the compiler goes on with the other files but links and runs nothing.
@@ -229,7 +274,7 @@ impl Build<'_> {
         line.files = units.iter().filter_map(|unit| unit.compiled.clone()).collect();
         let has_goal = |line: &CommandLine| line.options.iter().any(outputs::is_goal);
         if line.files.is_empty() || has_goal(self.line) && !has_goal(&line) {
-            return Ok(0);
+            return None;
         }
         let (mut relay, mut needless) = (Relay::default(), Needless::default());
         for unit in units {
@@ -247,7 +292,7 @@ impl Build<'_> {
             }
         }
         relay.needless = needless.apply(&mut line);
-        self.compiler.run(&line, &relay)
+        Some((line, relay))
     }
 
     /// Gives the reasons for the unchecked parts of `unit`, if it is a file that the compiler refuses.
@@ -256,6 +301,7 @@ impl Build<'_> {
         else {
             return Ok(());
         };
+        // With no object to look at, only another run tells a file's errors from a failure to link or to run.
         if self.line.keeps_objects() || !self.compiles_alone(compiled)? {
             // The file is counted already, so this goes past `messages`.
             let found = Checked::new(input, report);
@@ -265,27 +311,16 @@ impl Build<'_> {
         Ok(())
     }
 
-    /// With no object to look at, only another run tells a file's errors from a failure to link or to run.
-    fn compiles_alone(&self, file: &Path) -> Result<bool, Failure> {
-        let Ok(folder) = signals::hold().temporary_folder().map(|folder| folder.to_path_buf()) else {
-            return Ok(false);
-        };
-        let mut line = self.line.without(|own| matches!(own.letter, b'K' | b'R') || outputs::is_goal(own));
-        line.options.extend([StockOption::new(b'R', folder), StockOption::new(b'F', "ao")]);
-        (line.files, line.program_arguments) = (vec![file.into()], Vec::new());
-        Ok(self.compiler.run_silently(&line)? == 0)
-    }
-
     fn write_interface(&self, unit: &Unit) -> Result<(), Failure> {
         let object = self.line.output("ao", unit.path);
-        let (Some(input), Some(export), Ok(bytes)) = (&unit.input, &unit.export, fs::read(&object)) else {
+        let (Some(input), Some(_), Ok(bytes)) = (&unit.input, &unit.compiled, fs::read(&object)) else {
             return Ok(());
         };
-        let options = search::options_for(input, self.line, &self.options);
-        outputs::store(
-            &object.with_extension("aei"),
-            &aether::interface(&input.tree, export, &options, &bytes),
-        )
+        let interface = match &unit.export {
+            Some(export) => aether::interface(&input.tree, export, &unit.options, &bytes),
+            None => aether::interface_as_written(&input.tree, &unit.options, &bytes),
+        };
+        outputs::store(&object.with_extension("aei"), &interface)
     }
 
     fn rules(&self, units: &[Unit]) -> Rules {
@@ -296,10 +331,7 @@ impl Build<'_> {
                 let read =
                     search::source_files(&input.tree).filter(|(path, text)| text.is_some() && path.is_file());
                 needed.extend(read.map(|(path, _)| path));
-                needed.extend(aether::library_files(
-                    &input.tree,
-                    &search::options_for(input, self.line, &self.options),
-                ));
+                needed.extend(aether::library_files(&input.tree, &unit.options));
             }
             needed.extend_from_slice(&self.line.response_files);
             everything.extend_from_slice(&needed);
@@ -308,8 +340,12 @@ impl Build<'_> {
             rules.add(if is_object { Vec::new() } else { self.line.outputs_of(unit.path) }, needed);
         }
         let programs: Vec<_> = units.iter().filter_map(|unit| Some(&unit.input.as_ref()?.tree)).collect();
-        everything.extend(search::native_archives(&programs, &self.options));
-        rules.has_interface = self.line.keeps_objects() && units.iter().any(|unit| unit.export.is_some());
+        everything.extend(search::native_archives(
+            &programs,
+            &self.options,
+            self.compiler.installation.as_deref(),
+        ));
+        rules.has_interface = self.line.keeps_objects() && units.iter().any(|unit| unit.input.is_some());
         rules.add(self.line.executable().into_iter().collect(), everything);
         rules
     }

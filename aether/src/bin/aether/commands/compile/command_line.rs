@@ -8,6 +8,8 @@ use std::ffi::{OsStr, OsString};
 use std::io;
 use std::path::PathBuf;
 
+/// The script that starts the compiler answers this, if it comes first.
+pub const PRINT_SETTING: &str = "--print-confvar";
 const LETTERS_WITH_VALUE: &[u8] = b"ABCDEFGHIJKLMNPQRSUWYZ";
 const LETTERS_WITHOUT_VALUE: &[u8] = b"OVX";
 /// More than this many must be naming each other in a circle.
@@ -78,6 +80,9 @@ fn hyphenated(letter: u8) -> OsString {
 impl CommandLine {
     /// Reads the options of the environment, and then `words`.
     pub fn read(words: Vec<OsString>) -> Result<Self, Failure> {
+        if words.first().is_some_and(|word| word == PRINT_SETTING) {
+            return Ok(CommandLine { program_arguments: words, ..CommandLine::default() });
+        }
         let mut words: VecDeque<_> = response::from_environment().into_iter().chain(words).collect();
         let mut line = CommandLine::default();
         while words.front().is_some_and(|word| !ends_options(word))

@@ -7,7 +7,7 @@ use crate::failure::Failure;
 use std::env;
 use std::ffi::OsString;
 use std::fs::{self, File};
-use std::io::{self, BufReader, IsTerminal, Read};
+use std::io::{self, BufReader, IsTerminal, Read, Write};
 use std::path::{Path, PathBuf};
 use std::process::{Command, ExitStatus, Stdio};
 
@@ -91,7 +91,14 @@ impl Compiler {
         self.wait_for(
             self.command(line).stdin(Stdio::null()).stdout(Stdio::null()).stderr(Stdio::null()),
             &Relay::default(),
+            io::sink(),
         )
+    }
+
+    /// Like [`Compiler::run`], but gives what the compiler prints on standard output.
+    pub fn run_held(&self, line: &CommandLine, relay: &Relay) -> Result<(u8, Vec<u8>), Failure> {
+        let mut printed = Vec::new();
+        Ok((self.wait_for(self.command(line).stdout(Stdio::piped()), relay, &mut printed)?, printed))
     }
 
     /// Runs the compiler, with `relay` between it and standard output.
@@ -102,17 +109,17 @@ impl Compiler {
         if !relay.is_idle() && !is_conversation {
             command.stdout(Stdio::piped());
         }
-        self.wait_for(&mut command, relay)
+        self.wait_for(&mut command, relay, io::stdout())
     }
 
-    fn wait_for(&self, command: &mut Command, relay: &Relay) -> Result<u8, Failure> {
+    fn wait_for(&self, command: &mut Command, relay: &Relay, output: impl Write) -> Result<u8, Failure> {
         let mut work = signals::hold();
         let mut child = command.spawn().map_err(|cause| failure(&self.program, cause))?;
         work.compiler = Some(child.id());
         drop(work);
         if let Some(printed) = child.stdout.take() {
             // If our reader has gone, the compiler learns of it as the pipe closes.
-            let _ = relay.copy(BufReader::new(printed), io::stdout().lock());
+            let _ = relay.copy(BufReader::new(printed), output);
         }
         let status = child.wait();
         signals::hold().compiler_ended();

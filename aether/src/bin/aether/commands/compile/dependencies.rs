@@ -60,6 +60,10 @@ impl Rules {
 /// `path` as GNU make reads it, before the colon of a rule or after.
 fn escaped(path: &Path, is_target: bool) -> io::Result<Vec<u8>> {
     let name = path.as_os_str().as_encoded_bytes();
+    // Make takes `a(b)` for a member of an archive, however it is written.
+    if name.ends_with(b")") && name.contains(&b'(') {
+        return Err(io::Error::other(format!("make cannot name {path:?}")));
+    }
     let mut text = Vec::new();
     for (at, &byte) in name.iter().enumerate() {
         match byte {
@@ -76,5 +80,7 @@ fn escaped(path: &Path, is_target: bool) -> io::Result<Vec<u8>> {
             _ => text.push(byte),
         }
     }
+    // `&:` would group the targets.
+    text.extend((is_target && name.ends_with(b"&")).then_some(b' '));
     Ok(text)
 }

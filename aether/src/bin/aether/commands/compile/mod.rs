@@ -4,6 +4,7 @@ mod build;
 mod command_line;
 mod compiler;
 mod dependencies;
+mod fallback;
 mod handover;
 mod outputs;
 mod relay;
@@ -12,9 +13,10 @@ mod request;
 mod response;
 mod search;
 mod signals;
+mod sources;
 mod warnings;
 
-pub use command_line::{ends_options, option_letters};
+pub use command_line::{PRINT_SETTING, ends_options, option_letters};
 pub use request::Request;
 
 use super::settings::Settings;
@@ -38,6 +40,9 @@ pub fn execute(request: &Request, settings: &Settings, mut messages: Messages) -
 fn compile(request: &Request, settings: &Settings, messages: &mut Messages) -> Result<u8, Failure> {
     let line = CommandLine::read(request.stock_words(settings))?;
     let compiler = Compiler::find(&line)?;
+    if request.list_libraries {
+        return sources::list_libraries(&line, compiler.installation.as_deref()).map(|()| 0);
+    }
     if request.no_prepass || compiler.is_behind_a_wrapper || !line.compiles_files() {
         return compiler.take_over(&line);
     }

@@ -10,6 +10,10 @@ pub struct Request {
     pub dep_file: Option<PathBuf>,
     /// Whether to run the compiler alone.
     pub no_prepass: bool,
+    /// Whether a file that aether rejects goes to the compiler all the same.
+    pub warn_only: bool,
+    /// Whether only to print the files that `#library` lines name.
+    pub list_libraries: bool,
     /// The compiler's options, then its files.
     pub words: Vec<OsString>,
 }

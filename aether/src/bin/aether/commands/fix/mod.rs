@@ -40,7 +40,8 @@ impl Fix<'_> {
         input: &Input,
         rewritten: &Tree,
     ) -> Result<Patch, Failure> {
-        let source_options = self.settings.source_options();
+        let mut source_options = self.settings.source_options();
+        source_options.library_macros = aether::library_macros(&input.tree, self.options);
         let patch = |tree: &Tree| pretend_export::patch(contents.bytes(), path, &source_options, tree);
         let tidy_patch =
             |is_short| patch(&headers::tidied(rewritten, input.tree.node_count(), is_short)?).ok();
@@ -73,7 +74,7 @@ impl Fix<'_> {
         if contents.format != Format::As {
             return Err(refusal(&path.display().to_string(), "it is a dump, and only source can be fixed"));
         }
-        let input = contents.parse(&self.settings.source_options())?;
+        let input = contents.parse_with_libraries(&mut self.settings.source_options(), self.options)?;
         let (report, export) = aether::export(&input.tree, &input.options(self.options));
         messages.report(&input, &report);
         let Some(export) = export.filter(|export| !export.edits.is_empty()) else { return Ok(()) };
