@@ -18,6 +18,7 @@ impl Program {
             return;
         }
         let mut uses: FxHashSet<ExprId> = FxHashSet::default();
+        let mut taken = Vec::new();
         for (site, expr) in self.exprs.iter() {
             match expr.kind {
                 ExprKind::Name(name) if labels.contains(&name) && !self.exported_names.contains(&name) => {
@@ -38,9 +39,18 @@ impl Program {
                     };
                     label.into_iter().for_each(|label| _ = uses.remove(label));
                 }
+                // A function of the program's own may take the label.
+                ExprKind::Enumeration(block) => {
+                    if let [only] = self.blocks[block].slots[..]
+                        && self.blocks[expr.block].kind == BlockKind::Parameters
+                    {
+                        taken.extend(Some(self.definitions[only].name).filter(|name| labels.contains(name)));
+                    }
+                }
                 _ => {}
             }
         }
+        self.label_values.extend(taken);
         for site in uses {
             if let ExprKind::Name(name) = self.exprs[site].kind
                 && !self.is_unread(name)

@@ -249,6 +249,24 @@ impl Engine<'_> {
         alike.len() > 1 && alike.iter().any(is_denied) && self.one_always_holds(&alike)
     }
 
+    /// The defaults called `name` at a type that no signature has. They are exports too.
+    fn overloading_defaults<'m>(&mut self, members: &'m Members, name: Name) -> Vec<&'m Member> {
+        let mut defaults: Vec<&Member> = members
+            .defaults
+            .iter()
+            .filter(|own| own.name == name && self.program.definitions[own.declaration].declared)
+            .collect();
+        defaults.retain(|default| {
+            let Ok(ty) = self.member_type(default) else { return false };
+            let declared: Checked<Vec<TermId>> =
+                members.named(name).map(|own| self.member_type(own)).collect();
+            declared.is_ok_and(|declared| {
+                !declared.contains(&ty) && declared.into_iter().all(|own| self.are_apart(own, ty))
+            })
+        });
+        defaults
+    }
+
     pub(super) fn collect_meanings(
         &mut self,
         domain: TermId,
@@ -256,7 +274,8 @@ impl Engine<'_> {
         name: Name,
         meanings: &mut Vec<Meaning>,
     ) {
-        for member in members.named(name) {
+        let overloads = self.overloading_defaults(members, name);
+        for member in members.named(name).chain(overloads) {
             let found =
                 self.member_type(member).and_then(|ty| Ok((ty, self.conditions_agree(&member.conditions)?)));
             let (ty, assumed, unsure) = match found {

@@ -230,12 +230,27 @@ impl Engine<'_> {
         self.at_site(site, |this| {
             let problem = this.ambiguity(&rivals);
             let unedited: Vec<_> = rivals.iter().filter(|reading| reading.trail.cost == 0).collect();
+            // The stock compiler does not see every test that is known here.
+            let unconditional: Vec<_> =
+                unedited.iter().filter(|reading| !this.rests_on_condition(reading)).collect();
+            if let [only] = unconditional[..]
+                && !only.trail.crowded
+            {
+                return Ok(this.doubting(**only, site, problem));
+            }
             match unedited[..] {
                 [only] if !only.trail.crowded => Ok(this.doubting(*only, site, problem)),
                 [first, ..] if this.stock_may_conflate(&problem) => Ok(this.doubting(*first, site, problem)),
                 _ => Err(this.rejected(problem)),
             }
         })
+    }
+
+    fn rests_on_condition(&self, reading: &Reading) -> bool {
+        self.host
+            .trails
+            .steps(reading.trail)
+            .any(|step| matches!(step, Step::Decide(_, Decision::Imported(used)) if used.is_conditional))
     }
 
     fn meanings_in(&self, reading: &Reading) -> impl Iterator<Item = (ExprId, TermId)> {

@@ -93,11 +93,8 @@ impl Engine<'_> {
             .filter(|&id| !self.program.is_library(id) && !self.program.shelf.unlearnt.contains_key(&id))
             .collect();
         extensions.sort_unstable();
-        for extension in extensions {
-            let add = self.program.add_defining(extension);
-            if let Some(test) = add.and_then(|add| self.test_changed_by(add)) {
-                self.doubt_definition(extension, self.rejected(Problem::ChangesTest(test)));
-            }
+        for (extension, test) in self.changed_tests(&extensions) {
+            self.doubt_definition(extension, self.rejected(Problem::ChangesTest(test)));
         }
     }
 

@@ -341,7 +341,13 @@ impl<H: Host> Core<'_, H> {
                 continue;
             }
             let found = self.conditions_at(id, &bindings, lineage).and_then(|conditions| {
-                let written = (kind == DefKind::TypeExpression).then(|| self.body(id)).transpose()?;
+                let mut written = (kind == DefKind::TypeExpression).then(|| self.body(id)).transpose()?;
+                // An `add` was asked for nothing of a parent that is known only as a type, even if it turns out a category.
+                if let Some(parent) = written.filter(|_| !is_add && cascades.iter().all(|own| own.0 != id))
+                    && !self.is_category(parent)
+                {
+                    written = Some(TermId::TYPE);
+                }
                 Ok((conditions, written.map(|written| self.substitute(written, &bindings))))
             });
             match found {

@@ -6,7 +6,7 @@ use super::failure::Checked;
 use super::reduce::Comparison;
 use super::terms::{Binding, Term, TermId};
 use super::{Core, Host};
-use crate::blocks::{BlockId, BlockKind, DefId, DefKind, ExprKind, UnitId};
+use crate::blocks::{BlockId, DefId, DefKind};
 use crate::names::Name;
 use crate::problem::Problem;
 use crate::reliance::Skeleton;
@@ -14,15 +14,15 @@ use rustc_hash::FxHashSet;
 
 /// What the meaning of a type may depend on, through every definition that it leads to.
 #[derive(Default)]
-struct Reads {
+pub(super) struct Reads {
     exports: Vec<Name>,
     /// The categories of its `has` tests. `Type` stands for any.
-    tested: Vec<TermId>,
-    names: FxHashSet<DefId>,
+    pub tested: Vec<TermId>,
+    pub names: FxHashSet<DefId>,
 }
 
 impl<H: Host> Core<'_, H> {
-    fn reads(&mut self, term: TermId) -> Reads {
+    pub(super) fn reads(&mut self, term: TermId) -> Reads {
         let (mut reads, mut pending, mut seen) = (Reads::default(), vec![term], FxHashSet::default());
         while let Some(term) = pending.pop() {
             if !seen.insert(term) {
@@ -306,67 +306,5 @@ impl<H: Host> Core<'_, H> {
         self.is_exported(other)
             && !self.holds_types(ours)
             && self.compare(ours, theirs).map_or(true, |outcome| outcome == Comparison::Unknown)
-    }
-
-    /// A definition in another unit that tests for a category which `extension` gives, and names the domain that gets it.
-    ///
-    /// That unit was compiled with the domain as it was, so its types would be read wrongly here.
-    pub fn test_changed_by(&mut self, extension: BlockId) -> Option<DefId> {
-        let (base, domain) = (self.program.extended_by(extension)?, self.own_domain(extension));
-        let earlier = self
-            .earlier_categories(extension)
-            .and_then(|categories| self.members_of_all(&categories, domain))
-            .ok()?;
-        let gains = self.members_of_add(extension).ok()?;
-        let is_imported = |id: &DefId| {
-            !self.program.is_library(*id) && !self.program.is_own(self.program.definitions[*id].block)
-        };
-        let is_typed = |id: &DefId| {
-            matches!(
-                self.program.definitions[*id].kind,
-                DefKind::Constant | DefKind::Axiom | DefKind::Signature
-            )
-        };
-        let has_tests = self
-            .program
-            .exprs
-            .values()
-            .any(|own| own.unit > UnitId::FRESH && matches!(own.kind, ExprKind::Has { .. }));
-        let used: Vec<DefId> = self.program.definitions.keys().filter(is_imported).filter(is_typed).collect();
-        used.into_iter().find(|&id| {
-            // A type here may unfold the definition too.
-            let Ok(ty) = self.type_of_definition(id) else { return false };
-            let name = self.term(Term::Variable(id));
-            let parts = self.terms.intern_list(&[ty, name]);
-            let parts = self.term(Term::Values(parts));
-            let reads = self.reads(if id == base { ty } else { parts });
-            if !reads.names.contains(&base) {
-                return false;
-            }
-            let hands_it_out = self.program.definitions[id].kind == DefKind::Constant
-                && self.program.add_defining(id).is_none()
-                && !self.is_category(name)
-                && self.yields_types(ty);
-            if hands_it_out
-                && has_tests
-                && self.add_of(name).is_none_or(|add| self.program.add_defining(base) == Some(add))
-            {
-                return true;
-            }
-            reads.tested.into_iter().any(|category| {
-                let is_named = self
-                    .constructed_by(category)
-                    .is_some_and(|with| self.program.blocks[with].kind == BlockKind::With);
-                let has = |members: &Members| {
-                    members
-                        .ancestors
-                        .iter()
-                        .any(|own| self.head(own.0) == self.head(category) && own.1.is_empty())
-                };
-                !is_named
-                    || (gains.ancestors.iter().any(|own| self.head(own.0) == self.head(category))
-                        && !has(&earlier))
-            })
-        })
     }
 }

@@ -7,6 +7,7 @@ mod agreement;
 mod assumptions;
 mod cases;
 mod categories;
+mod changed_tests;
 mod conduct;
 mod cycles;
 mod definitions;
@@ -73,6 +74,8 @@ pub struct Core<'a, H> {
     categories: Memo<TermId, bool>,
     /// Whether a domain has a category as both are written.
     written_categories: Memo<(TermId, TermId), bool>,
+    consulted: changed_tests::Consulted,
+
     /// The local constants that a substitution is in the middle of replacing.
     inlining: Vec<DefId>,
     /// Inside the check of an argument for `--strong-eval-tc`.
@@ -96,6 +99,8 @@ impl<'a, H: Host> Core<'a, H> {
             equalities: Memo::default(),
             categories: Memo::default(),
             written_categories: Memo::default(),
+            consulted: Default::default(),
+
             inlining: Vec::new(),
             rechecking: false,
         }

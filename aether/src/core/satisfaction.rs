@@ -29,6 +29,7 @@ impl<H: Host> Core<'_, H> {
                 tested.extend(self.members(category, domain).map_err(|failure| self.note_gap(failure)));
             }
         }
+        tested.iter().flat_map(|members| &members.unknown).for_each(|failure| self.note_gap(failure.clone()));
         tested
     }
 
@@ -211,7 +212,12 @@ impl<H: Host> Core<'_, H> {
                 }
                 Lack::Export(name, wanted) => (wanted, self.offers(members, name)?),
             };
+            let mut offers: Vec<(TermId, Conditions)> = offers;
+            offers.sort_by_key(|offer| offer.1.len());
             for (offered, conditions) in offers {
+                if best == Some(Agreement::Written) {
+                    break;
+                }
                 let Some(same) = self.equality(offered, wanted)? else {
                     unequal.push((offered, wanted, conditions));
                     continue;
@@ -268,7 +274,10 @@ impl<H: Host> Core<'_, H> {
             _ => self.exports_of(domain)?.members,
         };
         Ok(match self.satisfies(domain, &members, category)? {
-            Satisfaction::Holds(how) => how.is_proved().then_some(true),
+            Satisfaction::Holds(how) => {
+                self.consulted.passed_tests.extend(self.head(domain).map(|head| (head, category)));
+                how.is_proved().then_some(true)
+            }
             Satisfaction::Lacks { undecided, .. } => (!undecided).then_some(false),
         })
     }

@@ -91,7 +91,7 @@ impl Stock<'_, '_> {
             return;
         }
         let statement = self.engine.program.blocks[ordering.block].statements[index].clone();
-        let is_function = matches!(self.engine.program.exprs[statement.expr].kind, ExprKind::Define(id) if self.engine.is_function_definition(id));
+        let is_function = self.only_defines_functions(statement.expr);
         for hazard in ordering.early.iter().filter(|own| statement.exprs.contains(&own.site.0)) {
             if let Before::Later(id) = hazard.before {
                 with_stack(|| self.require(id, hazard.site, false, index, ordering));
@@ -99,6 +99,20 @@ impl Stock<'_, '_> {
         }
         if self.engine.is_verified(statement.expr) && (!is_function || ordering.thorough) {
             with_stack(|| self.follow(statement.exprs, ordering.block, !is_function, index, ordering));
+        }
+    }
+
+    fn only_defines_functions(&self, statement: ExprId) -> bool {
+        let program = &self.engine.program;
+        match program.exprs[statement].kind {
+            ExprKind::Define(id) => self.engine.is_function_definition(id),
+            ExprKind::Values(items) => program.list(items).is_empty(),
+            ExprKind::Sequence { statements, value } => program
+                .list(statements)
+                .iter()
+                .chain([&value])
+                .all(|&item| with_stack(|| self.only_defines_functions(item))),
+            _ => false,
         }
     }
 

@@ -6,6 +6,7 @@
 use super::Reduced;
 use super::value::{Env, Frame, Neutral, Value};
 use crate::blocks::Construct;
+use crate::core::memo::Memo;
 use crate::core::terms::{Term, TermId};
 use crate::core::{Core, Host};
 use crate::names::Name;
@@ -15,6 +16,18 @@ use std::rc::Rc;
 /// How many parents are looked through.
 const PARENTS: usize = 1000;
 
+/// A domain and a category.
+type Test = (TermId, TermId);
+
+/// The `has` tests that are being answered, and those that have been.
+#[derive(Default)]
+pub(super) struct Tests {
+    open: Vec<Test>,
+    /// The place of each open test that was met again.
+    repeated: Vec<usize>,
+    answers: Memo<Test, Option<bool>>,
+}
+
 impl<H: Host> Core<'_, H> {
     pub(super) fn evaluate_has(&mut self, domain: TermId, category: TermId, env: &Env) -> Reduced {
         let (value, wanted) = (self.evaluate(domain, env)?, self.close(category, env));
@@ -23,11 +36,13 @@ impl<H: Host> Core<'_, H> {
             return Ok(Value::Unstable);
         }
         let (domain, gaps) = (self.read_back(&value), self.machine.ledger.gaps);
-        let answer = match &value {
-            Value::Domain(frame) => self.domain_has(frame, domain, wanted)?,
-            Value::Structure(..) | Value::Sort(_) => self.has_category(domain, None, wanted)?,
-            _ => self.has_category(domain, None, wanted)?.filter(|&holds| holds),
-        };
+        let answer = self.answer_once((domain, wanted), |this| {
+            Ok(match &value {
+                Value::Domain(frame) => this.domain_has(frame, domain, wanted)?,
+                Value::Structure(..) | Value::Sort(_) => this.has_category(domain, None, wanted)?,
+                _ => this.has_category(domain, None, wanted)?.filter(|&holds| holds),
+            })
+        })?;
         let is_sure = gaps == self.machine.ledger.gaps;
         match answer {
             Some(true) => Ok(Value::Boolean(true)),
@@ -35,6 +50,41 @@ impl<H: Host> Core<'_, H> {
             _ if running => Err(self.unchecked(Problem::Unmodelled(Construct::HasTest)).into()),
             _ => self.stuck(Neutral::Has { domain: value, category: Value::thunk(category, env.clone()) }),
         }
+    }
+
+    /// The answer to `test`. A condition that leads back to the test says nothing of it.
+    fn answer_once(
+        &mut self,
+        test: Test,
+        find: impl FnOnce(&mut Self) -> Reduced<Option<bool>>,
+    ) -> Reduced<Option<bool>> {
+        // A running program's domain may have arguments that no term shows.
+        let is_kept = !self.machine.mode.running;
+        if is_kept && let Some(known) = self.recall(|core| &mut core.machine.tests.answers, test) {
+            return Ok(known);
+        }
+        let (before, tests) = (self.ledger(), &mut self.machine.tests);
+        if let Some(place) = tests.open.iter().rposition(|&own| own == test) {
+            tests.repeated.push(place);
+            self.machine.ledger.hypotheses += 1;
+            return Ok(None);
+        }
+        let (depth, first) = (tests.open.len(), tests.repeated.len());
+        tests.open.push(test);
+        let answer = find(self);
+        let tests = &mut self.machine.tests;
+        tests.open.pop();
+        // To know more of a test further out could not undo a yes.
+        if matches!(answer, Ok(Some(true))) || tests.repeated[first..].iter().all(|&place| place >= depth) {
+            let settled = tests.repeated.drain(first..).len() as u64;
+            let hypotheses = &mut self.machine.ledger.hypotheses;
+            *hypotheses = hypotheses.saturating_sub(settled).max(before.hypotheses);
+        }
+        let answer = answer?;
+        if is_kept {
+            self.remember(|core| &mut core.machine.tests.answers, test, answer, before);
+        }
+        Ok(answer)
     }
 
     fn domain_has(&mut self, frame: &Rc<Frame>, domain: TermId, wanted: TermId) -> Reduced<Option<bool>> {

@@ -182,6 +182,9 @@ impl<H: Host> Core<'_, H> {
             }
         };
         let block = self.program.definitions[id].block;
+        if !running && !self.program.extensions.is_empty() {
+            self.consulted.unfolded.insert(id);
+        }
         if !running && self.program.table(block, name).len() > 1 && !self.rivals_of(id).is_empty() {
             return self.opaque(id, env);
         }

@@ -118,6 +118,7 @@ impl Mode {
 
 /// The evaluator's state.
 pub struct Machine<'a> {
+    tests: has::Tests,
     pub mode: Mode,
     pub ledger: Ledger,
     fresh_variables: u32,
@@ -161,6 +162,7 @@ impl Machine<'_> {
             repeats: repeats::Repeats::default(),
             knots: Knots::default(),
             unequal: Memo::default(),
+            tests: has::Tests::default(),
             nesting: 0,
             decided: Memo::default(),
             overruns: budget::Overruns::default(),
