@@ -61,7 +61,7 @@ fn no_type_looks_through_a_pretend_between_two_representations() {
 fn unchecked_code_may_pass_on_any_function() {
     let twice = "twice(f: () -> Integer): () == use(f(), row f());";
     assert_eq!(check(twice).unchecked, 0);
-    assert_eq!(check(&format!("{twice} g(): () == delay twice tick;")).unchecked, 2);
+    assert_eq!(check(&format!("{twice} g(): () == {{ local u; twice tick }}")).unchecked, 2);
 }
 
 #[test]

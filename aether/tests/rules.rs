@@ -91,8 +91,8 @@ macro_rules! families {
 }
 
 families! {
-    apartness, assignments, blocks, branches, bytes, calls, collections, conditionals, conversions, costs, declarations, domains,
-    effects, enumerations, equality, escapes, exceptions, extensions, foreign, generators, implicit, inference, inheritance, initialisation, integers, jumps, limits,
+    apartness, assignments, blocks, branches, bytes, calls, collections, cases, conditionals, conversions, costs, declarations, domains,
+    effects, enumerations, equality, escapes, exceptions, extensions, foreign, generators, implicit, inference, inheritance, initialisation, integers, jumps, labels, lazy, limits, mixins, scopes,
     literals, loops, meanings, mutation, overloading, primitives, records, selections, totality, verdicts,
 }
 

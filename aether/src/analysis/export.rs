@@ -114,7 +114,7 @@ mod tests {
 
     #[test]
     fn a_unit_that_is_no_longer_verified_fails_the_export() {
-        let source = b"kept(b: Boolean): Boolean == b;\nlost(b: Boolean): Boolean == delay b;";
+        let source = b"kept(b: Boolean): Boolean == b;\nlost(b: Boolean): Boolean == { local u; b }";
         let (tree, options) = (ast_import::read(source, Format::As).unwrap(), Options::default());
         let Analysis { mut engine, report, .. } = Analysis::of(&tree, &options, Pass::Verdicts);
         assert_eq!((report.verified, report.unchecked), (1, 1));

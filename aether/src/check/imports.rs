@@ -272,7 +272,8 @@ impl Engine<'_> {
         if let (true, Some(failure)) = (members.incomplete, &members.unknown) {
             return Err(failure.clone());
         }
-        let may_be_tested = matches!(self.terms.get(domain), Term::Variable(_) | Term::Export { .. });
+        let may_be_tested = matches!(self.terms.get(domain), Term::Variable(_) | Term::Export { .. })
+            || self.head(domain).is_some_and(|base| self.program.own_extensions(base).next().is_some());
         let imports = self.imports(block);
         if !route.partial {
             imports.seen.insert((domain, route.unseen));

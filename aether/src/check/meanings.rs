@@ -188,6 +188,14 @@ impl Engine<'_> {
         for tested in self.tested_members(domain) {
             self.collect_meanings(domain, &tested, name, meanings);
         }
+        // An extension may ask of an argument what only a test here shows.
+        if matches!(self.terms.get(domain), Term::Apply { .. })
+            && self.head(domain).is_some_and(|base| self.program.own_extensions(base).next().is_some())
+            && !self.known_categories().is_empty()
+            && let Ok(view) = self.exports_of(domain)
+        {
+            self.collect_meanings(domain, &view.members, name, meanings);
+        }
         self.collect_by_cases(domain, members, name, meanings);
         meanings[declared..].iter_mut().for_each(|meaning| meaning.conditional = true);
         // The stock compiler also shows the `else` of a test what the test asked for.
@@ -254,14 +262,17 @@ impl Engine<'_> {
         let mut defaults: Vec<&Member> = members
             .defaults
             .iter()
-            .filter(|own| own.name == name && self.program.definitions[own.declaration].declared)
+            .filter(|own| {
+                own.name == name && own.nominal && self.program.definitions[own.declaration].declared
+            })
             .collect();
         defaults.retain(|default| {
             let Ok(ty) = self.member_type(default) else { return false };
             let declared: Checked<Vec<TermId>> =
                 members.named(name).map(|own| self.member_type(own)).collect();
             declared.is_ok_and(|declared| {
-                !declared.contains(&ty) && declared.into_iter().all(|own| self.are_apart(own, ty))
+                !declared.contains(&ty)
+                    && declared.into_iter().all(|own| matches!(self.equality(own, ty), Ok(None)))
             })
         });
         defaults

@@ -67,7 +67,8 @@ impl<H: Host> Core<'_, H> {
                         && self
                             .add_of(name)
                             .is_none_or(|add| self.program.add_defining(gain.base) == Some(add)))
-                        || reads.tested.iter().any(|&category| self.may_gain(gain, category)));
+                        || ((gain.base == id || reads.passed.contains(&gain.base))
+                            && reads.tested.iter().any(|&category| self.may_gain(gain, category))));
                 changed.extend(is_changed.then_some((gain.extension, id)));
                 !is_changed
             });

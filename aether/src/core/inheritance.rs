@@ -4,7 +4,7 @@
 use super::categories::{Member, Members};
 use super::failure::Checked;
 use super::reduce::Comparison;
-use super::terms::{Binding, Term, TermId};
+use super::terms::{Binding, Term, TermId, TermVec};
 use super::{Core, Host};
 use crate::blocks::{BlockId, DefId, DefKind};
 use crate::names::Name;
@@ -19,23 +19,26 @@ pub(super) struct Reads {
     /// The categories of its `has` tests. `Type` stands for any.
     pub tested: Vec<TermId>,
     pub names: FxHashSet<DefId>,
+    /// Those of the names that may be part of an argument, or of a domain that is tested or called on.
+    pub passed: FxHashSet<DefId>,
 }
 
 impl<H: Host> Core<'_, H> {
     pub(super) fn reads(&mut self, term: TermId) -> Reads {
-        let (mut reads, mut pending, mut seen) = (Reads::default(), vec![term], FxHashSet::default());
-        while let Some(term) = pending.pop() {
-            if !seen.insert(term) {
+        let (mut reads, mut waiting, mut seen) =
+            (Reads::default(), vec![(term, false)], FxHashSet::default());
+        while let Some((term, is_passed)) = waiting.pop() {
+            if seen.contains(&(term, true)) || !seen.insert((term, is_passed)) {
                 continue;
             }
-            let mut used = Vec::new();
+            let (mut used, mut pending) = (Vec::new(), Vec::new());
             match self.terms.get(term) {
                 Term::Variable(id) | Term::Define(id) | Term::Assert(id) => {
                     let is_constant =
                         matches!(self.program.definitions[id].kind, DefKind::Constant | DefKind::Condition);
-                    used.extend(
-                        (reads.names.insert(id) && is_constant && !self.program.is_library(id)).then_some(id),
-                    );
+                    reads.names.insert(id);
+                    reads.passed.extend(is_passed.then_some(id));
+                    used.extend((is_constant && !self.program.is_library(id)).then_some(id));
                 }
                 Term::Export { domain, name, .. }
                     if !(self.terms.is_closed(domain) && self.library_head(domain).is_some()) =>
@@ -70,11 +73,18 @@ impl<H: Host> Core<'_, H> {
                 pending.extend(self.body(id));
                 pending.extend(self.conditions_of(id).into_iter().flatten().map(|own| own.0));
             }
-            pending.extend(if let Term::Has { domain, .. } = self.terms.get(term) {
-                [domain].into_iter().collect()
-            } else {
-                self.computed_parts(term)
-            });
+            let (plain, passed) = match self.terms.get(term) {
+                Term::Has { domain, .. } => (TermVec::new(), TermVec::from_slice(&[domain])),
+                Term::Apply { callee, arguments } => {
+                    (TermVec::from_slice(&[callee]), self.terms.list(arguments).into())
+                }
+                Term::Map { .. } | Term::Compound(..) | Term::Values(_) => {
+                    (self.computed_parts(term), TermVec::new())
+                }
+                _ => (TermVec::new(), self.computed_parts(term)),
+            };
+            waiting.extend(pending.into_iter().chain(plain).map(|part| (part, is_passed)));
+            waiting.extend(passed.into_iter().map(|part| (part, true)));
         }
         reads
     }
@@ -169,7 +179,7 @@ impl<H: Host> Core<'_, H> {
         let (own, mut all) = (self.own_domain(add), inherited.exports.clone());
         let parent =
             self.program.blocks[add].parents.first().copied().map(|parent| self.body(parent)).transpose()?;
-        let (mut has_operations, mut has_values) = (false, false);
+        let (mut has_operations, mut as_parents) = (false, Vec::new());
         if let Some(parent) = parent {
             let ancestors = self.ancestors_from(parent);
             if ancestors.iter().flatten().any(|own| own.0 == add) {
@@ -184,17 +194,42 @@ impl<H: Host> Core<'_, H> {
             }
             // A compiled program also finds what an ancestor defines and does not declare.
             has_operations = ancestors.iter().any(Option::is_none);
+            // The `%` that a mixin was given would be taken for the heir's.
+            if ancestors.iter().flatten().any(|own| self.program.has_parent_inside(own.0))
+                && let Some(member) =
+                    inherited.exports.iter().find(|member| !self.is_defined_wherever_asked(add, member))
+            {
+                return Ok(Some(Problem::StaleExport { export: member.name, replaced: None }));
+            }
+            let is_inside = self.program.has_parent_inside(add);
+            if is_inside {
+                let categories = self.parent_categories(add)?;
+                as_parents.extend_from_slice(&self.members_of_all(&categories, parent)?.exports);
+            }
             for (block, bindings) in ancestors.into_iter().flatten() {
                 has_operations |= self.program.is_library_block(block);
-                has_values |= !self.program.table(block, Name::REP).is_empty()
-                    || self.program.blocks[block].representation.is_some();
+
                 let defined = self.term(Term::ExportsOf(block));
                 let defined = self.instance(defined, &bindings);
                 all.extend_from_slice(&self.members(defined, own)?.exports);
+                if is_inside {
+                    // A definition's type has the `%` of its own `add`, which nothing here replaces.
+                    let slots = &self.program.blocks[block].slots;
+                    let (itself, defined) = (slots[0], slots[1..].to_vec());
+                    for id in defined.into_iter().filter(|&id| self.is_exported(id)).collect::<Vec<_>>() {
+                        let ty = self.type_of_definition(id)?;
+                        has_operations |= self.mentions(ty, itself);
+                    }
+                }
             }
         }
-        // A parent that is built on the heir and has no values of its own takes the heir's as they are.
-        let is_mixin = self.program.has_parent_inside(add) && !has_operations && !has_values;
+        // A parent that is given the heir, and has no operation on a `%` of its own, takes the heir's values as they are.
+        let mut is_mixin = self.program.has_parent_inside(add)
+            && !has_operations
+            && as_parents.len() == inherited.exports.len();
+        for (ours, theirs) in inherited.exports.iter().zip(&as_parents) {
+            is_mixin &= self.member_type(ours)? == self.member_type(theirs)?;
+        }
         for member in &all {
             let ty = self.member_type(member)?;
             let (reads, is_on_own) =

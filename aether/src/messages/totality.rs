@@ -10,6 +10,7 @@ impl Wording<'_, '_> {
             Partiality::Never => "`never` has every type, so it proves nothing".into(),
             Partiality::Throw => "`throw` has every type, so it proves nothing".into(),
             Partiality::Goto => "a `goto` may loop for ever".into(),
+            Partiality::Mixin => "a parent that is given `%` may hide a recursion".into(),
             Partiality::Fluid => "a `fluid` variable may hide a recursion".into(),
             Partiality::Pretend => {
                 "a `pretend` may forge evidence; only `rep` and `per` in their own `add` are allowed".into()

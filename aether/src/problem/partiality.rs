@@ -16,6 +16,7 @@ pub enum Partiality {
     UnboundedLoop,
     EndlessRange,
     EndlessSequence,
+    Mixin,
     Update,
     /// This compiled operation updates in place.
     UpdatingOperation(Name),

@@ -53,8 +53,16 @@ impl Stock<'_, '_> {
         match supplier {
             // In a signature the stock compiler does not take the domain's name for its `%`.
             Supplier::Definition(id, Agreement::Written) => {
+                let program = &self.engine.program;
+                let domain = program.blocks[program.definitions[id].block]
+                    .owner
+                    .map(|owner| program.definitions[owner].name);
+                let names_domain = |term| matches!(term, Term::Variable(own) if Some(program.definitions[own].name) == domain);
+
                 self.mentions_self(id, ty)
-                    && self.engine.known_type(id).is_some_and(|own| !self.mentions_self(id, own))
+                    && self.engine.known_type(id).is_some_and(|own| {
+                        !self.mentions_self(id, own) && self.engine.terms.any(own, names_domain)
+                    })
             }
             Supplier::Definition(_, how) => how == Agreement::Evaluated,
             Supplier::Parent { is_written_alike } => !is_written_alike,

@@ -49,6 +49,7 @@ impl Totality<'_, '_> {
             ExprKind::Throw(_) => Partiality::Throw,
             ExprKind::Goto(_) => Partiality::Goto,
             ExprKind::Compiled => Partiality::Fluid,
+            ExprKind::Add(add) if self.engine.program.has_parent_inside(add) => Partiality::Mixin,
             ExprKind::Pretend { value, ty } if !self.is_rep_or_per(site, value, ty) => Partiality::Pretend,
             ExprKind::Loop { steps, .. } if !self.is_bounded(steps) => Partiality::UnboundedLoop,
             ExprKind::Apply { .. } if !is_source && self.may_be_endless(site) => Partiality::EndlessRange,

@@ -65,7 +65,8 @@ fn a_file_with_errors_is_left_alone_and_the_next_is_fixed() {
 
 #[test]
 fn the_options_of_a_check_hold() {
-    let sandbox = with_file("a.as", format!("#if Wanted\n{SOURCE}\n#endif\nb(): Boolean == delay true;\n"));
+    let sandbox =
+        with_file("a.as", format!("#if Wanted\n{SOURCE}\n#endif\nb(): Boolean == {{ local u; true }}\n"));
     assert_eq!(sandbox.run("aether fix --diff a.as").exits(0).stdout, "");
     assert_contains(&sandbox.run("aether fix --diff -DWanted a.as").exits(0).stdout, "pretend V(3)");
     assert_eq!(sandbox.run("aether fix --diff -DWanted --strict a.as").exits(1).stdout, "");
@@ -99,4 +100,22 @@ fn json_lists_the_edits_and_makes_way_for_a_diff() {
     let found = objects(&sandbox.run("aether fix --message-format=json a.as").exits(0).stdout);
     assert_eq!(objects(&with_diff.stderr), found);
     assert_eq!([&found[0]["change"], &found[1]["type"]], ["pretend V(3)", "summary"]);
+}
+
+#[test]
+fn a_rebuilt_if_keeps_each_comment_once_and_with_its_branch() {
+    let head = "#include \"aldor\"\nimport from Boolean, Integer;\nV(n: Integer): with { zero: % } == add {\n\tRep == Integer; zero: % == per 0 }\n\
+        big?(k: Integer): Boolean == k > 3;\nsay(k: Integer): () == {}\n";
+    let braced = "f(k: Integer): () == {\n  if big? k then { -- large\n    w: V 2 := zero$V(1 + 1);\n  } else if big?(k + 4) then { -- middling\n    \
+        u: V 3 := zero;\n  } else\n    say 2; -- small\n}\n";
+    let piled = "#pile\nf(k: Integer): () ==\n    if big? k then -- large\n        w: V 2 := zero$V(1 + 1)\n        say 1 -- middling\n    \
+        else -- small\n        say 2\n";
+    for body in [braced, piled] {
+        let sandbox = with_file("a.as", format!("{head}{body}"));
+        sandbox.run("aether fix a.as").exits(0);
+        let text = sandbox.read("a.as");
+        let comments: Vec<&str> = text.lines().filter_map(|line| Some(line.split_once("-- ")?.1)).collect();
+        assert_eq!(comments, ["large", "middling", "small"], "{text}");
+        assert!(text.contains("=>") && !text.contains(" \t"), "{text}");
+    }
 }

@@ -162,9 +162,9 @@ fn messages_name_each_files_own_lines() {
     let sandbox = Sandbox::new();
     sandbox.run("mkdir src").exits(0);
     let source = "#include \"aldor\"\n#pile\n#include \"part\"\nx: Integer == f 1\nf(n: Integer): Integer ==\n  \
-        assert(n > 1)\n  n\nb(): Boolean == { delay 1; nobody }\n";
+        assert(n > 1)\n  n\nb(): Boolean == { local u; nobody }\n";
     fs::write(sandbox.path("src/m.as"), source).unwrap();
-    fs::write(sandbox.path("src/part.as"), "import from Integer\na(): Boolean == { delay 2; nobody }\n")
+    fs::write(sandbox.path("src/part.as"), "import from Integer\na(): Boolean == { local u; nobody }\n")
         .unwrap();
     let printed = sandbox.run("! aether compile src/m.as").exits(0).stdout;
     assert!(

@@ -3,6 +3,7 @@
 //! Those that need the Aldor compiler are ignored when `aldor` is not on `PATH`.
 #![cfg(test)]
 
+mod adopting;
 mod building;
 mod examples;
 mod faults;
@@ -19,6 +20,7 @@ fn main() -> ExitCode {
         .into_iter()
         .chain(examples::trials())
         .chain(faults::trials())
+        .chain(adopting::trials())
         .chain(building::trials())
         .chain(primitives::trials())
         .collect();

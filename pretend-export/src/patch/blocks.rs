@@ -66,6 +66,7 @@ impl Patcher<'_> {
             }
             _ => self.documentation(page, statement, &indentation),
         }
+        let first_kept = page.kept.len();
         match self.reusable(bare, site).filter(|own| ending == Ending::Line || !text.has_pile(&own.1)) {
             Some((old, own, splices)) => self.copy(
                 page,
@@ -79,7 +80,12 @@ impl Patcher<'_> {
             page.put(b";");
         }
         let (Some(span), Some(lines)) = (span, lines) else { return false };
-        self.copy(page, text.end_of_separator(span.end)..text.before_line_end(lines.end), Vec::new());
+        // A statement that was split leaves the comment at its end to the part that has that line.
+        if text.is_one_line(&span)
+            || page.kept[first_kept..].iter().any(|own| own.1.end > text.line_start(span.end))
+        {
+            self.copy(page, text.end_of_separator(span.end)..text.before_line_end(lines.end), Vec::new());
+        }
         self.stands_apart(&lines)
     }
 
@@ -140,7 +146,7 @@ impl Patcher<'_> {
             page.put(b" ");
         } else {
             for statement in statements {
-                page.break_line(text, &[&outer, text.step].concat());
+                page.break_line(text, &[&outer, text.step_after(&outer)].concat());
                 if self.is_lone_exit(statement) {
                     self.inner_statement(page, statement, site);
                     page.put(b";");

@@ -11,6 +11,12 @@ pub fn rescue(page: &mut Page, text: &Text) -> Result<bool, PatchError> {
     let (mut lost, mut done, mut place) = (Vec::new(), 0, 0);
     for (offset, span) in kept.into_iter().chain([(page.bytes.len(), text.bytes.len()..text.bytes.len())]) {
         if done < span.start {
+            // A comment on a line that is gone, such as that of an `else`, is about what follows.
+            let line_end = text.next_line(done).min(span.start);
+            let is_after_kept = text.line_start(done) < done
+                && text.bytes[done..line_end].windows(2).any(|pair| pair == b"--");
+            let place =
+                if is_after_kept || span.is_empty() || line_end == span.start { place } else { offset };
             lost.extend(comments_in(text, done..span.start)?.into_iter().map(|comment| (place, comment)));
         }
         if done <= span.end {

@@ -190,7 +190,7 @@ impl Patcher<'_> {
         let is_inside = site.span.start < first.range.start && start < site.span.end;
         (begins_line && is_inside && !first.is_piled && site.stop != Some(next)).then(|| {
             let (own, outer) = (text.indentation(start), text.indentation(site.span.start));
-            let beyond = own.strip_prefix(outer).unwrap_or(text.step);
+            let beyond = own.strip_prefix(outer).unwrap_or(text.step_after(outer));
             let margin = page.indentation();
             if margin == own { margin } else { [&margin, beyond].concat() }
         })

@@ -16,7 +16,7 @@ pub struct Text<'a> {
     /// The file's line end.
     pub newline: &'static [u8],
     /// What the file indents a block by.
-    pub step: &'a [u8],
+    step: &'a [u8],
 }
 
 impl<'a> Text<'a> {
@@ -58,6 +58,15 @@ impl<'a> Text<'a> {
     /// The tokens that start in `span`.
     pub fn tokens(&self, span: &Span) -> &'a [Lexeme] {
         &self.outline.lexemes[self.index_from(span.start)..self.index_from(span.end.max(span.start))]
+    }
+
+    /// One more level of indentation, of the kind that `margin` ends with.
+    pub fn step_after(&self, margin: &[u8]) -> &'a [u8] {
+        match margin.last() {
+            Some(b' ') if !self.step.starts_with(b" ") => &b"    "[..margin.len().min(4)],
+            Some(b'\t') => b"\t",
+            _ => self.step,
+        }
     }
 
     /// The last token before `offset` that is no comment.

@@ -44,6 +44,12 @@ impl<H: Host> Analysis<'_, '_, H> {
                 found.extend(
                     self.core.program.table(level, name).iter().filter(|&&id| self.core.is_exported(id)),
                 );
+                // A parent that is given `%` may use all of it.
+                if self.core.program.has_parent_inside(level)
+                    && self.core.program.table(level, name).is_empty()
+                {
+                    found.extend(self.all_definitions(level).iter());
+                }
                 let Ok(members) = self.core.members_of_add(level) else { continue };
                 for default in members.defaults.iter().filter(|default| default.name == name) {
                     let Some(body) = (!self.core.overrides(level, default))

@@ -31,7 +31,7 @@ impl<H: Host> Core<'_, H> {
         })
     }
 
-    pub fn are_apart(&mut self, left: TermId, right: TermId) -> bool {
+    pub(in crate::core) fn are_apart(&mut self, left: TermId, right: TermId) -> bool {
         let (left, right, mut pairs) = (Value::thunk(left, None), Value::thunk(right, None), PAIRS);
         self.reducing(|this| this.values_apart(left, right, &mut pairs)).unwrap_or(false)
     }

@@ -229,7 +229,8 @@ impl<H: Host> Core<'_, H> {
             let part = part
                 .ok()
                 .filter(|&part| guard == self.program.definitions[own].guard && !self.mentions(part, own))?;
-            parts.push((name, self.substitute(part, &bindings)));
+            let part = self.substitute(part, &bindings);
+            parts.push(self.is_stable(part).then_some((name, part))?);
         }
         Some(parts)
     }
@@ -247,6 +248,32 @@ impl<H: Host> Core<'_, H> {
                 .all(|(a, b)| a.0 == b.0 && self.written_equal(a.1, b.1, comparison))
     }
 
+    /// Whether a type spells out the name of `field`. A `with` counts as depending on all that it can see.
+    fn is_named_in(&self, field: &Field, fields: &Telescope, result: TermId) -> bool {
+        let parts = fields.fields.iter().flat_map(|own| [Some(own.ty), own.default]).flatten();
+        let (mut pending, mut seen): (Vec<TermId>, _) =
+            (parts.chain([result]).collect(), rustc_hash::FxHashSet::default());
+        while let Some(part) = pending.pop().filter(|_| field.depended_upon) {
+            let term = self.terms.get(self.split_instance(part).0);
+            let is_named = match term {
+                Term::With(block) => self.program.block_mentions(block, field.name),
+                Term::Variable(id) if self.program.definitions[id].kind == DefKind::Parameter => {
+                    self.program.definitions[id].name == field.name
+                }
+                _ => {
+                    pending.extend(self.terms.children(part).into_iter().filter(|&child| seen.insert(child)));
+                    self.home_block(term)
+                        .zip(fields.binder)
+                        .is_some_and(|(home, binder)| self.program.encloses(binder, home))
+                }
+            };
+            if is_named {
+                return true;
+            }
+        }
+        false
+    }
+
     fn same_telescope(
         &mut self,
         (left, left_result): (TelescopeId, TermId),
@@ -255,8 +282,12 @@ impl<H: Host> Core<'_, H> {
         comparison: &mut Comparison,
     ) -> bool {
         let (left, right) = (self.terms.telescope(left), self.terms.telescope(right));
-        let named_alike =
-            |(a, b): (&Field, &Field)| a.name == b.name || !(labelled || a.depended_upon || b.depended_upon);
+        let named_alike = |(a, b): (&Field, &Field)| {
+            a.name == b.name
+                || !(labelled
+                    || self.is_named_in(a, &left, left_result)
+                    || self.is_named_in(b, &right, right_result))
+        };
         if left.fields.len() != right.fields.len() || !left.fields.iter().zip(&right.fields).all(named_alike)
         {
             return false;
