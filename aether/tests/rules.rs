@@ -159,5 +159,6 @@ fn a_lenient_check_leaves_undecided_conditions_to_the_stock_compiler() {
     let tree = ast_import::read(source, ast_import::Format::As).unwrap();
     let report = aether::check(&tree, &Options::default());
     assert_eq!(reported(&report.errors), []);
-    assert_eq!(reported(&report.unchecked_reasons), [(4, "outside-condition".to_owned())]);
+    assert_eq!(reported(&report.unchecked_reasons), [(4, "unchecked".to_owned())]);
+    assert!(report.unchecked_reasons[0].message.contains("only under a condition"));
 }

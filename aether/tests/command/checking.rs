@@ -94,7 +94,7 @@ fn a_rejected_program_is_neither_exported_nor_run() {
 #[test]
 fn a_run_that_needs_an_unchecked_unit_stops_and_says_why() {
     let report = sandbox().run(&format!("aether run {ROUNDS}")).exits(1).stderr;
-    assert_contains(report.lines().next().unwrap(), "a jump to a labelled loop");
+    assert_contains(report.lines().next().unwrap(), "a constant that is defined inside a loop");
 }
 
 #[test]

@@ -177,7 +177,11 @@ fn the_dependency_file_escapes_names() {
     let sandbox = with_compiler(ECHO);
     fs::write(sandbox.path("a b.as"), "#include \"m#$:%=.as\"\n").unwrap();
     fs::write(sandbox.path("m#$:%=.as"), "macro Two == 2;\n").unwrap();
-    run(&sandbox, "mkdir out; aether compile --dep-file d -Rout -Fao -Fc=x.c 'a b.as'").exits(0);
+    run(
+        &sandbox,
+        "mkdir out; touch 'out/a b.ao' x.c; aether compile --dep-file d -Rout -Fao -Fc=x.c 'a b.as'",
+    )
+    .exits(0);
     let expected = "out/a\\ b.ao x.c: \\\n  a\\ b.as \\\n  m\\#$$\\:%$(if ,,=).as\nm\\#$$\\:\\%$(if ,,=).as:\n# An interface was written.\n";
     assert_eq!(sandbox.read("d"), expected);
 }

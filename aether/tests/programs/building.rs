@@ -138,7 +138,7 @@ fn a_refused_file_gets_its_unchecked_reasons() {
         let outcome = sandbox.run(&format!("! aether compile {goal} main.as")).exits(0);
         assert!(outcome.stderr.contains("no up-to-date interface for `shapes.ao`"), "{outcome:?}");
     }
-    let fails_as_it_runs = "#include \"aldor\"\n#library S \"shapes.ao\"\nimport from S;\nnever;\n";
+    let fails_as_it_runs = "#include \"aldor\"\n#library S \"shapes.ao\"\nimport from S;\nf(n: Integer): Integer == cells(n, n);\nnever;\n";
     fs::write(sandbox.path("m.as"), fails_as_it_runs).unwrap();
     assert!(sandbox.run("aether check m.as").stderr.contains("unchecked:"));
     assert!(!sandbox.run("! aether compile -Ginterp m.as").exits(0).stderr.contains("unchecked"));
@@ -162,9 +162,9 @@ fn messages_name_each_files_own_lines() {
     let sandbox = Sandbox::new();
     sandbox.run("mkdir src").exits(0);
     let source = "#include \"aldor\"\n#pile\n#include \"part\"\nx: Integer == f 1\nf(n: Integer): Integer ==\n  \
-        assert(n > 1)\n  n\nb(): Boolean == { local u; nobody }\n";
+        assert(n > 1)\n  n\nb(): Boolean == { () +->* 1; nobody }\n";
     fs::write(sandbox.path("src/m.as"), source).unwrap();
-    fs::write(sandbox.path("src/part.as"), "import from Integer\na(): Boolean == { local u; nobody }\n")
+    fs::write(sandbox.path("src/part.as"), "import from Integer\na(): Boolean == { () +->* 1; nobody }\n")
         .unwrap();
     let printed = sandbox.run("! aether compile src/m.as").exits(0).stdout;
     assert!(

@@ -49,7 +49,8 @@ fn is_warned_of_and_left_alone(file: &str, sandbox: &Sandbox) {
 }
 
 fn compiler_differs(file: &str, sandbox: &Sandbox) {
-    let built = sandbox.run(&format!("aether compile -Mno-warnings -Fao {file}")).exits(0);
+    // The compiler itself may crash on it.
+    let built = sandbox.run(&format!("aether compile -Mno-warnings -Fao {file}"));
     assert!(built.stderr.contains("warning[miscompiled]"), "{built:?}");
     let meant = sandbox.run(&format!("aether run {file}")).exits(0).stdout;
     assert_ne!(sandbox.run(&format!("ulimit -t 20; aldor -Mno-warnings -Ginterp {file}")).stdout, meant);

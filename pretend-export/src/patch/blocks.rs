@@ -66,7 +66,7 @@ impl Patcher<'_> {
             }
             _ => self.documentation(page, statement, &indentation),
         }
-        let first_kept = page.kept.len();
+
         match self.reusable(bare, site).filter(|own| ending == Ending::Line || !text.has_pile(&own.1)) {
             Some((old, own, splices)) => self.copy(
                 page,
@@ -80,12 +80,7 @@ impl Patcher<'_> {
             page.put(b";");
         }
         let (Some(span), Some(lines)) = (span, lines) else { return false };
-        // A statement that was split leaves the comment at its end to the part that has that line.
-        if text.is_one_line(&span)
-            || page.kept[first_kept..].iter().any(|own| own.1.end > text.line_start(span.end))
-        {
-            self.copy(page, text.end_of_separator(span.end)..text.before_line_end(lines.end), Vec::new());
-        }
+        self.copy(page, text.end_of_separator(span.end)..text.before_line_end(lines.end), Vec::new());
         self.stands_apart(&lines)
     }
 

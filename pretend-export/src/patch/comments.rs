@@ -4,6 +4,33 @@ use super::PatchError;
 use super::page::Page;
 use super::text::{Span, Text, indentation};
 
+/// Where a statement was split, the comment at its end stays with the part that has its line. Tells whether there was a second copy.
+pub fn drop_copies(page: &mut Page, text: &Text) -> bool {
+    let comment_in = |span: &Span| {
+        let bytes = &text.bytes[span.clone()];
+        let start = bytes.iter().position(|byte| !b" \t;".contains(byte))?;
+        (bytes[start..].starts_with(b"--") && text.line_start(span.start) < span.start)
+            .then_some(span.start + start)
+    };
+    let mut copies = Vec::new();
+    for (index, pair) in page.kept.windows(2).enumerate() {
+        let (before, (offset, span)) = (&pair[0].1, &pair[1]);
+        let Some(comment) = comment_in(span).filter(|_| before.end <= text.line_start(span.start)) else {
+            continue;
+        };
+        if page.kept.iter().enumerate().any(|(other, own)| other != index + 1 && own.1.contains(&comment)) {
+            let start = text.bytes[span.start..comment].trim_ascii_end().len();
+            copies.push(offset + start..offset + text.bytes[span.clone()].trim_ascii_end().len());
+        }
+    }
+    for copy in copies.iter().rev() {
+        page.kept.retain(|own| !(own.0..own.0 + own.1.len()).contains(&copy.start));
+        page.kept.iter_mut().filter(|own| own.0 >= copy.end).for_each(|own| own.0 -= copy.len());
+        page.bytes.drain(copy.clone());
+    }
+    !copies.is_empty()
+}
+
 /// Writes each `--` comment that `page` has lost above the line that took its place. Tells whether there was any.
 pub fn rescue(page: &mut Page, text: &Text) -> Result<bool, PatchError> {
     let mut kept = page.kept.clone();

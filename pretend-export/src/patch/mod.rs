@@ -149,9 +149,9 @@ fn finished(
     source: &[u8],
     reads_back: impl Fn(&[u8]) -> bool,
 ) -> Result<Patch, PatchError> {
-    let has_grown = comments::rescue(&mut page, text)?;
+    let has_changed = comments::drop_copies(&mut page, text) | comments::rescue(&mut page, text)?;
     let with_original_lines = line_marks::marked(&page, text);
-    if has_grown && !reads_back(&page.bytes)
+    if has_changed && !reads_back(&page.bytes)
         || with_original_lines != page.bytes && !reads_back(&with_original_lines)
     {
         return Err(unwritable(None));
