@@ -1,6 +1,7 @@
 //! The call graph. Any mention of a constant is a call of it, so passing a function hides nothing.
 
 use super::dispatch::Dispatch;
+use super::values::FunctionValues;
 use super::{Node, Totality};
 use crate::blocks::{BlockId, BlockKind, DefId, DefKind, ExprId, ExprKind, UnitId};
 use crate::core::{Binding, Compound, FactsId, Term, TermId, TermVec};
@@ -46,6 +47,7 @@ pub struct Graph {
     generic: FxHashSet<Node>,
     /// Each domain that is passed on, and where.
     passed: Vec<(TermId, Place)>,
+    values: FunctionValues,
     /// What has been walked in the current node. Terms share their parts.
     walked: FxHashSet<(TermId, Standing, bool, FactsId)>,
 }
@@ -72,7 +74,9 @@ impl Totality<'_, '_> {
         let dispatch = self.dispatch();
         let own = self.engine.program.definitions.keys().filter(|&id| {
             let definition = &self.engine.program.definitions[id];
-            definition.kind == DefKind::Constant && definition.unit > UnitId::FRESH
+            // Nothing calls a statement, but it may pass a function on.
+            let is_statement = definition.kind == DefKind::Statement && definition.block == BlockId::TOP;
+            (definition.kind == DefKind::Constant || is_statement) && definition.unit > UnitId::FRESH
         });
         let nodes = own.map(Node::of).chain(dispatch.all()).collect();
         let mut graph = Graph {
@@ -82,6 +86,7 @@ impl Totality<'_, '_> {
             dispatch,
             generic: FxHashSet::default(),
             passed: Vec::new(),
+            values: FunctionValues::default(),
             walked: FxHashSet::default(),
         };
         while let Some(&Node { definition, .. }) = graph.nodes.get_index(graph.tests.len()) {
@@ -96,6 +101,19 @@ impl Totality<'_, '_> {
             self.walk(&mut graph, body, Place { node, standing: Standing::Result, is_field: false, facts });
         }
         self.call_passed_domains(&mut graph);
+        let (values, calls) = (std::mem::take(&mut graph.values), &graph.calls);
+        for function in values.that_use_given_domains(calls) {
+            for &(from, term, facts) in &values.calls {
+                graph.calls.push(Call {
+                    from,
+                    to: function,
+                    standing: Standing::Elsewhere,
+                    arguments: Vec::new(),
+                    facts,
+                    term,
+                });
+            }
+        }
         graph
     }
 
@@ -134,7 +152,8 @@ impl Totality<'_, '_> {
     }
 
     /// A function that is a value may use the exports of a domain in its arguments, even of one that is not known here.
-    fn pass_to_unknown(&mut self, graph: &mut Graph, applications: &[TermVec], place: Place) {
+    fn pass_to_unknown(&mut self, graph: &mut Graph, applications: &[TermVec], term: TermId, place: Place) {
+        graph.values.calls.extend((!applications.is_empty()).then_some((place.node, term, place.facts)));
         for &argument in applications.iter().flatten() {
             let Ok(ty) = self.engine.type_of(argument) else { continue };
             let ty = self.engine.normal_form(ty);
@@ -227,6 +246,10 @@ impl Totality<'_, '_> {
         let operand = place.operand();
         let builds = matches!(place.standing, Standing::Result | Standing::Delayed);
         let field = if builds { Place { is_field: true, ..place } } else { operand };
+        if let Term::Lambda { signature, .. } = self.engine.terms.get(term) {
+            let takes_domains = self.takes_domains(signature);
+            graph.values.made.push((place.node, takes_domains));
+        }
         match self.engine.terms.get(term) {
             Term::Variable(_) | Term::Export { .. } | Term::Apply { .. } => {
                 self.note_if_passed(graph, term, place);
@@ -419,7 +442,7 @@ impl Totality<'_, '_> {
                     );
                 }
                 DefKind::Constant | DefKind::Axiom => return,
-                _ => return self.pass_to_unknown(graph, &applications, place),
+                _ => return self.pass_to_unknown(graph, &applications, term, place),
             },
             Term::Export { domain, .. } => {
                 // Its own `%` is at hand, and needs no representation.
@@ -438,17 +461,28 @@ impl Totality<'_, '_> {
                 let nodes = self.servers_of(&graph.dispatch, head, serves);
                 if self.is_unknown_domain(&graph.dispatch, domain, serves) {
                     graph.generic.extend(&nodes);
+                    let is_computed = self.is_computed_domain(domain);
+                    graph
+                        .values
+                        .generic_uses
+                        .extend((!nodes.is_empty()).then_some((place.node, is_computed)));
                 }
                 nodes.into_iter().map(|node| (node, self.domain_bindings(node, domain))).collect()
             }
             _ => {
-                self.pass_to_unknown(graph, &applications, place);
+                self.pass_to_unknown(graph, &applications, term, place);
                 return self.walk(graph, head, place.operand());
             }
         };
         for (node, mut arguments) in callees {
             let named = self.engine.program.headers(node.definition).count();
-            self.pass_to_unknown(graph, applications.get(named..).unwrap_or_default(), place);
+            self.pass_to_unknown(graph, applications.get(named..).unwrap_or_default(), term, place);
+            if applications.len() < named
+                && let Ok(ty) = self.engine.type_of(term)
+            {
+                let (function, takes_domains) = (graph.nodes.insert_full(node).0, self.takes_domains(ty));
+                graph.values.made.push((function, takes_domains));
+            }
             arguments.extend(self.header_bindings(node.definition, &applications));
             let is_whole = self.engine.program.headers(node.definition).count() == applications.len();
             add_call(

@@ -95,7 +95,9 @@ impl Totality<'_, '_> {
             }
             _ => return None,
         };
-        let gives_anything = matches!(self.engine.terms.get(ty), Term::Map { result: TermId::EXIT, .. });
+        // A parameter may stand for the `Exit` that `error` gives.
+        let gives_anything = matches!(self.engine.terms.get(ty), Term::Map { result: TermId::EXIT, .. })
+            || self.engine.program.names.bytes(name) == b"error";
         match is_compiled {
             true if gives_anything => Some(Partiality::GivesAnything(name)),
             true if self.engine.program.names.bytes(name).ends_with(b"!") => {

@@ -11,6 +11,7 @@ mod cycles;
 mod dispatch;
 mod ranges;
 mod sizes;
+mod values;
 mod variance;
 
 pub use axioms::{Premise, PremiseKind, premises};

@@ -16,9 +16,23 @@ impl Totality<'_, '_> {
         match self.engine.program.names.bytes(name) {
             _ if self.is_library_domain(domain, b"Stream") => true,
             b"new" => self.may_be_range(domain),
-            b".." | b"by" => !is_callee && self.may_be_range(domain),
+            b".." | b"by" => self.may_be_range(domain) && !(is_callee && self.is_range_of_numbers(domain)),
             _ => false,
         }
+    }
+
+    /// Whether `domain` is the library's range over one of its own types, whose arithmetic the program has not changed.
+    fn is_range_of_numbers(&mut self, domain: TermId) -> bool {
+        let domain = self.engine.normal_form(domain);
+        let Term::Apply { arguments, .. } = self.engine.terms.get(domain) else { return false };
+        self.is_library_domain(domain, b"IntegerSegment")
+            && self.engine.terms.list(arguments).iter().all(|&number| {
+                let is_extended = self
+                    .engine
+                    .head(number)
+                    .is_some_and(|id| self.engine.program.own_extensions(id).next().is_some());
+                self.engine.library_head(number).is_some() && !is_extended
+            })
     }
 
     fn is_library_domain(&self, domain: TermId, name: &[u8]) -> bool {

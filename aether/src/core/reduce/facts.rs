@@ -38,7 +38,7 @@ pub struct Context {
     learnt_for: Option<u64>,
     /// Being learnt or consulted. A fact cannot help to recognise itself.
     busy: bool,
-    /// The tests before it decide this one the other way.
+    /// This test, or one before it, is decided the other way by those before that.
     is_dead: bool,
     /// This test, or one before it, is a `has`.
     tests_category: bool,
@@ -385,7 +385,11 @@ impl<H: Host> Core<'_, H> {
         let mut junctions = JUNCTIONS;
         // A test that fails or diverges is the running program's business.
         let taken = self.evaluate(test, &None).and_then(|test| {
-            self.machine.facts.all[id].is_dead = matches!(test, Value::Boolean(known) if known != outcome);
+            let all = &mut self.machine.facts.all;
+            let mut before =
+                std::iter::successors(Some(parent), |&own| (own != FactsId::NONE).then(|| all[own].parent));
+            all[id].is_dead = matches!(test, Value::Boolean(known) if known != outcome)
+                || before.any(|own| all[own].is_dead);
             self.take_apart(test, outcome, &mut facts, &mut junctions)
         });
         let is_costly = matches!(taken, Err(Stop::Failed(halt)) if matches!(*halt, Halt::Limit(_)));
