@@ -55,6 +55,7 @@ known_names! {
     STRING = "String",
     STRING_LITERAL = "string",
     TEST = "test",
+    RESULT = "result",
     TRUE = "true",
     TUPLE = "Tuple",
     TYPE = "Type",

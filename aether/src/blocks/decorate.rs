@@ -26,6 +26,7 @@ pub fn decorate_with(tree: &Tree, imported: &[Imported], options: &Options) -> P
         units: PrimaryMap::from_iter([Unit::default(), Unit::default()]),
         lists: Vec::with_capacity(tree.node_count()),
         exported_names: FxHashSet::default(),
+        returned: FxHashSet::default(),
         assigned_labels: FxHashSet::default(),
         updates_strings: false,
         updates_unions: false,

@@ -39,7 +39,11 @@ impl Decorator<'_> {
                 (Tag::Qualify, &[name, origin]) if this.names_library(origin) => {
                     this.library_name(node, name, origin)
                 }
-                (Tag::Return, &[value]) if this.place.returns => this.expression(value),
+                (Tag::Return, &[value]) if this.place.returns => {
+                    let value = this.expression(value);
+                    this.program.returned.insert(value);
+                    value
+                }
                 (Tag::Sequence, statements) => this.sequence(node, statements),
                 (Tag::Exit, _) => this.sequence(node, &[node]),
                 (Tag::Except, &[ty, _]) => this.type_expression(ty),

@@ -74,6 +74,8 @@ pub struct Program {
     lists: Vec<ExprId>,
     /// The extensions of each definition that has any.
     pub extensions: FxHashMap<DefId, Vec<DefId>>,
+    /// The operands of each `return` that became the value of its function.
+    pub returned: FxHashSet<ExprId>,
     /// Every name that some `with` or `add` declares. No other name needs a search of the imports.
     pub exported_names: FxHashSet<Name>,
     /// Names that select what an assignment changes: a field with such a label is not a constant.

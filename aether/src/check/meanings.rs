@@ -109,14 +109,14 @@ impl Engine<'_> {
         meanings
     }
 
-    /// An import outlasts its branch, but the arguments of its domain may have no end in another.
+    /// An import is seen in other branches than its own, where the arguments of its domain may have no end.
     fn has_no_value_here(&mut self, imported: &Imported) -> bool {
         let (guard, domain) = (imported.route.guard, imported.domain);
         let is_outside = guard != GuardId::NONE
             && self.site().is_some_and(|site| {
                 self.program.guard_chain(self.program.exprs[site].guard).all(|own| own != guard)
             });
-        if !is_outside {
+        if !is_outside && self.facts() == FactsId::NONE {
             return false;
         }
         // Whatever a library computes from values that have an end has one too.
@@ -134,7 +134,9 @@ impl Engine<'_> {
                 _ => {}
             }
         }
-        parts.into_iter().any(|part| self.is_costly(part))
+        parts.into_iter().any(|part| {
+            self.is_costly(part) && (is_outside || !self.under(FactsId::NONE, |this| this.is_costly(part)))
+        })
     }
 
     /// Inside a `with`, a type that it declares is its own, although a domain of that category is imported.

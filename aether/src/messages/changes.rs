@@ -65,6 +65,10 @@ impl Wording<'_, '_> {
                 IN_FUNCTION.into(),
                 "the optimiser fails on a domain's constant that calls an outer function",
             ),
+            Change::Alias(name) => (
+                format!("return {} under a local name", self.name(name)),
+                "the optimiser may crash on a function that returns a top-level constant",
+            ),
             Change::Relay => (IN_FUNCTION.into(), "the optimiser warns of a record that has two formats"),
             Change::Enclose => (
                 IN_FUNCTION.into(),

@@ -36,6 +36,7 @@ pub enum Change {
     EraseType,
     Delay,
     Relay,
+    Alias(Name),
     Enclose,
     Exit,
     Scope(Name),

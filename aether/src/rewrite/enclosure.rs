@@ -79,6 +79,22 @@ impl Rewriter<'_, '_> {
         self.summarize(expr.position, Change::Exit);
     }
 
+    /// `result where result == name`, for the name at `site`.
+    pub(super) fn alias(&mut self, site: ExprId, ty: Option<TermId>) {
+        let expr = self.engine.program.exprs[site];
+        let ExprKind::Name(name) = expr.kind else { return };
+        let local = self.fresh_name(Name::RESULT);
+        let [mut defined, used, value] = [local, local, name].map(|own| self.identifier(own));
+        if let Some(ty) = ty {
+            let ty = self.for_stock(ty, site);
+            defined = self.node(Tag::Declare, &[defined, ty]);
+        }
+        let definition = self.node(Tag::Define, &[defined, value]);
+        let aliased = self.node(Tag::Where, &[definition, used]);
+        self.edits.push((Rank::Innermost, expr.node, Edit::Replace(aliased)));
+        self.summarize(expr.position, Change::Alias(name));
+    }
+
     /// `((): T +-> { statements }).()`, for the place of `site`.
     pub(super) fn called_on_the_spot(&mut self, site: ExprId, ty: TermId, statements: &[NodeId]) -> NodeId {
         let parts =

@@ -106,6 +106,7 @@ impl Rewriter<'_, '_> {
                 self.edit_at(site, Edit::Replace(pointer), Change::EraseType);
             }
             Need::Delay(ty) => self.delay(site, ty, Change::Delay),
+            Need::Alias(ty) => self.alias(site, ty),
             Need::Relay(ty) => self.delay(site, ty, Change::Relay),
             Need::Enclose(ty) => self.enclose(site, ty),
             Need::Exit { names_test } => self.write_as_exit(site, names_test),

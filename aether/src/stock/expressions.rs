@@ -17,7 +17,7 @@ pub(super) struct Walk {
     /// The expressions that a `pretend` has left with one type.
     narrowed: FxHashSet<ExprId>,
     /// The expressions that another takes the place of.
-    replaced: FxHashSet<ExprId>,
+    pub replaced: FxHashSet<ExprId>,
     /// The expressions that need anything.
     needy: BTreeSet<u32>,
 }
@@ -58,6 +58,7 @@ impl Stock<'_, '_> {
                     this.at_site(site, |this| this.serve(site, decision, &mut walk));
                 }
             }
+            this.serve_results(unit, &mut walk);
         });
         walk.needs
     }
@@ -138,6 +139,7 @@ impl Stock<'_, '_> {
         }
         self.pretend(site, ground, is_plural, walk);
         if self.changes_format(site, term, ground.types()) {
+            self.alias_if_global(site, walk);
             walk.need(site, Need::Relay(ground.types().1));
         }
     }

@@ -20,6 +20,7 @@ mod names;
 mod needs;
 mod order;
 mod records;
+mod results;
 mod written_types;
 
 pub use hooks::Precautions;

@@ -106,6 +106,8 @@ pub enum Need {
     },
     /// Give a record, at this type, from a function of its own.
     Relay(TermId),
+    /// Return a top-level constant under a local name. The type is there if the constant's name has other meanings.
+    Alias(Option<TermId>),
     /// `and false` on a `has` test that the compiled program would get wrong.
     Refute,
     /// Declare the exports of an `add` whose type is `Type`.

@@ -20,7 +20,8 @@ use std::sync::Arc;
 
 /// Each needs a precaution that the first seeds do not, most often for a test that the stock compiler types early.
 const MENDED_SEEDS: &[u64] = &[
-    377, 658, 769, 946, 1111, 1688, 1823, 2192, 4071, 4250, 4714, 4881, 5224, 6279, 6870, 7261, 7977, 200_267,
+    377, 658, 769, 946, 1111, 1688, 1823, 2192, 4071, 4250, 4714, 4881, 5224, 6279, 6870, 7261, 7977,
+    200_267, 200_850, 202_072,
 ];
 
 fn main() -> ExitCode {

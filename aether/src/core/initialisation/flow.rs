@@ -36,11 +36,13 @@ pub struct Flow {
     pub tests: Vec<((TermId, bool), Option<usize>)>,
     test: Option<usize>,
 
+    /// It is that of an `add`, in a program that catches exceptions.
+    pub may_be_cut_short: bool,
     /// The start and the end of each loop around the present place.
     loops: Vec<(Node, Node)>,
     /// How many generators and `try`s are around it.
     enclosures: u32,
-    /// Every variable that is assigned, in turn.
+    /// Every name that gets a value, in turn.
     pub assigned: Vec<DefId>,
     /// For each list of operands around it, its place, and the part of `assigned` that the earlier operands added.
     operands: Vec<(Point, std::ops::Range<usize>)>,
@@ -54,6 +56,7 @@ impl Flow {
             places: FxHashMap::default(),
             tests: Vec::new(),
             test: None,
+            may_be_cut_short: false,
             loops: Vec::new(),
             enclosures: 0,
             assigned: Vec::new(),
@@ -115,6 +118,14 @@ impl<H: Host> Analysis<'_, '_, H> {
         let mut rest = members;
         while let Some(first) = rest.first() {
             let Some((condition, _)) = test(first) else {
+                // A domain is made when it is first used, and its name outlives an exception that is caught there.
+                if flow.may_be_cut_short && self.may_throw(first.0) {
+                    self.either(None, flow, |_, throws, flow| {
+                        if throws {
+                            flow.graph.jump(EXIT)
+                        }
+                    });
+                }
                 self.follow(first.0, flow);
                 rest = &rest[1..];
                 continue;
@@ -129,6 +140,28 @@ impl<H: Host> Analysis<'_, '_, H> {
             });
             rest = later;
         }
+    }
+
+    /// Whether computing a member of an `add` has effects, among which may be an exception of the program's.
+    fn may_throw(&mut self, member: TermId) -> bool {
+        let term = match self.core.terms.get(member) {
+            Term::Define(id) if self.is_lazy(id) => return false,
+            Term::Define(id) => self.core.known_body(id).unwrap_or(member),
+            _ => member,
+        };
+        let (program, terms) = (&self.core.program, &self.core.terms);
+        let is_compiled = |callee| match terms.get(terms.spine(callee).0) {
+            Term::Export { domain, name, .. } => {
+                self.core.library_head(domain).is_some() && program.names.bytes(name) != b"error"
+            }
+            Term::Variable(id) => program.is_library(id),
+            _ => false,
+        };
+        let leaves_library = |part| {
+            matches!(part, Term::Throw(_))
+                || matches!(part, Term::Apply { callee, .. } if !is_compiled(callee))
+        };
+        terms.any(term, leaves_library) && !self.core.is_stable(term)
     }
 
     /// Takes both ways of a test, and goes on where they meet.
@@ -217,6 +250,19 @@ impl<H: Host> Analysis<'_, '_, H> {
             }
         });
         flow.enclosures -= 1;
+    }
+
+    /// Part of a type, which is computed only if it is needed. So nothing can count on what it assigns.
+    fn perhaps(&mut self, flow: &mut Flow, mut work: impl FnMut(&mut Self, &mut Flow)) {
+        if self.has_variables {
+            self.either(None, flow, |this, is_run, flow| {
+                if is_run {
+                    work(this, flow)
+                }
+            });
+        } else {
+            work(self, flow);
+        }
     }
 
     pub(super) fn follow(&mut self, term: TermId, flow: &mut Flow) {
@@ -323,7 +369,7 @@ impl<H: Host> Analysis<'_, '_, H> {
             None => {}
         }
         let end = flow.graph.point();
-        flow.graph.write(id);
+        flow.assign(id);
         flow.places.insert(
             id,
             Place { start, end, may_move: flow.enclosures == 0, is_in_loop: !flow.loops.is_empty() },
@@ -374,14 +420,27 @@ impl<H: Host> Analysis<'_, '_, H> {
                             && this.core.program.is_compiled_name(this.core.program.definitions[id].name)
                             && (!is_mere || this.is_lazy(id))
                     };
-                    with_stack(|| self.follow_use(argument, is_called, flow));
+                    self.perhaps(flow, |this, flow| {
+                        with_stack(|| this.follow_use(argument, is_called, flow))
+                    });
                     self.pass_domain(argument, is_known, flow);
                 }
             }
             Term::Apply { callee, arguments } => {
-                self.follow_operands(self.core.terms.list_vec(arguments), flow);
-                with_stack(|| self.follow_use(callee, true, flow));
-                self.follow_call(callee, flow);
+                let call = |this: &mut Self, flow: &mut Flow| {
+                    let (before, first) = (flow.graph.point(), flow.assigned.len());
+                    this.follow_operands(this.core.terms.list_vec(arguments), flow);
+                    // The callee is one more operand.
+                    flow.operands.push((before, first..flow.assigned.len()));
+                    with_stack(|| this.follow_use(callee, true, flow));
+                    flow.operands.pop();
+                    this.follow_call(callee, flow);
+                };
+                if self.has_variables && self.core.type_of(term).is_ok_and(|ty| self.core.holds_types(ty)) {
+                    self.perhaps(flow, call);
+                } else {
+                    call(self, flow);
+                }
             }
             _ => self.follow(term, flow),
         }
@@ -411,7 +470,7 @@ impl<H: Host> Analysis<'_, '_, H> {
         }
         parts.sort_unstable();
         parts.dedup();
-        parts.into_iter().for_each(|part| self.follow(part, flow));
+        parts.into_iter().for_each(|part| self.perhaps(flow, |this, flow| this.follow(part, flow)));
     }
 
     /// What a call of `callee` has done once it returns.

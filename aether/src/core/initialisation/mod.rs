@@ -9,7 +9,7 @@ mod graph;
 
 use super::terms::{Term, TermId};
 use super::{Core, Host};
-use crate::blocks::{BlockId, BlockKind, DefId, DefKind, Definition, GuardId, UnitId};
+use crate::blocks::{BlockId, BlockKind, DefId, DefKind, Definition, ExprKind, GuardId, UnitId};
 use crate::names::Name;
 use crate::problem::Problem;
 use flow::{Flow, Read};
@@ -33,6 +33,7 @@ struct Summary {
 struct Analysis<'c, 'a, H> {
     core: &'c mut Core<'a, H>,
     has_variables: bool,
+    has_handlers: bool,
     summaries: FxHashMap<TermId, Rc<Summary>>,
     /// The definitions behind each export. The anonymous name stands for all.
     exports: FxHashMap<(BlockId, Name), Rc<[DefId]>>,
@@ -54,6 +55,8 @@ struct Judging<'f> {
 impl<H: Host> Core<'_, H> {
     /// The names of the checked program that may be read with no value.
     pub fn uninitialised(&mut self) -> Uninitialised {
+        let has_handlers =
+            self.program.exprs.values().any(|own| matches!(own.kind, ExprKind::Try { caught: Some(_), .. }));
         let program = &self.program;
         let own = || program.definitions.iter().filter(|(_, own)| own.unit > UnitId::FRESH);
         let has_variables = own().any(|(_, own)| own.kind == DefKind::Variable);
@@ -73,6 +76,7 @@ impl<H: Host> Core<'_, H> {
             program.units.values().skip(2).flat_map(|unit| &unit.adds).copied().collect();
         let mut analysis = Analysis {
             core: self,
+            has_handlers,
             has_variables,
             summaries: FxHashMap::default(),
             exports: FxHashMap::default(),
@@ -158,6 +162,7 @@ impl<H: Host> Analysis<'_, '_, H> {
     /// Once the top level or an `add` has run, anything that it defines may be used from outside.
     fn summarise_members(&mut self, block: BlockId) -> Summary {
         let mut flow = Flow::new();
+        flow.may_be_cut_short = block != BlockId::TOP && self.has_handlers;
         for parent in self.core.program.blocks[block].parents.clone() {
             self.core.known_body(parent).into_iter().for_each(|parent| self.follow_parent(parent, &mut flow));
         }
@@ -174,7 +179,8 @@ impl<H: Host> Analysis<'_, '_, H> {
         let may_be_unset = slots.iter().any(|&id| {
             program.definitions[id].kind == DefKind::Variable
                 || flow.places.get(&id).is_some_and(|own| !own.may_move)
-        }) || flow.graph.has_labels();
+        }) || flow.graph.has_labels()
+            || flow.may_be_cut_short;
         for &id in slots.iter().filter(|&&id| may_be_unset && self.core.is_exported(id)) {
             flow.read(id);
         }
