@@ -21,7 +21,7 @@ use crate::reliance::{Reliance, Skeleton};
 use escapes::Escapes;
 use premises::Premises;
 use rustc_hash::FxHashMap;
-use search::Visit;
+use search::{Place, Visit};
 use std::rc::Rc;
 
 /// The outcome of a search for effects.
@@ -32,6 +32,7 @@ type Purity = Result<(), Impurity>;
 pub struct Effects {
     /// Each term that was asked about, with the number of times that its value is called.
     terms: FxHashMap<(TermId, u8), Purity>,
+    across_instances: FxHashMap<TermId, Purity>,
     definitions: FxHashMap<Visit, Purity>,
     skeletons: FxHashMap<TermId, Skeleton>,
     /// The definitions of each export name, in any domain or among any defaults, and how many blocks were looked at.
@@ -51,6 +52,17 @@ impl<H: Host> Core<'_, H> {
             Term::Quoted(index) => !matches!(self.terms.quoted[index as usize], Value::Unstable),
             _ => self.is_pure(term, 0),
         }
+    }
+
+    /// The same of a term that is computed in two frames, which may belong to two instances of a domain.
+    pub(in crate::core) fn is_stable_across_instances(&mut self, term: TermId) -> bool {
+        let purity = self.effects.across_instances.get(&term).cloned().unwrap_or_else(|| {
+            let (purity, is_final) =
+                self.searching(|this, search| this.search_term(term, 0, Place::INSIDE, search));
+            self.effects.across_instances.extend(is_final.then(|| (term, purity.clone())));
+            purity
+        });
+        self.heed(&purity)
     }
 
     /// Whether computing `term`, and then calling it so many times in a row, is shown to have no effect.

@@ -7,7 +7,7 @@
 use super::Reduced;
 use super::primitives::Operation;
 use super::value::{Env, Frame, Neutral, Thunk, Value, Values, frames};
-use crate::blocks::DefId;
+use crate::blocks::{BlockKind, DefId};
 use crate::core::memo::{Ledger, Memo};
 use crate::core::terms::{Term, TermId};
 use crate::core::{Core, Host};
@@ -194,7 +194,21 @@ impl<H: Host> Core<'_, H> {
     fn same_closure(&mut self, left: (TermId, &Env), right: (TermId, &Env)) -> Reduced<bool> {
         Ok(left.0 == right.0
             && self.is_stable(left.0)
+            && (self.share_instances(left.1, right.1) || self.is_stable_across_instances(left.0))
             && self.same_arguments(left.1, right.1, Some(left.0))?)
+    }
+
+    /// Whether two environments are inside the very same domains.
+    fn share_instances(&self, left: &Env, right: &Env) -> bool {
+        let [ours, theirs] = [left, right].map(|env| {
+            frames(env).find(|frame| {
+                matches!(self.program.blocks[frame.block].kind, BlockKind::Add | BlockKind::Defaults)
+            })
+        });
+        match (ours, theirs) {
+            (Some(ours), Some(theirs)) => std::rc::Rc::ptr_eq(ours, theirs),
+            (ours, theirs) => ours.is_none() && theirs.is_none(),
+        }
     }
 
     /// Whether two environments agree on their parameters, or on those that `used_by` mentions.

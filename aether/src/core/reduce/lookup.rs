@@ -203,7 +203,7 @@ impl<H: Host> Core<'_, H> {
             let id = self.program.blocks[block].slots[slot];
             self.program.definitions[id].kind != DefKind::Constant || {
                 let definition = self.term(Term::Define(id));
-                self.is_stable(definition)
+                self.is_stable_across_instances(definition)
             }
         })
     }
