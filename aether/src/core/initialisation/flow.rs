@@ -254,7 +254,7 @@ impl<H: Host> Analysis<'_, '_, H> {
 
     /// Part of a type, which is computed only if it is needed. So nothing can count on what it assigns.
     fn perhaps(&mut self, flow: &mut Flow, mut work: impl FnMut(&mut Self, &mut Flow)) {
-        if self.has_variables {
+        if self.writes_in_types {
             self.either(None, flow, |this, is_run, flow| {
                 if is_run {
                     work(this, flow)
@@ -436,7 +436,7 @@ impl<H: Host> Analysis<'_, '_, H> {
                     flow.operands.pop();
                     this.follow_call(callee, flow);
                 };
-                if self.has_variables && self.core.type_of(term).is_ok_and(|ty| self.core.holds_types(ty)) {
+                if self.writes_in_types && self.core.type_of(term).is_ok_and(|ty| self.core.holds_types(ty)) {
                     self.perhaps(flow, call);
                 } else {
                     call(self, flow);

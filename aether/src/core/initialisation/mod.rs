@@ -9,7 +9,7 @@ mod graph;
 
 use super::terms::{Term, TermId};
 use super::{Core, Host};
-use crate::blocks::{BlockId, BlockKind, DefId, DefKind, Definition, ExprKind, GuardId, UnitId};
+use crate::blocks::{BlockId, BlockKind, DefId, DefKind, Definition, ExprId, ExprKind, GuardId, UnitId};
 use crate::names::Name;
 use crate::problem::Problem;
 use flow::{Flow, Read};
@@ -33,6 +33,9 @@ struct Summary {
 struct Analysis<'c, 'a, H> {
     core: &'c mut Core<'a, H>,
     has_variables: bool,
+    /// Whether computing a type may give some name its value.
+    writes_in_types: bool,
+    defined_in_types: FxHashSet<DefId>,
     has_handlers: bool,
     summaries: FxHashMap<TermId, Rc<Summary>>,
     /// The definitions behind each export. The anonymous name stands for all.
@@ -60,6 +63,22 @@ impl<H: Host> Core<'_, H> {
         let program = &self.program;
         let own = || program.definitions.iter().filter(|(_, own)| own.unit > UnitId::FRESH);
         let has_variables = own().any(|(_, own)| own.kind == DefKind::Variable);
+        let own_exprs = || program.exprs.values().filter(|own| own.unit > UnitId::FRESH);
+        let defined_in_types: FxHashSet<DefId> = own_exprs()
+            .filter_map(|own| match own.kind {
+                ExprKind::Define(id) if own.in_type => Some(id),
+                _ => None,
+            })
+            .collect();
+        // A definition can reach an argument only inside some other form than these.
+        let is_plain = |&argument: &ExprId| {
+            matches!(
+                program.exprs[argument].kind,
+                ExprKind::Name(_) | ExprKind::Literal(..) | ExprKind::Apply { .. } | ExprKind::Lambda(_)
+            )
+        };
+        let writes_in_types = has_variables || !defined_in_types.is_empty()
+            || own_exprs().any(|own| matches!(own.kind, ExprKind::Apply { arguments, .. } if !program.list(arguments).iter().all(is_plain)));
         let is_local = |own: &Definition| {
             own.block > BlockId::TOP && matches!(own.kind, DefKind::Variable | DefKind::Constant)
         };
@@ -76,6 +95,8 @@ impl<H: Host> Core<'_, H> {
             program.units.values().skip(2).flat_map(|unit| &unit.adds).copied().collect();
         let mut analysis = Analysis {
             core: self,
+            writes_in_types,
+            defined_in_types,
             has_handlers,
             has_variables,
             summaries: FxHashMap::default(),
@@ -326,8 +347,13 @@ impl<H: Host> Analysis<'_, '_, H> {
 
     /// Whether a constant that is not yet defined may be computed at `read`, as if it stood above it.
     fn may_be_early(&mut self, id: DefId, read: Read, flow: &Flow) -> bool {
-        // Its statement has not been checked, so there is nothing to follow.
-        let Some(place) = flow.places.get(&id) else { return false };
+        let Some(place) = flow.places.get(&id) else {
+            // No flow leads into an annotation. Any other statement has not been checked, so there is nothing to follow.
+            if self.defined_in_types.contains(&id) {
+                self.report(id, Problem::Undefined);
+            }
+            return false;
+        };
         let is_type = self.core.known_type(id).is_some_and(|ty| self.core.yields_types(ty));
         let problem: fn(Name) -> Problem = match read.point.time {
             time if time > place.end.time => Problem::Undefined,
