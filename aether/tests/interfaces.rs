@@ -301,3 +301,17 @@ fn what_an_interface_of_version_1_relies_on_is_worked_out() {
     assert_verified(&check("one(): Integer == 1; twice one;"));
     assert_eq!(Vec::from_iter(check("twice tick;").errors.iter().map(|own| own.code)), ["not-constant"]);
 }
+
+#[test]
+fn an_extension_may_not_change_a_test_that_a_type_here_evaluates() {
+    let head = "Marked: Category == with {} Plain: with == add;";
+    for tester in [
+        "Lib: with { q: () -> Boolean } == add { q(): Boolean == Plain has Marked } ask(): Boolean == q()$Lib;",
+        "Over(T: Type): with { if T has Marked then Marked } == add; ask(): Boolean == Over(Plain) has Marked;",
+    ] {
+        let unit = format!("{head} {tester}");
+        assert_eq!(codes_of_client(&unit, "zero: Row(if ask() then 1 else 0) == row 0;", true), [""; 0]);
+        let client = "extend Plain: Marked == add; one: Row(if ask() then 1 else 0) == row 1;";
+        assert_eq!(codes_of_client(&unit, client, true), ["stale-export"]);
+    }
+}

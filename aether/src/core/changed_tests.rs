@@ -10,8 +10,8 @@ use std::rc::Rc;
 /// What the check has used. No proof rests on anything else.
 #[derive(Default)]
 pub(super) struct Consulted {
-    /// The constructor of each domain that was found to have a category, with that category.
-    pub passed_tests: FxHashSet<(DefId, TermId)>,
+    /// Each category that some domain was found to have. An heir may have it by an extension of its parent.
+    pub passed_tests: FxHashSet<TermId>,
     /// The constants that a type has evaluated.
     pub unfolded: FxHashSet<DefId>,
 }
@@ -33,7 +33,7 @@ impl<H: Host> Core<'_, H> {
             matches!(definition.kind, DefKind::Constant | DefKind::Axiom | DefKind::Signature)
                 && !program.is_library(id)
                 && !program.is_own(definition.block)
-                && self.known_type(id).is_some()
+                && (self.known_type(id).is_some() || self.consulted.unfolded.contains(&id))
         };
         let used: Vec<DefId> =
             program.definitions.keys().filter(|_| !extensions.is_empty()).filter(is_used).collect();
@@ -48,7 +48,10 @@ impl<H: Host> Core<'_, H> {
         let mut gains: Vec<Gain> = extensions.iter().filter_map(|&extension| self.gain(extension)).collect();
         let mut changed = Vec::new();
         for id in used {
-            let Some(ty) = self.known_type(id).filter(|_| !gains.is_empty()) else { continue };
+            if gains.is_empty() {
+                break;
+            }
+            let Ok(ty) = self.type_of_definition(id) else { continue };
             let name = self.term(Term::Variable(id));
             let is_type = self.yields_types(ty);
             let parts = self.terms.intern_list(&[ty, name]);
@@ -79,8 +82,7 @@ impl<H: Host> Core<'_, H> {
     fn gain(&mut self, extension: DefId) -> Option<Gain> {
         let add: BlockId = self.program.add_defining(extension)?;
         let base = self.program.extended_by(add)?;
-        let passed: Vec<TermId> =
-            self.consulted.passed_tests.iter().filter(|own| own.0 == base).map(|own| own.1).collect();
+        let passed: Vec<TermId> = self.consulted.passed_tests.iter().copied().collect();
         if passed.is_empty() {
             return None;
         }

@@ -60,9 +60,9 @@ impl<H: Host> Core<'_, H> {
                 if this.has_category(domain, None, category)? == Some(true) {
                     return Ok(true);
                 }
+                // A compiled program applies it even to an argument that lacks the category.
                 is_sure = false;
-                let test = this.term(Term::Has { domain, category });
-                Ok(this.decide(test)? != Some(false))
+                Ok(true)
             })?;
             undecided.extend(self.program.add_defining(extension).filter(|_| possible.is_some() && !is_sure));
         }

@@ -46,7 +46,12 @@ impl<H: Host> Core<'_, H> {
                     reads.exports.push(name);
                     used = self.implementations(name);
                 }
-                Term::Has { category, .. } => reads.tested.push(category),
+                // The answer may rest on the conditions in the domain's own category.
+                Term::Has { domain, category } => {
+                    reads.tested.push(category);
+                    pending.extend(self.type_of(domain));
+                    pending.extend(self.as_library_call(domain));
+                }
                 // The values of a domain are those of its representation.
                 Term::Add(add) => {
                     let block = &self.program.blocks[add];

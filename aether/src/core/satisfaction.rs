@@ -275,7 +275,7 @@ impl<H: Host> Core<'_, H> {
         };
         Ok(match self.satisfies(domain, &members, category)? {
             Satisfaction::Holds(how) => {
-                self.consulted.passed_tests.extend(self.head(domain).map(|head| (head, category)));
+                self.consulted.passed_tests.insert(category);
                 how.is_proved().then_some(true)
             }
             Satisfaction::Lacks { undecided, .. } => (!undecided).then_some(false),

@@ -39,6 +39,7 @@ impl<H: Host> Core<'_, H> {
         let answer = self.answer_once((domain, wanted), |this| {
             Ok(match &value {
                 Value::Domain(frame) => this.domain_has(frame, domain, wanted)?,
+                Value::Structure(..) if !running && this.asks_for_language_export(domain, wanted)? => None,
                 Value::Structure(..) | Value::Sort(_) => this.has_category(domain, None, wanted)?,
                 _ => this.has_category(domain, None, wanted)?.filter(|&holds| holds),
             })
@@ -50,6 +51,14 @@ impl<H: Host> Core<'_, H> {
             _ if running => Err(self.unchecked(Problem::Unmodelled(Construct::HasTest)).into()),
             _ => self.stuck(Neutral::Has { domain: value, category: Value::thunk(category, env.clone()) }),
         }
+    }
+
+    /// A compiled test does not find the exports that only the language gives a record, a union or an enumeration.
+    fn asks_for_language_export(&mut self, domain: TermId, category: TermId) -> Reduced<bool> {
+        let (offered, wanted) = (self.exports_of(domain)?.members, self.members(category, domain)?);
+        Ok(wanted.exports.iter().any(|asked| {
+            offered.named(asked.name).any(|own| own.declaration == crate::blocks::DefId::LANGUAGE)
+        }))
     }
 
     /// The answer to `test`. A condition that leads back to the test says nothing of it.
