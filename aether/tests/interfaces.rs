@@ -306,7 +306,7 @@ fn what_an_interface_of_version_1_relies_on_is_worked_out() {
 fn an_extension_may_not_change_a_test_that_a_type_here_evaluates() {
     let head = "Marked: Category == with {} Plain: with == add;";
     for tester in [
-        "Lib: with { q: () -> Boolean } == add { q(): Boolean == Plain has Marked } ask(): Boolean == q()$Lib;",
+        "Tester: with { q: () -> Boolean } == add { q(): Boolean == Plain has Marked } ask(): Boolean == q()$Tester;",
         "Over(T: Type): with { if T has Marked then Marked } == add; ask(): Boolean == Over(Plain) has Marked;",
     ] {
         let unit = format!("{head} {tester}");
