@@ -290,6 +290,16 @@ fn an_extension_may_not_change_a_test_in_an_imported_type() {
     );
 }
 
+#[test]
+fn an_extension_may_not_change_a_signature_that_an_export_wrote_as_it_evaluates() {
+    let unit = "Marked: Category == with {} Plain: with == add;
+        Kind(b: Boolean): Type == if b then Integer else Boolean;
+        Source: with { v: () -> Kind(Plain has Marked) } == add { v(): Kind(Plain has Marked) == false }";
+    assert_eq!(codes_of_client(unit, "import from Source; b: Boolean == v();", true), [""; 0]);
+    let client = "extend Plain: Marked == add; import from Source; n: Integer == v();";
+    assert_eq!(codes_of_client(unit, client, true), ["stale-export"]);
+}
+
 /// `twice.aei` was written by a release that recorded no reliances, and is never refreshed.
 #[test]
 fn what_an_interface_of_version_1_relies_on_is_worked_out() {
@@ -314,4 +324,12 @@ fn an_extension_may_not_change_a_test_that_a_type_here_evaluates() {
         let client = "extend Plain: Marked == add; one: Row(if ask() then 1 else 0) == row 1;";
         assert_eq!(codes_of_client(&unit, client, true), ["stale-export"]);
     }
+}
+
+#[test]
+fn an_extension_of_records_may_not_change_an_imported_test() {
+    let unit = "Marked: Category == with {} ask(): Boolean == Record(a: Integer) has Marked;";
+    assert_eq!(codes_of_client(unit, "zero: Row(if ask() then 1 else 0) == row 0;", true), [""; 0]);
+    let client = "extend Record(T: Tuple Type): Marked == add; one: Row(if ask() then 1 else 0) == row 1;";
+    assert_eq!(codes_of_client(unit, client, true), ["stale-export"]);
 }

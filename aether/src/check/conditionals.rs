@@ -88,6 +88,9 @@ impl Engine<'_> {
         let taken = (!exit && target == TermId::TYPE)
             .then(|| Rc::clone(&self.host.hooks).branch_written(self, site, condition))
             .flatten();
+        if taken.is_some() {
+            self.note_respelt(site, condition);
+        }
         let readings = self.pairs(&thens, &others, |this, a, b| {
             let has_block = |term| matches!(term, Term::Add(_) | Term::With(_) | Term::Scope { .. });
             if let Some(term) = taken.map(|first| if first { a.term } else { b.term })

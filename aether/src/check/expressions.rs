@@ -244,7 +244,10 @@ impl Engine<'_> {
     pub(super) fn as_type(&mut self, site: ExprId, reading: Reading) -> Reading {
         let reading = self.deciding(reading, site, Decision::Type(reading.term));
         match Rc::clone(&self.host.hooks).respelt_type(self, site, reading.term) {
-            Some(term) => self.deciding(Reading { term, ..reading }, site, Decision::Respelt(term)),
+            Some(term) => {
+                self.note_respelt(site, reading.term);
+                self.deciding(Reading { term, ..reading }, site, Decision::Respelt(term))
+            }
             None => reading,
         }
     }

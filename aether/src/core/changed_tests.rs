@@ -3,7 +3,7 @@
 use super::categories::Members;
 use super::terms::{Term, TermId};
 use super::{Core, Host};
-use crate::blocks::{BlockId, BlockKind, DefId, DefKind, ExprKind, UnitId};
+use crate::blocks::{BlockId, BlockKind, DefId, DefKind, Expr, ExprId, ExprKind, UnitId};
 use rustc_hash::FxHashSet;
 use std::rc::Rc;
 
@@ -14,6 +14,8 @@ pub(super) struct Consulted {
     pub passed_tests: FxHashSet<TermId>,
     /// The constants that a type has evaluated.
     pub unfolded: FxHashSet<DefId>,
+    /// Each imported type that is read as it evaluates, as it was written. Its definition's term no longer shows it.
+    respelt: Vec<(ExprId, TermId)>,
 }
 
 /// An extension without which a test of this check might have failed.
@@ -25,29 +27,25 @@ struct Gain {
 }
 
 impl<H: Host> Core<'_, H> {
+    /// Records that `written`, the type at `site`, is replaced by what it evaluates to here.
+    pub fn note_respelt(&mut self, site: ExprId, written: TermId) {
+        if !self.program.is_own(self.program.exprs[site].block) {
+            self.consulted.respelt.push((site, written));
+        }
+    }
+
     /// Each of the `extensions` that gives a domain a category, with an imported definition that names the domain and tests for it.
     pub fn changed_tests(&mut self, extensions: &[DefId]) -> Vec<(DefId, DefId)> {
-        let program = &self.program;
-        let is_used = |&id: &DefId| {
-            let definition = &program.definitions[id];
-            matches!(definition.kind, DefKind::Constant | DefKind::Axiom | DefKind::Signature)
-                && !program.is_library(id)
-                && !program.is_own(definition.block)
-                && (self.known_type(id).is_some() || self.consulted.unfolded.contains(&id))
-        };
-        let used: Vec<DefId> =
-            program.definitions.keys().filter(|_| !extensions.is_empty()).filter(is_used).collect();
+        let used = if extensions.is_empty() { Vec::new() } else { self.used_imports() };
         if used.is_empty() {
             return Vec::new();
         }
-        let has_tests = program
-            .exprs
-            .values()
-            .any(|own| own.unit > UnitId::FRESH && matches!(own.kind, ExprKind::Has { .. }));
-        let unfolded = self.consulted.unfolded.clone();
-        let mut gains: Vec<Gain> = extensions.iter().filter_map(|&extension| self.gain(extension)).collect();
+        let passed: Vec<TermId> = self.consulted.passed_tests.iter().copied().collect();
+        let mut gains: Vec<Gain> = extensions.iter().filter_map(|&own| self.gain(own, &passed)).collect();
+        let is_own_test = |own: &Expr| own.unit > UnitId::FRESH && matches!(own.kind, ExprKind::Has { .. });
+        let has_tests = !gains.is_empty() && self.program.exprs.values().any(is_own_test);
         let mut changed = Vec::new();
-        for id in used {
+        for (id, is_unfolded) in used {
             if gains.is_empty() {
                 break;
             }
@@ -56,43 +54,76 @@ impl<H: Host> Core<'_, H> {
             let is_type = self.yields_types(ty);
             let parts = self.terms.intern_list(&[ty, name]);
             let parts = self.term(Term::Values(parts));
-            let reads = self.reads(if is_type || unfolded.contains(&id) { parts } else { ty });
+            let reads = self.reads(if is_type || is_unfolded { parts } else { ty });
             let names_itself = gains.iter().any(|gain| gain.base == id) && self.reads(ty).names.contains(&id);
+            // A test of this unit's own may be made on what such a constant gives.
             let is_handed_out = has_tests
                 && is_type
                 && self.program.definitions[id].kind == DefKind::Constant
                 && self.program.add_defining(id).is_none()
                 && !self.is_category(name);
             gains.retain(|gain| {
+                let hands_it_out = is_handed_out
+                    && self.add_of(name).is_none_or(|add| self.program.add_defining(gain.base) == Some(add));
+                let is_tested = gain.base == id || reads.passed.contains(&gain.base);
                 let is_changed = reads.names.contains(&gain.base)
                     && (gain.base != id || names_itself)
-                    && ((is_handed_out
-                        && self
-                            .add_of(name)
-                            .is_none_or(|add| self.program.add_defining(gain.base) == Some(add)))
-                        || ((gain.base == id || reads.passed.contains(&gain.base))
-                            && reads.tested.iter().any(|&category| self.may_gain(gain, category))));
+                    && (hands_it_out || (is_tested && self.may_gain_any(gain, &reads.tested)));
                 changed.extend(is_changed.then_some((gain.extension, id)));
+                !is_changed
+            });
+        }
+        changed.extend(self.changed_respellings(gains));
+        changed
+    }
+
+    /// The imported definitions that the check has used, and whether a type has evaluated each.
+    fn used_imports(&self) -> Vec<(DefId, bool)> {
+        let program = &self.program;
+        let used = program.definitions.iter().filter_map(|(id, definition)| {
+            let is_unfolded = self.consulted.unfolded.contains(&id);
+            (matches!(definition.kind, DefKind::Constant | DefKind::Axiom | DefKind::Signature)
+                && !program.is_library(id)
+                && !program.is_own(definition.block)
+                && (is_unfolded || self.known_type(id).is_some()))
+            .then_some((id, is_unfolded))
+        });
+        used.collect()
+    }
+
+    /// The `gains` that may have made an imported type evaluate otherwise than it did in its own unit.
+    fn changed_respellings(&mut self, mut gains: Vec<Gain>) -> Vec<(DefId, DefId)> {
+        let mut changed = Vec::new();
+        for (site, written) in self.consulted.respelt.clone() {
+            if gains.is_empty() {
+                break;
+            }
+            let (reads, program) = (self.reads(written), &self.program);
+            let owner =
+                program.enclosing(program.exprs[site].block).find_map(|own| program.blocks[own].owner);
+            gains.retain(|gain| {
+                let is_changed = reads.passed.contains(&gain.base) && self.may_gain_any(gain, &reads.tested);
+                changed.extend(is_changed.then_some((gain.extension, owner.unwrap_or(gain.base))));
                 !is_changed
             });
         }
         changed
     }
 
-    fn gain(&mut self, extension: DefId) -> Option<Gain> {
+    fn gain(&mut self, extension: DefId, passed: &[TermId]) -> Option<Gain> {
         let add: BlockId = self.program.add_defining(extension)?;
-        let base = self.program.extended_by(add)?;
-        let passed: Vec<TermId> = self.consulted.passed_tests.iter().copied().collect();
-        if passed.is_empty() {
-            return None;
-        }
+        let base = self.program.extended_by(add).filter(|_| !passed.is_empty())?;
         let domain = self.own_domain(add);
         let earlier = self
             .earlier_categories(add)
             .and_then(|categories| self.members_of_all(&categories, domain))
             .ok()?;
         let gain = Gain { extension, base, earlier, later: self.members_of_add(add).ok()? };
-        passed.into_iter().any(|category| self.may_gain(&gain, category)).then_some(gain)
+        self.may_gain_any(&gain, passed).then_some(gain)
+    }
+
+    fn may_gain_any(&self, gain: &Gain, categories: &[TermId]) -> bool {
+        categories.iter().any(|&category| self.may_gain(gain, category))
     }
 
     fn may_gain(&self, gain: &Gain, category: TermId) -> bool {

@@ -50,7 +50,11 @@ impl<H: Host> Core<'_, H> {
                 Term::Has { domain, category } => {
                     reads.tested.push(category);
                     pending.extend(self.type_of(domain));
-                    pending.extend(self.as_library_call(domain));
+                }
+                // A record, a union or an enumeration has what an extension gives its constructor.
+                Term::Compound(..) => {
+                    let constructor = self.as_library_call(term).and_then(|call| self.head(call));
+                    pending.extend(constructor.map(|id| self.term(Term::Variable(id))));
                 }
                 // The values of a domain are those of its representation.
                 Term::Add(add) => {
