@@ -333,3 +333,9 @@ fn an_extension_of_records_may_not_change_an_imported_test() {
     let client = "extend Record(T: Tuple Type): Marked == add; one: Row(if ask() then 1 else 0) == row 1;";
     assert_eq!(codes_of_client(unit, client, true), ["stale-export"]);
 }
+
+#[test]
+fn a_domain_whose_name_ends_as_a_librarys_does_is_a_domain() {
+    let unit = "SizeLib: with { two: Integer } == add { two: Integer == 2 } size(): Integer == two$SizeLib;";
+    assert_eq!(codes_of_client(unit, "r: Row(size()) == row 2;", true), [""; 0]);
+}

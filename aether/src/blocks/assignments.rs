@@ -285,6 +285,8 @@ impl Decorator<'_> {
             });
             if let Some(&id) = outer.filter(|&&id| self.program.definitions[id].kind != DefKind::Constant) {
                 self.mark_assigned(id);
+                let home = self.program.function_around(self.program.definitions[id].block);
+                self.program.definitions[id].is_shared |= self.program.function_around(block) != home;
             }
         }
     }

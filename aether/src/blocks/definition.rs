@@ -61,6 +61,8 @@ pub struct Definition {
     /// Marked `export`. With no body, another part of the program is to supply it.
     pub is_promised: bool,
     pub assigned: bool,
+    /// An inner function or `add` may assign it.
+    pub is_shared: bool,
     /// Stands in a loop, outside which the stock compiler does not see what it imports.
     pub in_loop: bool,
     /// For a loop's variable or a caught exception, the expressions that see it.
@@ -99,6 +101,7 @@ impl Definition {
             local: false,
             is_promised: false,
             assigned: false,
+            is_shared: false,
             in_loop: false,
             reach: None,
             extends: Extends::Nothing,

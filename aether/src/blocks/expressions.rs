@@ -188,8 +188,25 @@ impl Decorator<'_> {
     fn names_library(&self, node: NodeId) -> bool {
         let (name, declared) = (self.tree.node_text(node), self.tree.libraries());
         declared.iter().any(|library| library.name == name)
-            || (declared.is_empty() && name.ends_with(b"Lib"))
+            || (declared.is_empty() && name.ends_with(b"Lib") && !self.is_defined_in_tree(name))
             || self.program.shelf.imported.keys().any(|&own| self.program.names.bytes(own) == name)
+    }
+
+    /// Whether anything in the tree is declared or defined under `name`.
+    fn is_defined_in_tree(&self, name: &[u8]) -> bool {
+        let mut pending = vec![self.tree.root()];
+        while let Some(node) = pending.pop() {
+            let children = self.tree.children(node);
+            if matches!(self.tree.tag(node), Tag::Declare | Tag::Define)
+                && children
+                    .first()
+                    .is_some_and(|&own| self.tree.tag(own) == Tag::Id && self.tree.node_text(own) == name)
+            {
+                return true;
+            }
+            pending.extend(children);
+        }
+        false
     }
 
     fn branch(&mut self, condition: DefId, outcome: bool, form: GuardForm, node: NodeId) -> ExprId {

@@ -70,6 +70,17 @@ impl Wording<'_, '_> {
                 "the optimiser may crash on a function that returns a top-level constant",
             ),
             Change::Relay => (IN_FUNCTION.into(), "the optimiser warns of a record that has two formats"),
+            Change::EncloseKeyword => {
+                (IN_FUNCTION.into(), "the stock compiler crashes on a definition in a keyword argument")
+            }
+            Change::Copy => (
+                "copy the string".into(),
+                "the optimiser aborts if it follows a literal into a union's other field",
+            ),
+            Change::Guard(name) => (
+                format!("write the value of {} in types, under its tests", self.name(name)),
+                "the stock compiler would make a domain outside the branch that this constant needs",
+            ),
             Change::Enclose => (
                 IN_FUNCTION.into(),
                 "the stock compiler miscompiles the constants of a `where` in an expression",

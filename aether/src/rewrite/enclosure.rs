@@ -95,6 +95,18 @@ impl Rewriter<'_, '_> {
         self.summarize(expr.position, Change::Alias(name));
     }
 
+    /// `(copy$String)("text")`, for the literal at `site`.
+    pub(super) fn copy_literal(&mut self, site: ExprId) {
+        let (expr, name) = (self.engine.program.exprs[site], self.engine.program.names.intern(b"copy"));
+        let string = self.engine.library_type(Name::STRING);
+        let (callee, text) =
+            (self.qualified(site, name, string, None), self.tree.node_text(expr.node).to_vec());
+        let literal = self.tree.add_leaf(Tag::LitString, &text, expr.position);
+        let call = self.call(callee, [literal]);
+        self.edits.push((Rank::Innermost, expr.node, Edit::Replace(call)));
+        self.summarize(expr.position, Change::Copy);
+    }
+
     /// `((): T +-> { statements }).()`, for the place of `site`.
     pub(super) fn called_on_the_spot(&mut self, site: ExprId, ty: TermId, statements: &[NodeId]) -> NodeId {
         let parts =

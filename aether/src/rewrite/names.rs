@@ -75,7 +75,9 @@ impl Rewriter<'_, '_> {
             self.rename(hider, Clash::InsertedType);
         }
         // The definition may be renamed later on, so its own identifier is what is written.
-        if !self.engine.program.is_own(home) || name == Name::SELF {
+        // Only a plan renames a constant, and without one a later round must be able to replace this use alone.
+        let is_kept = self.plan.is_none() && self.engine.program.definitions[id].kind == DefKind::Constant;
+        if !self.engine.program.is_own(home) || name == Name::SELF || is_kept {
             self.identifier(name)
         } else {
             self.engine.program.definitions[id].node

@@ -108,6 +108,8 @@ impl Rewriter<'_, '_> {
             Need::Delay(ty) => self.delay(site, ty, Change::Delay),
             Need::Alias(ty) => self.alias(site, ty),
             Need::Relay(ty) => self.delay(site, ty, Change::Relay),
+            Need::EncloseKeyword(ty) => self.delay(site, ty, Change::EncloseKeyword),
+            Need::Copy => self.copy_literal(site),
             Need::Enclose(ty) => self.enclose(site, ty),
             Need::Exit { names_test } => self.write_as_exit(site, names_test),
             Need::ExplicitApply { domain, assume } => {
@@ -168,7 +170,13 @@ impl Rewriter<'_, '_> {
         (self.engine.known_type(id) == Some(ty)).then_some(program.exprs[written].node)
     }
 
-    fn qualified(&mut self, site: ExprId, name: Name, domain: TermId, assume: Option<TermId>) -> NodeId {
+    pub(super) fn qualified(
+        &mut self,
+        site: ExprId,
+        name: Name,
+        domain: TermId,
+        assume: Option<TermId>,
+    ) -> NodeId {
         let mut origin = self.for_stock(domain, site);
 
         if let Some(ty) = assume {

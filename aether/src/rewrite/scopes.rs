@@ -36,7 +36,7 @@ pub fn rescope(
             || match hazard.before {
                 Before::Nested(id) => {
                     (may_enclose && rewriter.start_function_at(id).is_some())
-                        || (rewriter.is_harmless(id) && rewriter.inline(id))
+                        || rewriter.inline_from_branch(id)
                 }
                 Before::Member(id) | Before::Later(id) => rewriter.inline(id),
                 Before::Test(guard, argument) => rewriter.name_argument(guard, argument).is_some(),
@@ -80,9 +80,19 @@ impl Rewriter<'_, '_> {
 
     /// Writes a constant's value wherever a type names it. Says whether any does.
     fn inline(&mut self, id: DefId) -> bool {
-        let Some(body) = self.engine.known_body(id).filter(|&body| self.engine.is_stable(body)) else {
-            return false;
-        };
+        let body = self.engine.known_body(id).filter(|&body| self.engine.is_stable(body));
+        body.is_some_and(|body| self.write_in_types(id, body, Change::Inline))
+    }
+
+    /// The same for a constant of a branch, whose value will be computed outside the branch too.
+    fn inline_from_branch(&mut self, id: DefId) -> bool {
+        if self.is_harmless(id) {
+            return self.inline(id);
+        }
+        self.stock().under_own_tests(id).is_some_and(|value| self.write_in_types(id, value, Change::Guard))
+    }
+
+    fn write_in_types(&mut self, id: DefId, body: TermId, change: fn(Name) -> Change) -> bool {
         let Definition { block, name, position, .. } = self.engine.program.definitions[id];
         let mut types = self.engine.program.blocks[block].slots.clone();
         types.retain(|own| self.engine.program.add_defining(*own).is_none() && self.stock().is_type(*own));
@@ -102,7 +112,7 @@ impl Rewriter<'_, '_> {
             let value = self.for_stock(body, site);
             self.edit(self.engine.program.exprs[site].node, Edit::Replace(value));
         }
-        self.summarize(position, Change::Inline(name));
+        self.summarize(position, change(name));
         !sites.is_empty()
     }
 

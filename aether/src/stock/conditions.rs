@@ -43,7 +43,8 @@ impl Stock<'_, '_> {
     /// Whether `test` has an exit in it, or will have. The stock compiler crashes on that in the test of another.
     pub(super) fn has_exit(&self, test: DefId, walk: &Walk) -> bool {
         let program = &self.engine.program;
-        program.definitions[test].exprs.clone().any(|site| matches!(program.exprs[ExprId(site)].kind, ExprKind::If(own) if own.exit || walk.has_needs_in(site..site + 1)))
+        program.definitions[test].exprs.clone().any(|site| { let expr = program.exprs[ExprId(site)];
+ matches!(expr.kind, ExprKind::If(own) if own.exit || (!expr.in_type && walk.has_needs_in(site..site + 1))) })
     }
 
     /// Whether a test has only literals, the libraries' operations, and names of their plain types that nothing else bears.

@@ -178,6 +178,10 @@ impl Stock<'_, '_> {
             ExprKind::Where { block, body } if self.must_enclose(site, (block, body), ty, has_target) => {
                 walk.need(site, Need::Enclose(ty))
             }
+            ExprKind::Apply { .. } if self.plan.is_some() => {
+                self.copy_injected_literals(site, term, walk);
+                self.enclose_keywords(site, walk);
+            }
             ExprKind::Add(add) if has_target && self.seems_conditional(add, ty) => walk.need(
                 site,
                 Need::Pretend { ground: Ground::Respelling { from: ty, to: ty }, restrict: false },

@@ -5,7 +5,9 @@
 //! In an `add` the types and the functions come before all other constants. So an argument may be read too early.
 
 use super::Stock;
-use crate::blocks::{BlockId, BlockKind, DefId, DefKind, Definition, ExprId, ExprKind, GuardId, Statement};
+use crate::blocks::{
+    BlockId, BlockKind, DefId, DefKind, Definition, ExprId, ExprKind, Guard, GuardId, Statement,
+};
 use crate::check::{Decision, ImportedUse};
 use crate::core::{LiteralType, Term, TermId};
 use crate::names::Name;
@@ -217,6 +219,7 @@ impl Stock<'_, '_> {
                         let test = self.engine.known_body(self.engine.program.guards[guard].condition);
                         test.is_some_and(|test| {
                             !self.engine.tests_category(test)
+                                && !self.branches_on(part, test)
                                 && self.names_in(test, site).iter().any(|id| names.contains(id))
                         })
                     };
@@ -244,12 +247,54 @@ impl Stock<'_, '_> {
         None
     }
 
+    /// Whether `term` is a chain of `if`s, one of which makes `test` itself.
+    fn branches_on(&self, term: TermId, test: TermId) -> bool {
+        matches!(self.engine.terms.get(term), Term::If { condition, then, otherwise, .. }
+            if condition == test || self.branches_on(then, test) || self.branches_on(otherwise, test))
+    }
+
     /// The branches in which the unit of `site` has `term` in a type.
     fn places_written(&self, site: ExprId, term: TermId) -> Vec<GuardId> {
         let program = &self.engine.program;
         let typings = self.engine.typed().findings(program.exprs[site].unit).typings();
         let sites = typings.into_iter().filter(|own| own.1.term == term).map(|own| program.exprs[own.0]);
         sites.filter(|expr| expr.in_type).map(|expr| expr.guard).collect()
+    }
+
+    /// `if tests then value else 0`, for the integer constant `id`. It is computed only where the definition would be.
+    pub fn under_own_tests(&mut self, id: DefId) -> Option<TermId> {
+        let (mut value, ty) = (self.engine.known_body(id)?, self.engine.known_type(id)?);
+        let program = &self.engine.program;
+        let Definition { block, guard, ref exprs, .. } = program.definitions[id];
+        let guards: Vec<Guard> = (program.guard_chain(guard).map(|own| program.guards[own]))
+            .take_while(|own| program.definitions[own.condition].block == block)
+            .collect();
+        let is_opposed = |other: GuardId| {
+            let other = program.guards[other];
+            guards.iter().any(|own| own.condition == other.condition && own.outcome != other.outcome)
+        };
+        let first = program.blocks[block].statements.first()?.exprs.start;
+        let may_be_skipped = (first..exprs.start).map(|site| program.exprs[ExprId(site)]).any(|expr| {
+            matches!(
+                expr.kind,
+                ExprKind::Return { .. } | ExprKind::Goto(_) | ExprKind::Break | ExprKind::Iterate
+            ) && program.function_around(expr.block) == program.function_around(block)
+                && !program.guard_chain(expr.guard).any(is_opposed)
+        });
+        if may_be_skipped || guards.is_empty() {
+            return None;
+        }
+        let otherwise =
+            [(Name::INTEGER, LiteralType::Integer), (Name::MACHINE_INTEGER, LiteralType::Machine)]
+                .into_iter()
+                .find(|own| self.engine.library_type(own.0) == ty)
+                .map(|own| self.engine.term(Term::Literal(own.1, Name::ZERO)))?;
+        for guard in guards {
+            let condition = self.engine.known_body(guard.condition)?;
+            let (then, otherwise) = if guard.outcome { (value, otherwise) } else { (otherwise, value) };
+            value = self.engine.term(Term::If { condition, then, otherwise, ty });
+        }
+        self.engine.is_stable(value).then_some(value)
     }
 
     /// Whether computing `term` is sure to give a value, and does nothing else.

@@ -90,6 +90,10 @@ pub enum Need {
     Delay(TermId),
     /// Make a `where`, of this type, the body of a function of its own.
     Enclose(TermId),
+    /// Compute the value of a keyword argument, of this type, in a function of its own.
+    EncloseKeyword(TermId),
+    /// `copy` a string literal that goes into a union, so that the optimiser does not follow it.
+    Copy,
     /// Write `{ c => a; b }` for `if c then a else b`, perhaps with a name for `c`.
     Exit {
         names_test: bool,

@@ -4,7 +4,7 @@ use super::Stock;
 use super::expressions::Walk;
 use super::needs::{Ground, Need};
 use crate::blocks::{BlockId, BlockKind, ExprId, ExprKind};
-use crate::core::{Compound, Field, Term, TermId};
+use crate::core::{Compound, Field, LiteralType, Term, TermId};
 use crate::names::Name;
 
 impl Stock<'_, '_> {
@@ -23,6 +23,54 @@ impl Stock<'_, '_> {
         if self.plan.is_some() || !self.engine.imports_label(label, block, until) {
             walk.need(site, Need::Rename(hider));
         }
+    }
+
+    /// The optimiser puts a union's value in place of each read of a field, even one that cannot be reached. It then
+    /// aborts where it finds a string literal read as an `Integer`.
+    pub(super) fn copy_injected_literals(&mut self, site: ExprId, term: TermId, walk: &mut Walk) {
+        let expr = self.engine.program.exprs[site];
+        let (Term::Inject { ty, value, .. }, ExprKind::Apply { callee, .. }, false) =
+            (self.engine.terms.get(term), expr.kind, expr.in_type)
+        else {
+            return;
+        };
+        let Ok(Some((_, fields, _))) = self.engine.compound_shape(ty) else { return };
+        let (string, copy) =
+            (self.engine.library_type(Name::STRING), self.engine.program.names.intern(b"copy"));
+        let is_string =
+            self.engine.type_of(value).and_then(|own| self.engine.shape(own)).is_ok_and(|own| own == string);
+        if !is_string
+            || !fields.fields.iter().any(|field| self.may_be_integer(field.ty))
+            || self.engine.library_export(string, copy, 1).is_none()
+        {
+            return;
+        }
+        let is_literal = |own: &ExprId| {
+            matches!(self.engine.program.exprs[*own].kind, ExprKind::Literal(..))
+                && !self.engine.program.exprs[*own].in_type
+                && walk.typing(*own).is_some_and(|own| {
+                    matches!(self.engine.terms.get(own.term), Term::Literal(LiteralType::String, _))
+                })
+        };
+        let is_copied = |own: ExprId| {
+            let before = ExprId(own.0 - 1);
+            matches!(self.engine.program.exprs[before].kind, ExprKind::Qualify { name, .. } | ExprKind::Name(name) if name == copy)
+        };
+        let literals: Vec<ExprId> =
+            (callee.0 + 1..site.0).map(ExprId).filter(is_literal).filter(|&own| !is_copied(own)).collect();
+        for literal in literals {
+            if walk.replaced.insert(literal) {
+                walk.need(literal, Need::Copy);
+            }
+        }
+    }
+
+    /// Whether a value of `ty` may be held as an `Integer`.
+    fn may_be_integer(&mut self, ty: TermId) -> bool {
+        let Ok(shape) = self.engine.shape(ty) else { return true };
+        let is_plain =
+            [Name::STRING, Name::BOOLEAN].into_iter().any(|name| self.engine.library_type(name) == shape);
+        !is_plain && !matches!(self.engine.terms.get(shape), Term::Compound(..) | Term::Map { .. })
     }
 
     /// The stock compiler needs a record or a union imported before its operation `name` is used.

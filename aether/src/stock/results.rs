@@ -10,10 +10,12 @@ use crate::core::Term;
 impl Stock<'_, '_> {
     /// Looks at what each function and each `return` of `unit` gives.
     pub(super) fn serve_results(&mut self, unit: UnitId, walk: &mut Walk) {
+        if self.plan.is_none() {
+            return;
+        }
         let (program, decisions) = (&self.engine.program, &self.engine.typed().findings(unit).decisions);
         let results: Vec<ExprId> = decisions
             .iter()
-            .filter(|_| self.plan.is_some())
             .filter_map(|&(site, _)| match program.exprs[site].kind {
                 ExprKind::Lambda(lambda) => Some(lambda.body),
                 ExprKind::Return { value, .. } => Some(value),

@@ -250,7 +250,14 @@ impl Totality<'_, '_> {
             let takes_domains = self.takes_domains(signature);
             graph.values.made.push((place.node, takes_domains));
         }
+        if self.is_computed_domain(term) {
+            graph.values.computed_domains.push(place.node);
+        }
         match self.engine.terms.get(term) {
+            Term::Spread { values, .. } => {
+                self.pass_to_unknown(graph, &[TermVec::from_slice(&[values])], term, place);
+                self.walk_all(graph, self.engine.terms.children(term), operand)
+            }
             Term::Variable(_) | Term::Export { .. } | Term::Apply { .. } => {
                 self.note_if_passed(graph, term, place);
                 self.walk_call(graph, term, place)
@@ -295,6 +302,8 @@ impl Totality<'_, '_> {
                 Place { standing: Standing::InData, ..operand },
             ),
             Term::Add(add) => {
+                self.note_if_passed(graph, term, place);
+                self.call_constants(graph, add, term, operand);
                 let run: TermVec =
                     self.run_when_made(add).into_iter().filter_map(|id| self.engine.body(id).ok()).collect();
                 self.walk_all(graph, run, operand);
@@ -326,6 +335,27 @@ impl Totality<'_, '_> {
                 self.walk(graph, part, operand)
             }
             _ => self.walk_all(graph, self.engine.terms.children(term), operand),
+        }
+    }
+
+    /// Compiled code computes the constants of a domain as it makes it, which a function may do without end.
+    fn call_constants(&mut self, graph: &mut Graph, add: BlockId, term: TermId, place: Place) {
+        let program = &self.engine.program;
+        if !program.enclosing(add).any(|own| program.blocks[own].kind.binds_parameters()) {
+            return;
+        }
+        let mut nodes: Vec<Node> = program.blocks[add].slots.iter().copied().map(Node::of).collect();
+        nodes.extend(graph.dispatch.defaults_serving(add));
+        let own = self.engine.own_domain(add);
+        for node in nodes {
+            let id = node.definition;
+            if self.engine.program.definitions[id].kind == DefKind::Constant
+                && !self.engine.is_function_definition(id)
+                && !self.gives_types(id)
+            {
+                let arguments = self.domain_bindings(node, own);
+                add_call(graph, node, arguments, term, Place { standing: Standing::Elsewhere, ..place });
+            }
         }
     }
 
@@ -461,11 +491,9 @@ impl Totality<'_, '_> {
                 let nodes = self.servers_of(&graph.dispatch, head, serves);
                 if self.is_unknown_domain(&graph.dispatch, domain, serves) {
                     graph.generic.extend(&nodes);
+                    graph.values.generic_uses.extend((!nodes.is_empty()).then_some(place.node));
                     let is_computed = self.is_computed_domain(domain);
-                    graph
-                        .values
-                        .generic_uses
-                        .extend((!nodes.is_empty()).then_some((place.node, is_computed)));
+                    graph.values.computed_domains.extend(is_computed.then_some(place.node));
                 }
                 nodes.into_iter().map(|node| (node, self.domain_bindings(node, domain))).collect()
             }
@@ -509,6 +537,9 @@ impl Totality<'_, '_> {
 
     /// Compiled code may call the exports of any domain that it is given, or that its own domain was made from.
     fn call_back(&mut self, graph: &mut Graph, given: Vec<TermId>, term: TermId, place: Place) {
+        if self.has_function(&given) {
+            self.pass_to_unknown(graph, &[TermVec::from_slice(&given)], term, place);
+        }
         let (mut pending, mut seen) = (given, FxHashSet::default());
         let exporter = match self.engine.terms.get(self.engine.terms.spine(term).0) {
             Term::Export { domain, .. } => Some(domain),
@@ -525,7 +556,13 @@ impl Totality<'_, '_> {
                 self.engine.program.is_library(self.engine.program.blocks[own.0].slots[0])
             });
             if Some(part) != exporter {
-                for node in self.callbacks_of(&graph.dispatch, part, graph.nodes[place.node].serves) {
+                let serves = graph.nodes[place.node].serves;
+                let nodes = self.callbacks_of(&graph.dispatch, part, serves);
+                if self.is_unknown_domain(&graph.dispatch, part, serves) && !nodes.is_empty() {
+                    graph.generic.extend(&nodes);
+                    graph.values.generic_uses.push(place.node);
+                }
+                for node in nodes {
                     let arguments = self.domain_bindings(node, part);
                     add_call(graph, node, arguments, term, Place { standing: Standing::Elsewhere, ..place });
                 }

@@ -83,8 +83,7 @@ impl Totality<'_, '_> {
                 let is_captured =
                     self.engine.program.function_around(self.engine.program.definitions[id].block)
                         != self.engine.program.function_around(self.engine.program.exprs[site].block);
-                let is_plain = self.engine.program.definitions[id].reach.is_some()
-                    || self.engine.known_type(id).is_none_or(|ty| self.is_plain_data(ty));
+                let is_plain = self.engine.known_type(id).is_none_or(|ty| self.is_plain_data(ty));
                 let is_knotted = !is_plain
                     && self.engine.known_type(id).is_some_and(|ty| self.may_be_knotted(id, ty, site));
                 return ((is_captured && !is_plain) || is_knotted)
@@ -141,6 +140,10 @@ impl Totality<'_, '_> {
             let values = stores.len() + usize::from(program.definitions[variable].kind == DefKind::Parameter);
             values > 1 && stores.iter().any(|&store| program.exprs[store].generator != generator)
         };
+        // Only its loop assigns a loop's variable, and it does so again after a generator in the body is made.
+        let reach = program.definitions[variable].reach.as_ref();
+        let is_assigned_later =
+            reach.map_or(is_assigned_later, |reach| generator.is_some_and(|start| start >= reach.start));
         is_assigned_later && !self.holds_no_code(ty, CONTAINER_DEPTH)
     }
 

@@ -133,9 +133,14 @@ impl Totality<'_, '_> {
             return self.refuse(first, Problem::Limit(Limit::CallChains));
         };
         let line = |position: Option<Position>| position.map(|own| (own.file, own.line));
+        let (mut is_reported, mut deferred) = (false, None);
         for (index, chain) in chains.keys().enumerate().filter(|own| own.1.is_endless()) {
             let (id, place) = (graph.nodes[chain.from].definition, self.place_of(graph, chain.from));
-            let Some(place) = place.filter(|place| !refused.contains(&line(place.1))) else { continue };
+            let Some(place) = place else { continue };
+            if refused.contains(&line(place.1)) {
+                is_reported = true;
+                continue;
+            }
             if chain.through_data && chain.only_types {
                 refused.extend(self.refuse_unless_positive(id, place).then_some(line(place.1)));
                 continue;
@@ -151,10 +156,18 @@ impl Totality<'_, '_> {
                 graph.nodes[call.from].definition != id
                     && outer.exprs.contains(&self.engine.program.definitions[id].exprs.start)
             };
-            if !cycle.iter().any(is_within) {
+            if cycle.iter().any(is_within) {
+                deferred = deferred.or(Some((cycle, chain, place)));
+            } else {
+                is_reported = true;
                 refused.insert(line(place.1));
                 self.refuse_cycle(graph, &cycle, chain, &measures[&chain.from], place);
             }
+        }
+        // Each node may have left the report to another.
+        if let Some((cycle, chain, place)) = deferred.filter(|_| !is_reported) {
+            refused.insert(line(place.1));
+            self.refuse_cycle(graph, &cycle, chain, &measures[&chain.from], place);
         }
     }
 

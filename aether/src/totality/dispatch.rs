@@ -13,6 +13,11 @@ pub struct Dispatch {
 }
 
 impl Dispatch {
+    /// The defaults that `add` takes from its categories.
+    pub fn defaults_serving(&self, add: BlockId) -> impl Iterator<Item = Node> {
+        self.by_add.get(&add).into_iter().flatten().copied().filter(move |node| node.serves == Some(add))
+    }
+
     pub fn all(&self) -> impl Iterator<Item = Node> + '_ {
         let mut adds: Vec<_> = self.by_add.iter().collect();
         adds.sort_by_key(|own| own.0);

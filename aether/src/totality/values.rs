@@ -5,6 +5,7 @@ use super::Totality;
 use super::calls::Call;
 use crate::blocks::{BlockId, DefKind};
 use crate::core::{FactsId, Term, TermId};
+use ast_import::with_stack;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::BTreeSet;
 
@@ -18,8 +19,10 @@ pub struct FunctionValues {
     pub made: Vec<(usize, bool)>,
     /// Each call of a function that is not known, with its node and its branch.
     pub calls: Vec<(usize, TermId, FactsId)>,
-    /// Each node that uses an export of an unknown domain, and whether it computes that domain from other values.
-    pub generic_uses: Vec<(usize, bool)>,
+    /// Each node that uses an export of an unknown domain, itself or through compiled code.
+    pub generic_uses: Vec<usize>,
+    /// Each node that gets a domain out of other values.
+    pub computed_domains: Vec<usize>,
 }
 
 impl FunctionValues {
@@ -27,10 +30,8 @@ impl FunctionValues {
     pub fn that_use_given_domains(&self, calls: &[Call]) -> BTreeSet<usize> {
         let mut callers: FxHashMap<usize, Vec<usize>> = FxHashMap::default();
         calls.iter().for_each(|call| callers.entry(call.to).or_default().push(call.from));
-        let [any, computed] = [false, true].map(|only_computed| {
-            let uses = self.generic_uses.iter().filter(|own| own.1 || !only_computed);
-            let (mut pending, mut reaching): (Vec<usize>, _) =
-                (uses.map(|own| own.0).collect(), FxHashSet::default());
+        let [generic, computing] = [&self.generic_uses, &self.computed_domains].map(|nodes| {
+            let (mut pending, mut reaching) = (nodes.clone(), FxHashSet::default());
             while let Some(node) = pending.pop() {
                 pending
                     .extend(callers.get(&node).filter(|_| !reaching.contains(&node)).into_iter().flatten());
@@ -39,7 +40,7 @@ impl FunctionValues {
             reaching
         });
         let is_such = |&&(node, takes_domains): &&(usize, bool)| {
-            if takes_domains { &any } else { &computed }.contains(&node)
+            generic.contains(&node) && (takes_domains || computing.contains(&node))
         };
         self.made.iter().filter(is_such).map(|own| own.0).collect()
     }
@@ -67,8 +68,32 @@ impl Totality<'_, '_> {
         false
     }
 
-    /// Whether `domain` is made of anything but the names of types.
-    pub(super) fn is_computed_domain(&mut self, domain: TermId) -> bool {
+    /// Whether a function is among `given`, or among the arguments that those were made from.
+    pub(super) fn has_function(&mut self, given: &[TermId]) -> bool {
+        given.iter().any(|&own| {
+            let is_function = self
+                .engine
+                .type_of(own)
+                .and_then(|ty| self.engine.shape(ty))
+                .map_or(true, |ty| matches!(self.engine.terms.get(ty), Term::Map { .. }));
+            let is_domain = self.engine.constructed_by(own).is_some();
+            let arguments = if is_domain { self.engine.terms.spine(own).1.concat() } else { Vec::new() };
+            is_function || with_stack(|| self.has_function(&arguments))
+        })
+    }
+
+    /// Whether `term` is a domain that comes out of other values, and is not made of the names of types.
+    pub(super) fn is_computed_domain(&mut self, term: TermId) -> bool {
+        let is_domain =
+            self.engine.type_of(term).is_ok_and(|ty| ty != TermId::CATEGORY && self.engine.holds_types(ty));
+        let is_written = matches!(
+            self.engine.terms.get(term),
+            Term::Add(_) | Term::With(_) | Term::Map { .. } | Term::Compound(..)
+        );
+        is_domain && !is_written && self.engine.constructed_by(term).is_none() && self.names_local_value(term)
+    }
+
+    fn names_local_value(&mut self, domain: TermId) -> bool {
         let names = self
             .engine
             .terms

@@ -222,13 +222,16 @@ impl<H: Host> Core<'_, H> {
     }
 
     pub(super) fn search_name(&mut self, id: DefId, calls: u8, place: Place, search: &mut Search) -> Purity {
-        let Definition { kind, block, assigned, name, .. } = self.program.definitions[id];
+        let Definition { kind, block, assigned, is_shared, name, .. } = self.program.definitions[id];
         let compiled = |this: &Self| Err(Effect::Compiled(this.program.names.bytes(name).into()).into());
         let is_compiled =
             kind == DefKind::Foreign || (self.program.is_library(id) && (assigned || kind == DefKind::Axiom));
         match kind {
+            // The search does not see all that runs during a call, so only a function's own code may assign its variables.
             _ if assigned
-                && (place.function.is_none() || self.program.function_around(block) != place.function) =>
+                && (is_shared
+                    || place.function.is_none()
+                    || self.program.function_around(block) != place.function) =>
             {
                 return if is_compiled { compiled(self) } else { Err(Effect::Variable(id).into()) };
             }
