@@ -28,6 +28,7 @@ pub fn decorate_with(tree: &Tree, imported: &[Imported], options: &Options) -> P
         exported_names: FxHashSet::default(),
         returned: FxHashSet::default(),
         assigned_labels: FxHashSet::default(),
+        guarded_defaults: FxHashMap::default(),
         updates_strings: false,
         updates_unions: false,
         extensions: FxHashMap::default(),

@@ -94,6 +94,9 @@ impl Decorator<'_> {
                 let place = Place { host: Some(id), result: None, ..this.operand_place() };
                 this.program.definitions[id].value =
                     default.map(|node| this.at(place, |this| this.default_value(node)));
+                if default.is_some() && place.guard != GuardId::NONE {
+                    this.program.guarded_defaults.entry(name).or_default().push(place.guard);
+                }
                 this.finish(id);
             });
         }

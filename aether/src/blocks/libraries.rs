@@ -1,6 +1,7 @@
 //! The block around the top level: the prelude, or the imported libraries, whose definitions are decorated
 //! when their names are first looked up.
 
+use super::code::{MemberId, Origin};
 use super::decorate::Decorator;
 use super::*;
 use crate::library::{Compiled, Contents, Distrust, Entry, Imported, Interface};
@@ -42,7 +43,8 @@ impl From<&Distrust> for LibraryLack {
 /// The libraries of one program.
 #[derive(Default)]
 pub struct Shelf {
-    interfaces: Vec<Arc<Interface>>,
+    pub(super) interfaces: Vec<Arc<Interface>>,
+    pub(super) code: super::code::Code,
     /// Each name whose entries are not decorated yet, with their libraries and places there.
     unread: FxHashMap<Name, SmallVec<[(usize, usize); 2]>>,
     /// The block of each member that has been met.
@@ -191,7 +193,7 @@ impl Program {
     /// Decorates the libraries' definitions and extensions of `name`.
     pub fn read_from_libraries(&mut self, name: Name) {
         // What a library's defaults do is no concern of the program's types.
-        let updates_strings = self.updates_strings;
+        let (updates_strings, mut namesakes) = (self.updates_strings, Vec::new());
         for (library, index) in self.shelf.unread.remove(&name).unwrap_or_default() {
             let interface = Arc::clone(&self.shelf.interfaces[library]);
             let Entry { member, statement, .. } = &interface.entries[index];
@@ -203,10 +205,22 @@ impl Program {
             let first = self.blocks[block].slots.len();
             Decorator::new(self, &tree, block).library_statements(true);
             for id in self.blocks[block].slots.drain(first..).collect::<Vec<_>>() {
+                self.note_outline(id, Some((library, *member)), false, &mut namesakes);
                 self.publish(id);
             }
         }
         self.updates_strings = updates_strings;
+    }
+
+    /// Notes where the code of `id` is, if it lacks any. `earlier` has the definitions that were noted before it.
+    fn note_outline(&mut self, id: DefId, member: MemberId, local: bool, earlier: &mut Vec<Origin>) {
+        let Definition { name, kind, .. } = self.definitions[id];
+        let is_emptied = self.add_defining(id).is_some_and(|add| self.blocks[add].slots.len() == 1);
+        if kind == DefKind::Axiom || is_emptied {
+            let origin = Origin { member, name, local };
+            self.shelf.code.places.insert(id, (origin, earlier.iter().filter(|&&own| own == origin).count()));
+            earlier.push(origin);
+        }
     }
 
     /// Moves a member's definition to the table that every block sees.
@@ -225,7 +239,7 @@ impl Program {
         self.blocks[BlockId::LIBRARY].slots.push(id);
     }
 
-    fn member_block(&mut self, library: usize, member: usize) -> Option<BlockId> {
+    pub(super) fn member_block(&mut self, library: usize, member: usize) -> Option<BlockId> {
         if let Some(&known) = self.shelf.members.get(&(library, member)) {
             return Some(known);
         }
@@ -233,7 +247,12 @@ impl Program {
         let prologue = interface.unpack(&interface.members.get(member)?.prologue)?;
         let block = self.add_block(BlockKind::Library, Some(BlockId::LIBRARY), prologue.root());
         self.shelf.members.insert((library, member), block);
+        self.shelf.code.member_of_block.insert(block, (library, member));
         Decorator::new(self, &prologue, block).library_statements(false);
+        let mut locals = Vec::new();
+        for id in self.blocks[block].slots.clone() {
+            self.note_outline(id, Some((library, member)), true, &mut locals);
+        }
         Some(block)
     }
 }
@@ -250,6 +269,10 @@ impl Decorator<'_> {
             return;
         }
         self.members(root);
+        let mut earlier = Vec::new();
+        for id in self.block().slots.clone() {
+            self.program.note_outline(id, None, false, &mut earlier);
+        }
         if let Some(integer) = self.program.library(Name::INTEGER) {
             // The include file makes this a macro, so only a tree written by other means has it.
             self.program.blocks[BlockId::LIBRARY].table.insert(Name::INTEGER_ALIAS, integer);

@@ -6,6 +6,7 @@
 
 mod assignments;
 mod bind;
+mod code;
 mod compiled;
 mod declarations;
 mod decorate;
@@ -80,6 +81,8 @@ pub struct Program {
     pub exported_names: FxHashSet<Name>,
     /// Names that select what an assignment changes: a field with such a label is not a constant.
     pub assigned_labels: FxHashSet<Name>,
+    /// The branches in which a parameter or a field of each name has a default.
+    pub guarded_defaults: FxHashMap<Name, Vec<GuardId>>,
     /// Whether a string may be changed in place somewhere.
     pub updates_strings: bool,
     /// Whether a union's tag may be changed in place somewhere.

@@ -113,12 +113,11 @@ impl Engine<'_> {
         };
         let mut readings = match argument {
             Some(argument) => self.check_argument(argument, instance)?,
-            None => smallvec![self.default_reading(
-                Reading::new(instance, field.ty),
-                written,
-                fields,
-                (earlier, ahead)
-            )],
+            None => {
+                let reading =
+                    self.default_reading(Reading::new(instance, field.ty), written, fields, (earlier, ahead));
+                smallvec![self.doubting_stray_default(reading, field, fields, earlier)]
+            }
         };
         if let Some(&(_, (_, promised))) = ahead.iter().find(|early| early.0 == index) {
             readings.retain(|reading| reading.term == promised);
@@ -127,6 +126,27 @@ impl Engine<'_> {
             readings.iter().for_each(|reading| self.note_labels_in_type(reading.term));
         }
         Ok(readings)
+    }
+
+    /// A type does not say in which branch its defaults were checked. So each default of that name has to be in force
+    /// here, or else this one is checked again.
+    fn doubting_stray_default(
+        &mut self,
+        reading: Reading,
+        field: &Field,
+        fields: &Telescope,
+        earlier: &[TermId],
+    ) -> Reading {
+        let guards = self.program.guarded_defaults.get(&field.name).cloned().unwrap_or_default();
+        let Some(site) = self.site().filter(|_| !guards.into_iter().all(|guard| self.is_within(guard)))
+        else {
+            return reading;
+        };
+        let wanted = self.instantiate(field.ty, fields.binder, earlier);
+        match self.has_type_here(reading.term, wanted) {
+            true => reading,
+            false => self.doubting(reading, site, Problem::DefaultUnderCondition(field.name)),
+        }
     }
 
     /// A default that names other parameters has a copy of their arguments, which must give the same values again.

@@ -87,6 +87,7 @@ impl Engine<'_> {
         };
         match self.program.definitions[id].extends {
             Extends::Nothing => Ok(()),
+            _ if self.program.outline_of(id).is_some() => Ok(()),
             Extends::Domain(base)
                 if self.program.extensions_of(base).get(EXTENSIONS).is_some_and(|&own| own <= id) =>
             {

@@ -229,6 +229,9 @@ impl Engine<'_> {
                 Problem::DefinedUnderCondition(self.program.definitions[constant].name),
             );
         }
+        if meaning.is_stray {
+            reading = self.doubting(reading, site, Problem::ImportedUnderCondition(name));
+        }
         if meaning.unsure {
             reading = self.doubting(reading, site, Problem::ExportedUnderCondition(name));
         }

@@ -250,7 +250,7 @@ impl Engine<'_> {
             _ if self.is_category(domain) => {}
             _ => {
                 let category = self.type_of(domain)?;
-                let members = self.members_of_domain(domain, category)?;
+                let members = self.members_seen_from(block, domain, category)?;
                 self.add_import(block, Imported { domain, members, route, inferred_from: None })?;
                 if self.may_reveal_exports(domain, category) {
                     let job = Job::Evaluated {

@@ -27,6 +27,8 @@ pub struct Meaning {
     pub assumed: bool,
     /// Its condition is not known to hold. The stock compiler often lets that pass.
     pub unsure: bool,
+    /// It is imported in another branch, outside which its domain may be ill-typed.
+    pub is_stray: bool,
     /// It rests on a condition, or on a test around it.
     pub conditional: bool,
     pub spelt_twice: bool,
@@ -96,7 +98,11 @@ impl Engine<'_> {
                     .is_none_or(|defaults| !self.program.encloses(defaults, own_block))
                 && imported.domain == self.own_domain(block)
                 && !self.imports_self(block);
+            let is_stray = meanings.len() > first
+                && !self.is_within(imported.route.guard)
+                && !self.is_formed_here(imported.domain);
             for meaning in &mut meanings[first..] {
+                meaning.is_stray = is_stray;
                 meaning.unseen |= imported.route.unseen;
                 meaning.hidden = imported.route.unseen && !imported.route.explicit;
                 (meaning.inferred_from, meaning.importer) = (imported.inferred_from, Some(block));
@@ -333,6 +339,7 @@ impl Engine<'_> {
                 hidden: false,
                 assumed: assumed || members.computed,
                 unsure,
+                is_stray: false,
                 conditional: !member.conditions.is_empty(),
                 spelt_twice: false,
                 importer: None,

@@ -14,6 +14,7 @@ mod conversions;
 mod definitions;
 mod domains;
 mod expressions;
+mod formation;
 mod functions;
 mod hooks;
 mod identifiers;

@@ -6,6 +6,7 @@ use super::terms::{Compound, Term, TermId, TermVec};
 use super::{Core, Host};
 use crate::blocks::{BlockId, DefId};
 use crate::names::Name;
+use std::rc::Rc;
 
 impl<H: Host> Core<'_, H> {
     /// `category`, which is the type of `domain`, and then the types of the extensions that apply to it.
@@ -19,6 +20,24 @@ impl<H: Host> Core<'_, H> {
             categories.push(self.type_of(extended)?);
         }
         Ok(categories)
+    }
+
+    /// The exports that `domain`, of type `category`, had when the code in `block` was compiled.
+    pub fn members_seen_from(
+        &mut self,
+        block: BlockId,
+        domain: TermId,
+        category: TermId,
+    ) -> Checked<Rc<Members>> {
+        let unseen = self.head(domain).and_then(|base| self.program.first_unseen_extension(base, block));
+        let Some(unseen) = unseen.filter(|_| self.program.is_library_code(block)) else {
+            return self.members_of_domain(domain, category);
+        };
+        let mut categories = vec![category];
+        for extended in self.extended_forms(domain, Some(unseen))? {
+            categories.push(self.type_of(extended)?);
+        }
+        self.members_of_all(&categories, domain)
     }
 
     /// A record, a union or an enumeration as a call of the library's definition, whose exports it has too.
@@ -96,7 +115,16 @@ impl<H: Host> Core<'_, H> {
         let Some(origin) = self.program.extended_by(add).and_then(|_| self.origin(add)) else {
             return Ok(TermVec::new());
         };
-        let earlier = self.extended_forms(origin, self.program.blocks[add].owner)?;
+        // A library's code sees its own outline, and none of the extensions after that.
+        let (owner, program) = (self.program.blocks[add].owner, &self.program);
+        let until = match (owner.and_then(|own| program.outline_of(own)), program.extended_by(add)) {
+            (Some(outline), Some(base)) => {
+                let all = program.extensions_of(base);
+                all.get(all.iter().position(|&own| own == outline).map_or(0, |place| place + 1)).copied()
+            }
+            _ => owner,
+        };
+        let earlier = self.extended_forms(origin, until)?;
         [origin].into_iter().chain(earlier).map(|form| self.type_of(form)).collect()
     }
 

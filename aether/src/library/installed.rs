@@ -2,8 +2,10 @@
 
 use super::interface::Interface;
 use super::{objects, outline};
+use ast_import::Tree;
 use rustc_hash::FxHashMap;
 use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, Ordering};
 use walkdir::WalkDir;
 
@@ -16,27 +18,42 @@ pub enum Unlearnt {
     Cancelled,
 }
 
-/// Reads the tree of each member of `archive` from the folder `trees`.
+/// The folder with the annotated trees of one library.
+#[derive(Default)]
+pub struct MemberTrees {
+    folder: PathBuf,
+    files: OnceLock<FxHashMap<String, PathBuf>>,
+}
+
+impl MemberTrees {
+    pub fn in_folder(folder: PathBuf) -> Self {
+        MemberTrees { folder, files: OnceLock::new() }
+    }
+
+    pub fn read(&self, member: &str) -> Option<Tree> {
+        let path = self.files.get_or_init(|| annotated_trees(&self.folder)).get(member)?;
+        ast_import::read_annotated(&ast_import::load_file(path).ok()?).ok()
+    }
+}
+
+/// Reads the tree of each member of `archive` from `trees`.
 ///
 /// `progress` is told how many members are done, and how many there are. It hears that all are done in any case.
 pub fn learn(
     name: &str,
     archive: &Path,
-    trees: &Path,
+    trees: &MemberTrees,
     cancel: &AtomicBool,
     progress: impl Fn(usize, usize),
 ) -> Result<Interface, Unlearnt> {
     let members = objects::unit_names(archive).ok_or(Unlearnt::Unreadable)?;
-    let (files, mut interface) = (annotated_trees(trees), Interface::new(name));
+    let mut interface = Interface::new(name);
     let outcome = members.iter().enumerate().try_for_each(|(done, member)| {
         progress(done, members.len());
         if cancel.load(Ordering::Relaxed) {
             return Err(Unlearnt::Cancelled);
         }
-        let tree = files
-            .get(member)
-            .and_then(|path| ast_import::read_annotated(&ast_import::load_file(path).ok()?).ok());
-        let Some(tree) = tree else {
+        let Some(tree) = trees.read(member) else {
             tracing::debug!(member, "no readable .abn file");
             return Err(Unlearnt::Unreadable);
         };

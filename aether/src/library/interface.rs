@@ -1,5 +1,6 @@
 //! The definitions of a library, each packed on its own, so that a check unpacks only those that it meets.
 
+use super::installed::MemberTrees;
 use super::storage;
 use ast_import::{NodeId, Shape, Style, Tag, Tree};
 use indexmap::IndexSet;
@@ -20,6 +21,9 @@ pub struct Interface {
     tags: Vec<String>,
     #[serde(with = "serde_bytes")]
     packed: Vec<u8>,
+    /// Where its members' whole trees are. They are read only to run them.
+    #[serde(skip)]
+    pub(super) trees: MemberTrees,
 }
 
 /// A compilation unit.
@@ -101,6 +105,11 @@ impl Interface {
             let names = entry.defines.clone().and_then(|place| self.packed.get(place));
             names.is_none_or(|names| names.split(|&byte| byte == b'\n').any(|own| own == name))
         })
+    }
+
+    /// The definitions of a member with their bodies, as [`super::code`] gives them.
+    pub fn code(&self, member: usize) -> Option<Tree> {
+        Some(super::code::code_of(&self.trees.read(&self.members.get(member)?.name)?))
     }
 
     /// The tree that was stored at `place`.

@@ -2,6 +2,7 @@
 //! with interface files.
 
 mod cache;
+mod code;
 mod installed;
 mod interface;
 mod objects;
@@ -11,8 +12,9 @@ mod search;
 mod storage;
 mod units;
 
+pub use code::code_of;
 pub use interface::{Entry, Interface};
-pub use outline::statements;
+pub use outline::{defined_name, statements};
 pub use replace::replace_file;
 pub use search::Lookup;
 pub use units::{Compiled, Rewriting, in_build_order};
@@ -240,10 +242,12 @@ impl Libraries {
             .ok_or(installed::Unlearnt::Unreadable)?;
         self.once(&archive, || {
             let _span = tracing::info_span!("load library", name).entered();
-            let trees = root.join("share/aldor/lib").join(name);
+            let trees = installed::MemberTrees::in_folder(root.join("share/aldor/lib").join(name));
             let progress = |done, members| self.report_progress(name, done, members);
             let learn = || installed::learn(name, &archive, &trees, cancel, progress);
-            cache::cached(self.cache_folder.as_deref(), name, &archive, learn).map(Arc::new)
+            let mut interface = cache::cached(self.cache_folder.as_deref(), name, &archive, learn)?;
+            interface.trees = trees;
+            Ok(Arc::new(interface))
         })
     }
 

@@ -54,7 +54,7 @@ pub fn add_member(interface: &mut Interface, name: &str, tree: &Tree) {
 }
 
 /// The name in `name == value` or `name: type == value`, perhaps under a `where`.
-fn defined_name(tree: &Tree, node: NodeId) -> Option<&[u8]> {
+pub fn defined_name(tree: &Tree, node: NodeId) -> Option<&[u8]> {
     match (tree.tag(node), tree.children(node)) {
         (Tag::Where, &[_, inner]) => defined_name(tree, inner),
         (Tag::Define, &[left, _]) => {
@@ -80,6 +80,31 @@ fn defined_in(tree: &Tree, node: NodeId) -> Option<Vec<&[u8]>> {
     Some(names)
 }
 
+/// `value`, and then the body of each function literal or label in it, as far as the innermost.
+pub(super) fn layers_of(tree: &Tree, value: NodeId) -> Vec<NodeId> {
+    let inner = |&node: &NodeId| {
+        matches!(tree.tag(node), Tag::Lambda | Tag::Label).then(|| tree.children(node).last().copied())?
+    };
+    std::iter::successors(Some(value), inner).collect()
+}
+
+/// Whether a definition of type `ty`, whose value has those `layers`, is a category.
+pub(super) fn gives_category(tree: &Tree, ty: NodeId, layers: &[NodeId]) -> bool {
+    let lambda = layers.iter().rfind(|&&layer| tree.tag(layer) == Tag::Lambda);
+    tree.node_text(lambda.map_or(ty, |&lambda| tree.children(lambda)[1])) == b"Category"
+}
+
+/// Whether `node` is one `add`, after any number of imports and local definitions.
+pub(super) fn is_add(tree: &Tree, node: NodeId) -> bool {
+    match (tree.tag(node), tree.children(node)) {
+        (Tag::Sequence, [earlier @ .., last]) => {
+            earlier.iter().all(|&item| tree.tag(item) != Tag::Exit) && is_add(tree, *last)
+        }
+        (Tag::Where, &[_, body]) => is_add(tree, body),
+        (tag, _) => tag == Tag::Add,
+    }
+}
+
 struct Outline<'a> {
     from: &'a Tree,
     into: Tree,
@@ -96,17 +121,10 @@ impl Outline<'_> {
         let (Tag::Declare, &[name, ty]) = (tree.tag(left), tree.children(left)) else {
             return self.copy(node);
         };
-        let inner = |&node: &NodeId| {
-            matches!(tree.tag(node), Tag::Lambda | Tag::Label).then(|| tree.children(node).last().copied())?
-        };
-        let layers: Vec<NodeId> = std::iter::successors(Some(value), inner).collect();
-        let result = layers
-            .iter()
-            .rfind(|&&layer| tree.tag(layer) == Tag::Lambda)
-            .map_or(ty, |&lambda| tree.children(lambda)[1]);
-        let value = if tree.node_text(result) == b"Category" {
+        let layers = layers_of(tree, value);
+        let value = if gives_category(tree, ty, &layers) {
             self.copy(value)
-        } else if layers.last().is_some_and(|&body| self.is_add(body)) {
+        } else if layers.last().is_some_and(|&body| is_add(tree, body)) {
             self.emptied(value)
         } else {
             return self.copy(left);
@@ -114,18 +132,6 @@ impl Outline<'_> {
         // A function's type only repeats its header.
         let left = self.copy(if pretend_export::restates_header(tree, ty, layers[0]) { name } else { left });
         self.into.add(Tag::Define, &[left, value], None)
-    }
-
-    /// Whether `node` is one `add`, after any number of imports and local definitions.
-    fn is_add(&self, node: NodeId) -> bool {
-        let tree = self.from;
-        match (tree.tag(node), tree.children(node)) {
-            (Tag::Sequence, [earlier @ .., last]) => {
-                earlier.iter().all(|&item| tree.tag(item) != Tag::Exit) && self.is_add(*last)
-            }
-            (Tag::Where, &[_, body]) => self.is_add(body),
-            (tag, _) => tag == Tag::Add,
-        }
     }
 
     fn emptied(&mut self, node: NodeId) -> NodeId {

@@ -284,6 +284,16 @@ impl Wording<'_, '_> {
             Problem::DependedFieldAssigned(name) => {
                 self.about(*name, "not-constant", "is assigned, but the type of another field depends on it")
             }
+            Problem::ImportedUnderCondition(name) => self.about(
+                *name,
+                "outside-condition",
+                "is imported in another branch, from a domain that may be ill-typed here",
+            ),
+            Problem::DefaultUnderCondition(name) => self.about(
+                *name,
+                "outside-condition",
+                "has a default from another branch, which may be ill-typed here",
+            ),
             Problem::DefinedUnderCondition(name) => self.about(
                 *name,
                 "outside-condition",

@@ -11,6 +11,11 @@ pub fn declarations() -> Tree {
     ast_import::read(include_bytes!("prelude.as"), Format::As).unwrap_or_default()
 }
 
+/// The bodies of the prelude's domains that have no primitives.
+pub fn code() -> Tree {
+    ast_import::read(include_bytes!("code.as"), Format::As).unwrap_or_default()
+}
+
 /// Domains and categories of the library that the prelude does not declare.
 pub const OTHER_TYPES: &str = "Agat AldorLib AldorLibraryInformation Array ArrayException ArrayExceptionType \
     ArrayType Assert BinaryPowering BinarySearch BooleanFold BoundedFiniteDataStructureType \

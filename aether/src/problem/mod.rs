@@ -121,6 +121,9 @@ pub enum Problem {
     UnderEdits,
     DefinedUnderCondition(Name),
     ExportedUnderCondition(Name),
+    ImportedUnderCondition(Name),
+    /// The default of this parameter.
+    DefaultUnderCondition(Name),
     UsedTooEarly(Name),
     Misplaced(Misplacement),
     /// `%` and another domain both export this, at one type.
@@ -232,6 +235,10 @@ pub enum Fault {
     NegativeExponent,
     OutsideString,
     OutsideTuple,
+    OutsideArray,
+    /// An operation of `Machine` whose result differs between builds, or between runs.
+    Undefined,
+    Halted,
     UnreadableLiteral(Name),
     LongLiteral,
     NoField(Name),

@@ -115,7 +115,24 @@ impl Totality<'_, '_> {
             Term::Variable(id) => program.definitions[id].block > BlockId::TOP && !parameters.contains(&id),
             _ => false,
         };
-        !self.engine.terms.any(term, varies) && self.engine.is_stable(term)
+        if self.engine.terms.any(term, varies) || !self.engine.is_stable(term) {
+            return false;
+        }
+        // A function computes its constants again in each call, even if it has no parameters.
+        let is_per_call = |id: DefId| {
+            let (program, own) = (&self.engine.program, &self.engine.program.definitions[id]);
+            own.kind == DefKind::Constant
+                && program
+                    .enclosing(own.block)
+                    .any(|block| program.blocks[block].kind == BlockKind::Parameters)
+        };
+        let constants = self.engine.terms.gather(term, |part| {
+            if let Term::Variable(id) = part { Some(id).filter(|&id| is_per_call(id)) } else { None }
+        });
+        constants.into_iter().all(|id| {
+            let definition = self.engine.term(Term::Define(id));
+            self.engine.is_stable_across_instances(definition)
+        })
     }
 
     fn operation(&mut self, name: &[u8], left: TermId, right: TermId) -> Option<TermId> {

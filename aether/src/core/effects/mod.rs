@@ -14,7 +14,7 @@ pub use premises::{Premise, Retractions};
 use super::reduce::Value;
 use super::terms::{Compound, Term, TermId};
 use super::{Core, Host};
-use crate::blocks::{BlockKind, DefId, DefKind};
+use crate::blocks::{BlockId, BlockKind, DefId, DefKind};
 use crate::names::Name;
 use crate::problem::{Effect, Impurity, Problem, Unknown};
 use crate::reliance::{Reliance, Skeleton};
@@ -55,7 +55,7 @@ impl<H: Host> Core<'_, H> {
     }
 
     /// The same of a term that is computed in two frames, which may belong to two instances of a domain.
-    pub(in crate::core) fn is_stable_across_instances(&mut self, term: TermId) -> bool {
+    pub fn is_stable_across_instances(&mut self, term: TermId) -> bool {
         let purity = self.effects.across_instances.get(&term).cloned().unwrap_or_else(|| {
             let (purity, is_final) =
                 self.searching(|this, search| this.search_term(term, 0, Place::INSIDE, search));
@@ -144,8 +144,10 @@ impl<H: Host> Core<'_, H> {
     /// The definitions called `name` in any domain or among any defaults.
     pub fn implementations(&mut self, name: Name) -> Vec<DefId> {
         let (program, (all, known)) = (&self.program, &mut self.effects.implementations);
-        let new = program.blocks.values().as_slice()[*known..].iter();
+        let new = (*known..program.blocks.len()).map(|own| BlockId(own as u32));
         for &id in new
+            .filter(|&block| !program.is_library_code(block))
+            .map(|block| &program.blocks[block])
             .filter(|block| matches!(block.kind, BlockKind::Add | BlockKind::Defaults))
             .flat_map(|block| &block.slots)
         {

@@ -45,7 +45,7 @@ impl<H: Host> Core<'_, H> {
             Ok(match (&left, &right) {
                 (Boolean(a), Boolean(b)) => a != b,
                 (Character(a), Character(b)) => a != b,
-                (Text(a), Text(b)) => a != b,
+                (Text(a), Text(b)) => *a.text() != *b.text(),
                 (Sort(a), Sort(b)) => a != b,
                 (Union(a), Union(b)) => a.tag != b.tag,
                 (Integer(a), Integer(b)) | (Machine(a), Machine(b)) => a != b,

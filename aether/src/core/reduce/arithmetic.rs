@@ -130,6 +130,7 @@ impl<H: Host> Core<'_, H> {
     ) -> Reduced<Option<Value>> {
         let Primitive { operation, carrier } = primitive;
         let result = match (operation, carrier, operands) {
+            (Operation::Same, _, [Value::Text(text)]) => Some(Value::text(text.text().to_vec())),
             (Operation::Same, _, [value]) | (Operation::Convert, Carrier::Machine, [value]) => {
                 Some(value.clone())
             }
@@ -149,7 +150,7 @@ impl<H: Host> Core<'_, H> {
             (_, Carrier::Other, _) => None,
         };
         if let Some(Value::Text(text)) = &result {
-            self.charge_for(8 * text.len() as u64)?;
+            self.charge_for(8 * text.text().len() as u64)?;
         }
         Ok(result)
     }
@@ -258,7 +259,7 @@ impl<H: Host> Core<'_, H> {
     }
 
     /// As in the library, every power of zero is zero.
-    fn power(&mut self, base: &BigInt, exponent: &BigInt, wraps: bool) -> Reduced<BigInt> {
+    pub(super) fn power(&mut self, base: &BigInt, exponent: &BigInt, wraps: bool) -> Reduced<BigInt> {
         if exponent.is_negative() {
             return fault(Fault::NegativeExponent);
         }

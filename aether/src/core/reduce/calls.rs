@@ -169,6 +169,7 @@ impl<H: Host> Core<'_, H> {
             }),
             Value::Primitive(primitive, export) => self.apply_primitive(primitive, export, arguments),
             Value::Atom(axiom) if self.machine.mode.running => self.call_axiom(axiom, arguments),
+            Value::Builtin(builtin) => self.call_builtin(builtin, arguments),
             Value::Token => Ok(Value::Token),
             head if head.is_partial() => self.stuck_on(&head.clone(), Neutral::Apply { head, arguments }),
             _ => fault(Fault::NoFunction),

@@ -135,7 +135,7 @@ impl<H: Host> Core<'_, H> {
             (Big(a), Big(b)) => a == b,
             (Float(a), Float(b)) => a.to_bits() == b.to_bits(),
             (Character(a), Character(b)) => a == b,
-            (Text(a), Text(b)) => a == b,
+            (Text(a), Text(b)) => *a.text() == *b.text(),
             (Sort(a), Sort(b)) => a == b,
             (Token, Token) => true,
             (Primitive(a, x), Primitive(b, y)) => {

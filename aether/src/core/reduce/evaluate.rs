@@ -119,6 +119,9 @@ impl<H: Host> Core<'_, H> {
                     env = &owned;
                     term
                 }
+                Term::Sequence { .. } if self.machine.mode.running && self.terms.info[term].has_label => {
+                    return self.run_labelled(term, env);
+                }
                 Term::Sequence { statements, value } => {
                     if !self.carry_out(statements, env)? {
                         return self.stuck(Neutral::Suspended { term, env: env.clone() });
@@ -163,6 +166,7 @@ impl<H: Host> Core<'_, H> {
             Term::Map { .. } | Term::Compound(..) => Value::Structure(term, env.clone()),
             Term::With(_) | Term::ExportsOf(_) => Value::Category(term, env.clone()),
             Term::Add(block) => self.make_domain(block, env)?,
+            Term::Export { .. } if self.machine.mode.running => self.linked_export(term, env)?,
             Term::Export { .. } => self.evaluate_export(term, env)?,
             Term::Has { domain, category } => self.evaluate_has(domain, category, env)?,
             Term::Spread { callee: written, values } => {
@@ -208,6 +212,8 @@ impl<H: Host> Core<'_, H> {
         let field = match &from {
             Value::Record(fields) => fields.get(index as usize),
             Value::Union(union) => union.get(0).filter(|_| union.tag.get() == index),
+            // The library keeps a float in a record, and the primitives do not.
+            Value::Float(_) if index == 0 => Some(from.clone()),
             _ if from.is_partial() => {
                 return self.stuck_on(&from.clone(), Neutral::Select { from, index, label });
             }

@@ -19,7 +19,7 @@ pub const RUN_DEPTH: u32 = 1_200_000;
 impl<'a, H: Host> Core<'a, H> {
     /// Interprets the program's top-level statements.
     pub fn run_program(&mut self, output: &'a mut dyn Write) -> Result<(), Halt> {
-        self.running(output, |this| this.run_block(BlockId::TOP, &None).map(|()| Value::Token)).map(drop)
+        self.running(output, |this| this.run_top_level()).map(drop)
     }
 
     /// The statement that a running program has reached.
@@ -47,6 +47,7 @@ impl<'a, H: Host> Core<'a, H> {
                 let exception = self.read_back(&self.machine.returned.clone());
                 Err(Halt::Fault(Fault::Uncaught(exception)))
             }
+            Stop::Goto(_) => Err(Halt::Check(self.unchecked(Problem::Unknown(Unknown::CompiledStatement)))),
             _ => Ok(Value::Token),
         })
     }
@@ -60,14 +61,14 @@ impl<'a, H: Host> Core<'a, H> {
         }
     }
 
-    fn run_block(&mut self, block: BlockId, env: &Env) -> Reduced<()> {
+    pub(super) fn run_block(&mut self, block: BlockId, env: &Env) -> Reduced<()> {
         for index in 0..self.program.blocks[block].statements.len() {
             self.run_member(self.program.blocks[block].statements[index].expr, env)?;
         }
         Ok(())
     }
 
-    fn run_member(&mut self, expr: ExprId, env: &Env) -> Reduced<()> {
+    pub(super) fn run_member(&mut self, expr: ExprId, env: &Env) -> Reduced<()> {
         let kind = self.program.exprs[expr].kind;
         match kind {
             // The constants of a domain are computed when they are first used.
@@ -124,6 +125,18 @@ impl<'a, H: Host> Core<'a, H> {
     }
 
     fn has_state(&mut self, block: BlockId) -> bool {
+        if self.program.is_library_block(block) {
+            return true;
+        }
+        if let Some(&known) = self.machine.linked.has_state.get(&block) {
+            return known;
+        }
+        let has_state = self.has_own_state(block);
+        self.machine.linked.has_state.insert(block, has_state);
+        has_state
+    }
+
+    fn has_own_state(&mut self, block: BlockId) -> bool {
         let block = &self.program.blocks[block];
         let is_statement = |expr: ExprId| {
             matches!(self.program.exprs[expr].kind, ExprKind::Statement(_) | ExprKind::Sequence { .. })
@@ -211,9 +224,8 @@ impl<'a, H: Host> Core<'a, H> {
                 self.machine.returned = pending;
                 outcome
             }
-            Term::Goto(_) | Term::Compiled => {
-                Err(self.unchecked(Problem::Unknown(Unknown::CompiledStatement)).into())
-            }
+            Term::Goto(label) => Err(Stop::Goto(label)),
+            Term::Compiled => Err(self.compiled_statement()),
             Term::Imperative { body, .. } => match self.evaluate(body, env) {
                 Err(Stop::Return) => Ok(std::mem::take(&mut self.machine.returned)),
                 outcome => outcome,
@@ -225,6 +237,8 @@ impl<'a, H: Host> Core<'a, H> {
             Term::Label(_) => Ok(Value::Token),
             Term::Break => Err(Stop::Break),
             Term::Iterate => Err(Stop::Iterate),
+            // The libraries are built without their assertions.
+            Term::Assert(test) if self.program.is_library(test) => Ok(Value::Token),
             Term::Assert(test) => {
                 let condition = self.body(test)?;
                 if matches!(self.evaluate(condition, env)?, Value::Boolean(true)) {
@@ -237,9 +251,16 @@ impl<'a, H: Host> Core<'a, H> {
         }
     }
 
+    pub(super) fn compiled_statement(&mut self) -> Stop {
+        self.unchecked(Problem::Unknown(Unknown::CompiledStatement)).into()
+    }
+
     /// What an axiom is when it runs: a type, an inert proof, or a function that waits to be called.
     pub(super) fn axiom_value(&mut self, axiom: DefId) -> Reduced {
         let ty = self.type_of_definition(axiom)?;
+        if self.is_compiled(axiom) && self.axiom_role(axiom)? != AxiomRole::TypeFormer {
+            return self.compiled_value(axiom);
+        }
         if self.map_shape(ty)?.is_some() {
             Ok(Value::Atom(axiom))
         } else {
@@ -260,9 +281,6 @@ impl<'a, H: Host> Core<'a, H> {
 
     fn axiom_result(&mut self, axiom: DefId, as_type: Value) -> Reduced {
         match self.axiom_role(axiom)? {
-            role if role != AxiomRole::TypeFormer && self.is_compiled(axiom) => {
-                Err(self.compiled_code(self.program.definitions[axiom].name).into())
-            }
             AxiomRole::TypeFormer => Ok(as_type),
             AxiomRole::Proof => Ok(Value::Token),
             AxiomRole::Other => fault(Fault::AxiomWithoutValue(self.program.definitions[axiom].name)),

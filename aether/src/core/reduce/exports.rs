@@ -18,7 +18,7 @@ use rustc_hash::FxHashMap;
 use std::rc::Rc;
 
 /// How many domains may extend one another in a row.
-const INHERITANCE_DEPTH: usize = 1000;
+pub(super) const INHERITANCE_DEPTH: usize = 1000;
 
 /// What the search for exports remembers.
 #[derive(Default)]
@@ -32,7 +32,7 @@ pub struct Found {
 }
 
 #[derive(Clone, Copy)]
-enum Implementation {
+pub(super) enum Implementation {
     /// A definition in the `add` that many parents up from the domain, or from this extension of it.
     Defined(DefId, usize, Option<TermId>),
     Primitive(Primitive),
@@ -43,18 +43,18 @@ enum Implementation {
 }
 
 /// One `add` that a search has been through, with its arguments, and the domain that it is if that is a parent.
-struct Level {
-    add: BlockId,
-    bindings: Vec<Binding>,
-    parent: Option<TermId>,
+pub(super) struct Level {
+    pub add: BlockId,
+    pub bindings: Vec<Binding>,
+    pub parent: Option<TermId>,
 }
 
 /// A definition or a default, with its conditions and the arguments around it.
 type Candidate = (DefId, Vec<(TermId, bool)>, Vec<Binding>);
 
 /// Which of several candidates is an export.
-enum Provision {
-    By(usize),
+pub(super) enum Provision<T = usize> {
+    By(T),
     None,
     Unknown,
 }
@@ -96,16 +96,17 @@ impl<H: Host> Core<'_, H> {
                         Implementation::Primitive(Primitive::COMPILED)
                             if !matches!(self.terms.get(ty), Term::Map { .. }) =>
                         {
-                            let failure = self.compiled_code(name);
                             if running {
-                                return Err(failure.into());
+                                return self.library_value(export);
                             }
+                            let failure = self.compiled_code(name);
                             self.note_gap(failure);
                             Implementation::Unknown
                         }
                         Implementation::Primitive(primitive) => {
                             return self.primitive_value(primitive, export, term, before);
                         }
+                        Implementation::Unknown if running => return self.library_value(export),
                         other => other,
                     }
                 }
@@ -116,7 +117,8 @@ impl<H: Host> Core<'_, H> {
             }
         }
         if running && domain.is_partial() {
-            return Err(self.compiled_code(name).into());
+            let export = self.close(term, env);
+            return self.library_value(export);
         }
         if running {
             return fault(Fault::NoExport(name));
@@ -177,6 +179,10 @@ impl<H: Host> Core<'_, H> {
     }
 
     pub(super) fn parent_domain(&mut self, frame: &Rc<Frame>) -> Reduced<Option<Rc<Frame>>> {
+        Ok(if let Some(Value::Domain(parent)) = self.parent_value(frame)? { Some(parent) } else { None })
+    }
+
+    pub(super) fn parent_value(&mut self, frame: &Rc<Frame>) -> Reduced<Option<Value>> {
         let Some(&parent) = self.program.blocks[frame.block].parents.first() else { return Ok(None) };
         let parent = self.body(parent)?;
         let env = if self.program.has_parent_inside(frame.block) {
@@ -184,10 +190,7 @@ impl<H: Host> Core<'_, H> {
         } else {
             frame.parent.clone()
         };
-        Ok(match self.evaluate(parent, &env)? {
-            Value::Domain(parent) => Some(parent),
-            _ => None,
-        })
+        self.evaluate(parent, &env).map(Some)
     }
 
     fn sole_definition(&mut self, add: BlockId, name: Name) -> Checked<Option<DefId>> {
@@ -224,7 +227,7 @@ impl<H: Host> Core<'_, H> {
     }
 
     fn search(&mut self, export: TermId, frame: &Rc<Frame>) -> Reduced<Implementation> {
-        let Term::Export { domain, name, ty } = self.terms.get(export) else {
+        let Term::Export { domain, name, .. } = self.terms.get(export) else {
             return Ok(Implementation::Unknown);
         };
         let mut chain: Vec<Level> = Vec::new();
@@ -253,7 +256,21 @@ impl<H: Host> Core<'_, H> {
         {
             return Ok(Implementation::Primitive(Primitive::COMPILED));
         }
-        for Level { add, bindings, parent } in &chain {
+        let found = self.default_among(export, &chain, library.is_some())?;
+        Ok(found.unwrap_or(
+            library.map_or(Implementation::Unknown, |_| Implementation::Primitive(Primitive::COMPILED)),
+        ))
+    }
+
+    /// The default for `export` in the categories of a `chain`. If the export is `compiled`, its defaults agree.
+    pub(super) fn default_among(
+        &mut self,
+        export: TermId,
+        chain: &[Level],
+        is_compiled: bool,
+    ) -> Reduced<Option<Implementation>> {
+        let Term::Export { domain, name, ty } = self.terms.get(export) else { return Ok(None) };
+        for Level { add, bindings, parent } in chain {
             let category = self.category_of_add(*add)?;
             let category = self.substitute(category, bindings);
             let members = self.members(category, domain)?;
@@ -262,7 +279,7 @@ impl<H: Host> Core<'_, H> {
                 .map(|own| (own.declaration, own.conditions.to_vec(), own.bindings.to_vec()))
                 .collect();
             // The compiled export is known to compute what its defaults do, so they agree.
-            if library.is_some() && self.program.is_library_block(*add) {
+            if is_compiled && self.program.is_library_block(*add) {
                 let first =
                     candidates.iter().position(|own| matches!(self.provides(own, ty), Ok(Some(true))));
                 candidates.truncate(first.map_or(usize::MAX, |place| place + 1));
@@ -276,13 +293,13 @@ impl<H: Host> Core<'_, H> {
                         self.program.definitions[own.0].kind == DefKind::SelfDomain && own.1 == domain
                     };
                     bindings.iter_mut().filter(is_self).for_each(|own| own.1 = parent.unwrap_or(domain));
-                    return Ok(Implementation::Default(self.instance(variable, &bindings)));
+                    return Ok(Some(Implementation::Default(self.instance(variable, &bindings))));
                 }
                 Provision::None => {}
-                Provision::Unknown => return Ok(Implementation::Unknown),
+                Provision::Unknown => return Ok(Some(Implementation::Unknown)),
             }
         }
-        Ok(library.map_or(Implementation::Unknown, |_| Implementation::Primitive(Primitive::COMPILED)))
+        Ok(None)
     }
 
     /// Looks through one `add` and its parents, and lists them in `chain`.
@@ -296,20 +313,10 @@ impl<H: Host> Core<'_, H> {
         let Term::Export { domain, name, ty } = self.terms.get(export) else { return Ok(None) };
         let mut frame = first;
         for steps in 0..INHERITANCE_DEPTH {
-            // At every level, `%` stands for the domain that was asked.
-            let mut bindings = self.read_back_parameters(&frame.parent);
-            bindings.extend(self.program.blocks[frame.block].slots.first().map(|&own| (own, domain)));
-            let mut candidates = Vec::new();
-            for definition in self.program.table(frame.block, name).to_vec() {
-                let conditions = self
-                    .conditions_of(definition)?
-                    .into_iter()
-                    .map(|(test, outcome)| (self.substitute(test, &bindings), outcome));
-                candidates.push((definition, conditions.collect(), bindings.clone()));
-            }
-            match self.provider_among(&candidates, ty)? {
-                Provision::By(place) => {
-                    return Ok(Some(Implementation::Defined(candidates[place].0, steps, start)));
+            let bindings = self.bindings_at(&frame, domain);
+            match self.definition_in(&frame, &bindings, (name, ty))? {
+                Provision::By(definition) => {
+                    return Ok(Some(Implementation::Defined(definition, steps, start)));
                 }
                 Provision::None => {}
                 Provision::Unknown => return Ok(Some(Implementation::Unknown)),
@@ -336,6 +343,40 @@ impl<H: Host> Core<'_, H> {
             }
         }
         Ok(Some(Implementation::Unknown))
+    }
+
+    /// The arguments around an `add`. At every level, `%` stands for the `domain` that was asked.
+    pub(super) fn bindings_at(&mut self, frame: &Frame, domain: TermId) -> Vec<Binding> {
+        let mut bindings = self.read_back_parameters(&frame.parent);
+        bindings.extend(self.program.blocks[frame.block].slots.first().map(|&own| (own, domain)));
+        bindings
+    }
+
+    /// The definition of an export in one `add`.
+    pub(super) fn definition_in(
+        &mut self,
+        frame: &Frame,
+        bindings: &[Binding],
+        (name, ty): (Name, TermId),
+    ) -> Checked<Provision<DefId>> {
+        let mut candidates = Vec::new();
+        for definition in self.program.table(frame.block, name).to_vec() {
+            if self.program.definitions[definition].kind != DefKind::Constant
+                && self.program.is_library(definition)
+            {
+                continue;
+            }
+            let conditions = self
+                .conditions_of(definition)?
+                .into_iter()
+                .map(|(test, outcome)| (self.substitute(test, bindings), outcome));
+            candidates.push((definition, conditions.collect(), bindings.to_vec()));
+        }
+        Ok(match self.provider_among(&candidates, ty)? {
+            Provision::By(place) => Provision::By(candidates[place].0),
+            Provision::None => Provision::None,
+            Provision::Unknown => Provision::Unknown,
+        })
     }
 
     /// Whether the `add` of an extension may supply `name`.
@@ -416,6 +457,13 @@ impl<H: Host> Core<'_, H> {
         let names = &self.program.names;
         let parameters: Vec<&[u8]> =
             parameters.iter().map(|name| name.map_or(&b"?"[..], |name| names.bytes(name))).collect();
+        // These two are held as the primitives of output need them, and not as the library's code does.
+        if self.machine.mode.running
+            && self.program.has_library_code()
+            && names.bytes(own) == b"WriterManipulator"
+        {
+            return None;
+        }
         primitives::select(names.bytes(own), names.bytes(name), &parameters)
             .filter(|&primitive| self.suits_argument(primitive, export))
     }

@@ -83,6 +83,7 @@ impl<H: Host> Core<'_, H> {
                         tasks.iter().rposition(|task| matches!(task, Task::Repeat(..))).unwrap_or(0);
                     tasks.truncate(innermost + usize::from(matches!(jump, Stop::Iterate)));
                 }
+                Err(Stop::Goto(_)) => return Err(self.compiled_statement()),
                 Err(stop) => return Err(stop),
             }
         };

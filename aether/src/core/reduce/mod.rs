@@ -6,6 +6,7 @@
 mod apartness;
 mod arithmetic;
 mod budget;
+mod builtins;
 mod calls;
 mod compounds;
 mod equality;
@@ -15,7 +16,9 @@ mod exports;
 mod facts;
 mod generators;
 mod has;
+mod jumps;
 mod knots;
+mod library;
 mod literals;
 mod long_arithmetic;
 mod lookup;
@@ -42,6 +45,7 @@ use super::memo::{Ledger, Memo};
 use super::terms::{Term, TermId};
 use super::{Core, Host};
 use crate::blocks::DefId;
+use crate::names::Name;
 use crate::problem::{Fault, Limit, Problem};
 use knots::Knots;
 
@@ -60,6 +64,7 @@ pub enum Stop {
     Throw,
     Break,
     Iterate,
+    Goto(Name),
     Failed(Box<Halt>),
 }
 
@@ -131,6 +136,8 @@ pub struct Machine<'a> {
     /// The values of a running program's top-level names.
     globals: Vec<Value>,
     exports: exports::Found,
+    linked: library::Linked,
+    fluids: jumps::Fluids,
     repeats: repeats::Repeats,
     knots: Knots,
     /// The terms that were found to differ.
@@ -159,6 +166,8 @@ impl Machine<'_> {
             constants: Vec::new(),
             globals: Vec::new(),
             exports: exports::Found::default(),
+            linked: library::Linked::default(),
+            fluids: jumps::Fluids::default(),
             repeats: repeats::Repeats::default(),
             knots: Knots::default(),
             unequal: Memo::default(),
@@ -214,7 +223,7 @@ impl<H: Host> Core<'_, H> {
                 // Only a running program writes, and what it writes is no part of a type.
                 Halt::Output(_) => Problem::NoValue(Fault::Interrupted),
             },
-            Stop::Return | Stop::Throw | Stop::Break | Stop::Iterate => Problem::JumpFromType,
+            Stop::Return | Stop::Throw | Stop::Break | Stop::Iterate | Stop::Goto(_) => Problem::JumpFromType,
         };
         self.definite(problem)
     }

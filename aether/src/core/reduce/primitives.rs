@@ -8,7 +8,7 @@ pub use table::Operation;
 
 use super::arithmetic::{small, word};
 use super::value::{Env, Neutral, Value, Values};
-use super::{Halt, Reduced, fault, printing};
+use super::{Halt, Reduced, Stop, fault, printing};
 use crate::core::failure::Failure;
 use crate::core::terms::{Term, TermId, TermList};
 use crate::core::{Core, Host};
@@ -82,7 +82,7 @@ impl<H: Host> Core<'_, H> {
         env: &Env,
     ) -> Reduced {
         let operands = match *self.terms.list(arguments) {
-            [left, right] => {
+            [left, right] if primitive != Primitive::COMPILED => {
                 let (left, right) = (self.evaluate(left, env)?, self.evaluate(right, env)?);
                 if let Some(result) =
                     word(&left).zip(word(&right)).and_then(|(a, b)| small(primitive.operation, a, b))
@@ -103,6 +103,10 @@ impl<H: Host> Core<'_, H> {
         export: TermId,
         arguments: Values,
     ) -> Reduced {
+        if primitive == Primitive::COMPILED && self.machine.mode.running {
+            let code = self.library_value(export)?;
+            return self.apply(code, arguments);
+        }
         let operands: Values =
             arguments.into_iter().map(|argument| self.force(argument)).collect::<Reduced<_>>()?;
         let name = match self.terms.get(export) {
@@ -118,15 +122,22 @@ impl<H: Host> Core<'_, H> {
         {
             return Ok(Value::Unstable);
         }
-        if let Some(result) = self.compute_primitive(primitive, export, &operands)? {
-            return Ok(result);
+        match self.compute_primitive(primitive, export, &operands) {
+            Ok(Some(result)) => return Ok(result),
+            Ok(None) => {}
+            // Past its end, a string may still have characters.
+            Err(Stop::Failed(halt))
+                if matches!(*halt, Halt::Fault(Fault::OutsideString))
+                    && self.machine.mode.running
+                    && self.program.has_library_code() => {}
+            Err(stop) => return Err(stop),
         }
-        let needs_library = self.machine.mode.running || !operands.iter().any(Value::is_partial);
-        if needs_library {
+        if self.machine.mode.running {
+            let code = self.library_value(export)?;
+            return self.apply(code, operands);
+        }
+        if !operands.iter().any(Value::is_partial) {
             let failure = self.compiled_code(name);
-            if self.machine.mode.running {
-                return Err(failure.into());
-            }
             self.note_gap(failure);
         }
         self.stuck(Neutral::Apply { head: Value::Primitive(primitive, export), arguments: operands })
@@ -137,7 +148,7 @@ impl<H: Host> Core<'_, H> {
     }
 
     /// The primitives that have effects.
-    fn perform(&mut self, operation: Operation, operands: &[Value]) -> Reduced<Option<Value>> {
+    pub(super) fn perform(&mut self, operation: Operation, operands: &[Value]) -> Reduced<Option<Value>> {
         let (writer, bytes) = match (operation, operands) {
             (Operation::Print, [writer, Value::Union(value)]) => {
                 (writer, self.label_of(value).map(|label| self.program.names.bytes(label).to_vec()))
@@ -146,7 +157,9 @@ impl<H: Host> Core<'_, H> {
                 (writer, printing::printed(value))
             }
             (Operation::Flush, [writer]) => (writer, Some(Vec::new())),
-            (Operation::Error, [Value::Text(message)]) => return fault(Fault::Raised(Rc::clone(message))),
+            (Operation::Error, [Value::Text(message)]) => {
+                return fault(Fault::Raised(Rc::new(message.text().to_vec())));
+            }
             _ => return Ok(None),
         };
         let Some(bytes) = bytes else { return Ok(None) };

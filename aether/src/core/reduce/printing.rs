@@ -8,7 +8,7 @@ pub fn printed(value: &Value) -> Option<Vec<u8>> {
         Value::Boolean(true) => b"T".to_vec(),
         Value::Boolean(false) => b"F".to_vec(),
         Value::Character(byte) => vec![*byte],
-        Value::Text(text) => text.to_vec(),
+        Value::Text(text) => text.text().to_vec(),
         // The library misreads the exponent of a subnormal number.
         Value::Float(number) if number.is_normal() || *number == 0.0 => float(*number).into_bytes(),
         _ => value.to_big()?.to_string().into_bytes(),

@@ -124,7 +124,7 @@ impl<H: Host> Core<'_, H> {
                 self.number_term(&value.to_big().unwrap_or_default(), matches!(value, Value::Machine(_)))
             }
             Value::Text(text) => {
-                let text = self.program.names.intern(text);
+                let text = self.program.names.intern(&text.text());
                 self.term(Term::Literal(LiteralType::String, text))
             }
             Value::Float(number) if number.is_finite() => {

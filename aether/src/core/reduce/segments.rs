@@ -9,9 +9,12 @@ use crate::core::terms::TermId;
 use crate::core::{Core, Host};
 use crate::problem::Fault;
 
-/// A range is its first value, its last value or a token, and its step.
-fn range(low: &Value, high: &Value, step: Value) -> Value {
-    Value::record(Values::from_iter([low.clone(), high.clone(), step]), TermId::NO_VALUE)
+/// As in the library, a range has whether it is open, its first value, its last value and its step.
+fn range(is_open: bool, low: &Value, high: &Value, step: Value) -> Value {
+    Value::record(
+        Values::from_iter([Value::Boolean(is_open), low.clone(), high.clone(), step]),
+        TermId::NO_VALUE,
+    )
 }
 
 fn one_like(number: &Value) -> Option<Value> {
@@ -24,9 +27,14 @@ fn one_like(number: &Value) -> Option<Value> {
 /// The task that goes through a range as it is now.
 pub fn counting(range: &Value) -> Option<Task> {
     let Value::Record(range) = range else { return None };
-    let [low, high, step] = &range.values.borrow()[..] else { return None };
+    let [Value::Boolean(is_open), low, high, step] = &range.values.borrow()[..] else { return None };
     let machine = matches!(low, Value::Machine(_));
-    Some(Task::Count { next: low.to_big()?, last: high.to_big(), step: step.to_big()?, machine })
+    Some(Task::Count {
+        next: low.to_big()?,
+        last: high.to_big().filter(|_| !is_open),
+        step: step.to_big()?,
+        machine,
+    })
 }
 
 impl<H: Host> Core<'_, H> {
@@ -37,23 +45,32 @@ impl<H: Host> Core<'_, H> {
         };
         Ok(match (operation, operands, &parts[..]) {
             (Operation::Range, [low, high], _) if !high.is_partial() => {
-                one_like(low).map(|one| range(low, high, one))
+                one_like(low).map(|one| range(false, low, high, one))
             }
-            (Operation::OpenRange, [low], _) => one_like(low).map(|one| range(low, &Value::Token, one)),
+            (Operation::OpenRange, [low], _) => one_like(low).map(|one| range(true, low, low, one)),
             // The library changes the range in place.
-            (Operation::By, [whole @ Value::Record(range), step], [low, high, _]) if !step.is_partial() => {
-                range.values.replace(Values::from_iter([low.clone(), high.clone(), step.clone()]));
+            (Operation::By, [whole @ Value::Record(range), step], [_, _, _, _]) if !step.is_partial() => {
+                range.values.borrow_mut()[3] = step.clone();
                 Some(whole.clone())
             }
-            (Operation::Low, _, [part, _, _]) | (Operation::Step, _, [_, _, part]) => Some(part.clone()),
-            (Operation::High, _, [high, Value::Token, _] | [_, high, _]) => Some(high.clone()),
-            (Operation::IsOpen, _, [_, high, _]) => Some(Value::Boolean(high.to_big().is_none())),
-            (Operation::Iterate, [range], [_, _, _]) => Some(Value::generator(Task::Range(range.clone()))),
-            (Operation::Iterate, [Value::Text(text)], _) if is_plain(text) => Some(Value::generator(
-                Task::Give(text.iter().rev().map(|&byte| Value::Character(byte)).collect()),
-            )),
+            (Operation::IsOpen, _, [part, _, _, _])
+            | (Operation::Low, _, [_, part, _, _])
+            | (Operation::High, _, [_, _, part, _])
+            | (Operation::Step, _, [_, _, _, part]) => Some(part.clone()),
+            (Operation::Iterate, [range], _) if counting(range).is_some() => {
+                Some(Value::generator(Task::Range(range.clone())))
+            }
+            (Operation::Iterate, [Value::Text(text)], _)
+                if is_plain(&text.text()) && !self.program.has_library_code() =>
+            {
+                Some(Value::generator(Task::Give(
+                    text.text().iter().rev().map(|&byte| Value::Character(byte)).collect(),
+                )))
+            }
             (Operation::Resume, [generator @ Value::Generator(state)], _) => match self.advance(generator)? {
                 true => Some(state.current.borrow().clone()),
+                // The library throws an exception.
+                false if self.program.has_library_code() => None,
                 false => return fault(Fault::EndedGenerator),
             },
             _ => None,

@@ -4,6 +4,7 @@
 //! value. An environment holds no computed neutral value, only thunks and variables, because what a
 //! neutral value reduces to depends on the branch in which it is asked.
 
+use super::builtins::Builtin;
 use super::polynomial::Polynomial;
 use super::primitives::Primitive;
 use crate::blocks::{BlockId, DefId};
@@ -14,7 +15,7 @@ use ast_import::with_stack;
 use num_bigint::BigInt;
 use num_traits::ToPrimitive;
 use smallvec::SmallVec;
-use std::cell::{Cell, RefCell};
+use std::cell::{Cell, Ref, RefCell};
 use std::mem::take;
 use std::rc::Rc;
 
@@ -40,7 +41,7 @@ pub enum Value {
     Machine(i64),
     Float(f64),
     Character(u8),
-    Text(Rc<Vec<u8>>),
+    Text(Rc<Bytes>),
     /// `Type`, `Category` or `Exit`.
     Sort(TermId),
     /// A lambda term and its environment.
@@ -52,6 +53,9 @@ pub enum Value {
     Domain(Rc<Frame>),
     /// An operation of the library, and the export that it is.
     Primitive(Primitive, TermId),
+    /// An operation of `Machine`, or a foreign function that the libraries need.
+    Builtin(Builtin),
+    /// A record, several values, or an array.
     Record(Rc<Fields>),
     /// A value of a union or of an enumeration.
     Union(Rc<Fields>),
@@ -75,7 +79,7 @@ impl Value {
     }
 
     pub fn text(bytes: Vec<u8>) -> Value {
-        Value::Text(Rc::new(bytes))
+        Value::Text(Rc::new(Bytes(RefCell::new(bytes))))
     }
 
     pub fn record(values: Values, ty: TermId) -> Value {
@@ -203,6 +207,16 @@ impl Neutral {
             }
             Neutral::Suspended { env, .. } => parts.extend(env.clone().map(Value::Domain)),
         }
+    }
+}
+
+/// An array of characters. The NUL that ends a string may be left out.
+pub struct Bytes(pub RefCell<Vec<u8>>);
+
+impl Bytes {
+    /// The string that it holds.
+    pub fn text(&self) -> Ref<'_, [u8]> {
+        Ref::map(self.0.borrow(), |bytes| bytes.split(|&byte| byte == 0).next().unwrap_or_default())
     }
 }
 

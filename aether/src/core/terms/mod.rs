@@ -301,6 +301,8 @@ pub struct TermInfo {
     pub is_type: bool,
     /// Has a `yield` of the generator around it.
     pub yields: bool,
+    /// Has a place that a `goto` of the function around it may lead to.
+    pub has_label: bool,
     /// The value, for a literal or a closed export of the library.
     pub value: Value,
 }
@@ -398,9 +400,10 @@ impl Terms {
     /// Adds `term`, which is new, and itself refers to the blocks in `own_blocks`.
     fn intern(&mut self, term: Term, own_blocks: u64) -> TermId {
         let (mut blocks, mut size) = (own_blocks, 1u32);
-        let mut yields = matches!(term, Term::Yield(_));
+        let (mut yields, mut has_label) = (matches!(term, Term::Yield(_)), matches!(term, Term::Label(_)));
         self.each_child(term, |child| {
             yields |= self.info[child].yields && !matches!(term, Term::Generate { .. });
+            has_label |= self.info[child].has_label && !matches!(term, Term::Lambda { .. });
             blocks |= self.info[child].blocks;
             size = size.saturating_add(self.info[child].size);
         });
@@ -412,6 +415,7 @@ impl Terms {
             spelling: None,
             is_type: false,
             yields,
+            has_label,
             value: Value::Unset,
         });
         if let Term::Variable(variable) = term {

@@ -8,6 +8,7 @@ use crate::core::reduce::primitives::Operation::{self, *};
 use crate::core::reduce::value::Value::{self, Boolean, Character, Machine, Text};
 use crate::core::reduce::{Reduced, fault};
 use crate::problem::Fault;
+use std::cell::Ref;
 
 /// The result of `operation`, if every build of the library gives the same.
 pub fn on_characters(operation: Operation, operands: &[Value]) -> Option<Value> {
@@ -46,20 +47,24 @@ fn substring(text: &[u8], start: i64, length: i64) -> Reduced {
 
 /// The result of `operation`, if every build of the library gives the same.
 pub fn on_strings(operation: Operation, operands: &[Value]) -> Reduced<Option<Value>> {
-    let is_odd = |operand: &Value| matches!(operand, Text(text) if !is_plain(text));
-    Ok(Some(match (operation, operands) {
-        (Add, [Text(a), Text(b)]) => Value::text([&a[..], b].concat()),
-        (IsEmpty, [Text(text)]) => Boolean(text.is_empty()),
-        (Equal | NotEqual, [Text(a), Text(b)]) if a == b => Boolean(operation == Equal),
-        _ if operands.iter().any(is_odd) => return Ok(None),
-        (Length, [Text(text)]) => Machine(text.len() as i64),
-        (Convert, [Character(byte)]) if is_plain(&[*byte]) => Value::text(vec![*byte]),
-        (Char, [Text(text)]) => character_at(text, 0)?,
-        (Index, [Text(text), Machine(at)]) => character_at(text, *at)?,
-        (Suffix, [Text(text), Machine(at)]) => substring(text, *at, (text.len() as i64).saturating_sub(*at))?,
-        (Substring, [Text(text), Machine(at), Machine(length)]) => substring(text, *at, *length)?,
-        (Compare, [Text(a), Text(b)]) => Machine(a.cmp(b) as i64),
-        (_, [Text(a), Text(b)]) => return Ok(ordered(operation, a.cmp(b))),
+    let texts: Vec<Ref<[u8]>> = operands
+        .iter()
+        .filter_map(|own| if let Text(text) = own { Some(text.text()) } else { None })
+        .collect();
+    let texts: Vec<&[u8]> = texts.iter().map(|own| &**own).collect();
+    Ok(Some(match (operation, &texts[..], operands) {
+        (Add, [a, b], _) => Value::text([*a, *b].concat()),
+        (IsEmpty, [text], _) => Boolean(text.is_empty()),
+        (Equal | NotEqual, [a, b], _) if a == b => Boolean(operation == Equal),
+        _ if !texts.iter().all(|text| is_plain(text)) => return Ok(None),
+        (Length, [text], _) => Machine(text.len() as i64),
+        (Convert, _, [Character(byte)]) if is_plain(&[*byte]) => Value::text(vec![*byte]),
+        (Char, [text], _) => character_at(text, 0)?,
+        (Index, [text], [_, Machine(at)]) => character_at(text, *at)?,
+        (Suffix, [text], [_, Machine(at)]) => substring(text, *at, (text.len() as i64).saturating_sub(*at))?,
+        (Substring, [text], [_, Machine(at), Machine(length)]) => substring(text, *at, *length)?,
+        (Compare, [a, b], _) => Machine(a.cmp(b) as i64),
+        (_, [a, b], _) => return Ok(ordered(operation, a.cmp(b))),
         _ => return Ok(None),
     }))
 }
