@@ -49,6 +49,8 @@ pub enum Reliance {
     Tags,
     /// No string is changed in place.
     Text,
+    /// No list of the library's is changed in place.
+    Lists,
 }
 
 /// An export, and how many times in a row it is called.

@@ -235,6 +235,10 @@ impl Decorator<'_> {
             for (identifier, _) in self.targets(left) {
                 let variable = self.assigned_variable(identifier, item);
                 self.program.fluids.extend(variable);
+                variable.into_iter().for_each(|id| self.program.definitions[id].is_fluid = true);
+                if left != item {
+                    self.program.fluid_bindings.extend(variable);
+                }
             }
         }
         ExprKind::Compiled

@@ -36,8 +36,6 @@ pub struct Code {
 struct MemberCode {
     definitions: Vec<DefId>,
     statements: Vec<DefId>,
-    /// The names that stand where a field that is assigned would.
-    selectors: FxHashSet<Name>,
 }
 
 impl Program {
@@ -102,11 +100,6 @@ impl Program {
             .unwrap_or_default()
     }
 
-    /// Whether some code of a library that has been read may assign a field with this label.
-    pub fn library_assigns(&self, label: Name) -> bool {
-        self.shelf.code.members.values().any(|own| own.selectors.contains(&label))
-    }
-
     fn read_code(&mut self, member: MemberId) -> Option<MemberCode> {
         let (tree, outer) = match member {
             Some((library, member)) => {
@@ -152,7 +145,7 @@ impl Decorator<'_> {
             }
         }
         self.mark_free_variables();
-        code.selectors.extend(self.selectors);
+
         code
     }
 }

@@ -34,6 +34,7 @@ pub fn decorate_with(tree: &Tree, imported: &[Imported], options: &Options) -> P
         extensions: FxHashMap::default(),
         hides_functions: false,
         fluids: Vec::new(),
+        fluid_bindings: Vec::new(),
         oddities: Vec::new(),
         qualified: FxHashMap::default(),
         label_values: FxHashSet::default(),

@@ -63,6 +63,8 @@ pub struct Definition {
     pub assigned: bool,
     /// An inner function or `add` may assign it.
     pub is_shared: bool,
+    /// Declared `fluid`, so it is one variable with all the others of its name.
+    pub is_fluid: bool,
     /// Stands in a loop, outside which the stock compiler does not see what it imports.
     pub in_loop: bool,
     /// For a loop's variable or a caught exception, the expressions that see it.
@@ -102,6 +104,7 @@ impl Definition {
             is_promised: false,
             assigned: false,
             is_shared: false,
+            is_fluid: false,
             in_loop: false,
             reach: None,
             extends: Extends::Nothing,

@@ -91,6 +91,8 @@ pub struct Program {
     pub hides_functions: bool,
     /// The variables that are declared `fluid`.
     pub fluids: Vec<DefId>,
+    /// Those of them that their declaration gives a value, which lasts until its function returns.
+    pub fluid_bindings: Vec<DefId>,
     /// The expressions that the stock compiler does not carry out as they are written.
     pub oddities: Vec<(ExprId, Oddity)>,
     /// Each `name$Library`, with the units of that library. An installed one has none.

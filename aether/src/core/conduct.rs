@@ -4,6 +4,7 @@ mod list;
 
 use crate::blocks::Base;
 use list::Group;
+pub use list::UNCHANGING_DOMAINS;
 
 /// What a compiled operation does besides giving its value.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -12,8 +13,12 @@ pub enum Conduct {
     Pure,
     /// The same, as long as no string is changed in place.
     ReadsText,
-    /// It may have effects, but it changes no string.
+    /// The same, as long as no list is changed in place.
+    ReadsLists,
+    /// It may have effects, but it changes no string and no list.
     SparesText,
+    /// It changes a list in place, but no string.
+    ChangesLists,
     Unknown,
 }
 
@@ -23,6 +28,8 @@ pub fn conduct(base: Base, domain: &[u8], name: &[u8], parameters: &[&[u8]]) -> 
         Base::Prelude | Base::Aldor => &[
             (list::PURE, Conduct::Pure),
             (list::READS_TEXT, Conduct::ReadsText),
+            (list::READS_LISTS, Conduct::ReadsLists),
+            (list::CHANGES_LISTS, Conduct::ChangesLists),
             (list::SPARES_TEXT, Conduct::SparesText),
         ],
         Base::Other => &[(list::AXLLIB_PURE, Conduct::Pure), (list::AXLLIB_READS_TEXT, Conduct::ReadsText)],

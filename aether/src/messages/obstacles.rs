@@ -19,7 +19,9 @@ impl Wording<'_, '_> {
             Unknown::CompiledCode(name) => {
                 format!("the value of `{}` needs compiled library code", self.name(*name))
             }
-            Unknown::CompiledStatement => "`goto`, `fluid`, `ref` and `[explode r]` need the compiler".into(),
+            Unknown::CompiledStatement => {
+                "`ref`, and a `goto` into an operand or past a `yield`, need the compiler".into()
+            }
             Unknown::Effects => {
                 "a type may call code that is unchecked, and whose effects are not known".into()
             }

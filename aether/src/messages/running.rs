@@ -57,6 +57,7 @@ impl Wording<'_, '_> {
             Fault::NegativeExponent => "a negative exponent".into(),
             Fault::NoFunction => "a value that is no function is applied".into(),
             Fault::OutsideTuple => "an index is outside its tuple".into(),
+            Fault::EmptyList => "an element is taken from an empty list".into(),
             Fault::OutsideArray => "an index is outside its array".into(),
             Fault::Undefined => "a machine operation has no result that every build agrees on".into(),
             Fault::Halted => "it called `halt`".into(),

@@ -236,6 +236,7 @@ pub enum Fault {
     OutsideString,
     OutsideTuple,
     OutsideArray,
+    EmptyList,
     /// An operation of `Machine` whose result differs between builds, or between runs.
     Undefined,
     Halted,

@@ -63,7 +63,25 @@ pub const READS_TEXT: &[Group] = &[
     ("OutputTypeFunctions", "toString", "String"),
 ];
 
-/// Of libaldor: they change no string themselves. What they call for an element may.
+/// Of libaldor: pure for as long as no list is changed in place.
+pub const READS_LISTS: &[Group] = &[
+    ("List", "cons", "_ %"),
+    ("List", "first rest empty? # reverse copy", "%"),
+    ("List", "apply +", "% MachineInteger"),
+    ("List", "bracket", "Tuple"),
+    ("List", "new", "MachineInteger _"),
+];
+
+/// Of libaldor: they change a list in place, but no string.
+pub const CHANGES_LISTS: &[Group] = &[
+    ("List", "set! setFirst! setRest! append! delete! insert! remove! removeAll!", "*"),
+    ("List", "map! merge! reverse! sort! split!", "*"),
+];
+
+/// The library's domains whose own code assigns no field of their values.
+pub const UNCHANGING_DOMAINS: &str = "Fraction Partial";
+
+/// Of libaldor: they change no string and no list themselves. What they call for an element may.
 ///
 /// Left out are the ways to a string's storage: `pointer`, `data`, `array`, `tuple`, and a reader or a writer on it.
 pub const SPARES_TEXT: &[Group] = &[
@@ -74,8 +92,7 @@ pub const SPARES_TEXT: &[Group] = &[
     ("TextWriter", "write! flush!", "*"),
     (SEQUENCES, "bracket new apply set! empty? equal? sort!", "*"),
     ("List Array", "= ~= < <= > >= # generator copy map map! member? findAll linearSearch hash", "*"),
-    ("List", "cons first rest reverse reverse! + append! setFirst! setRest! delete! find merge! split!", "*"),
-    ("List", "insert insert! remove remove! removeAll removeAll!", "*"),
+    ("List", "find insert remove removeAll", "*"),
     ("Array", "resize! binarySearch linearReverseSearch", "*"),
     ("Partial", "bracket failed? retract = ~=", "*"),
     ("Generator", "next! partialNext! concat interlacing", "*"),

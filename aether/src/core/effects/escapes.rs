@@ -38,6 +38,8 @@ pub struct Escapes {
     pub compound: Option<DefId>,
     /// Something that may change a string in place.
     pub text: Option<Impurity>,
+    /// The same for a list.
+    pub lists: Option<Impurity>,
 }
 
 #[derive(Default)]
@@ -49,6 +51,8 @@ struct Walk {
     parents: FxHashSet<DefId>,
     /// Each use of an export, whether it is a call, and the definition that has it.
     exports: Vec<(TermId, bool, DefId)>,
+    /// Each use of a foreign function, or of one at the top level of a library, with its type.
+    compiled_functions: Vec<(Name, TermId, DefId)>,
 }
 
 /// What becomes of the value of a term.
@@ -84,6 +88,11 @@ impl<H: Host> Core<'_, H> {
         for (export, is_called, by) in std::mem::take(&mut walk.exports) {
             self.note_export(export, is_called, by, &mut walk.found);
         }
+        for (name, ty, by) in std::mem::take(&mut walk.compiled_functions) {
+            if self.may_meet_list(ty, &walk.found) {
+                self.blame_for_lists(name, by, &mut walk.found);
+            }
+        }
         if let Some(by) = walk.found.unchecked {
             self.note_unchecked(by, &mut walk.found);
         }
@@ -109,6 +118,7 @@ impl<H: Host> Core<'_, H> {
                     if self.may_change_text(by, &failure.problem) {
                         walk.found.text.get_or_insert(Effect::Unchecked.into());
                     }
+                    walk.found.lists.get_or_insert(Effect::Unchecked.into());
                     if self.program.hides_functions || self.has_unchecked_type_function(by) {
                         walk.found.functions.push(Function {
                             skeleton: Skeleton::ANY,
@@ -175,6 +185,9 @@ impl<H: Host> Core<'_, H> {
                     let name = self.program.definitions[id].name;
                     if let Ok(ty) = self.type_of_definition(id) {
                         self.note_compiled(name, ty, Conduct::Unknown, by, &mut walk.found);
+                        if self.terms.arity(ty).is_some() && !self.yields_types(ty) {
+                            walk.compiled_functions.push((name, ty, by));
+                        }
                     }
                 }
                 Term::Lambda { body, .. } => pending.push(passed(body)),
@@ -232,6 +245,7 @@ impl<H: Host> Core<'_, H> {
                 && self.terms.is_closed(domain)
         }) {
             let conduct = self.conduct_of(add, self.program.names.bytes(name), &skeleton);
+            self.note_list_change(export, add, conduct, by, found);
             return self.note_compiled(name, ty, conduct, by, found);
         }
         let adds: Vec<BlockId> =
@@ -262,6 +276,7 @@ impl<H: Host> Core<'_, H> {
                         if is_hidden && own.is_function() {
                             found.functions.push(Function { skeleton: own, code: Err(effect), by });
                         }
+                        self.note_list_change(export, owner, conduct, by, found);
                         self.note_compiled(name, ty, conduct, by, found);
                     }
                     Provider::Parent(parent) if known.is_some() => {
@@ -274,6 +289,41 @@ impl<H: Host> Core<'_, H> {
                 }
             }
         }
+    }
+
+    /// An operation of the library's `add` that is not known to spare lists may change any that it can get at.
+    fn note_list_change(
+        &mut self,
+        export: TermId,
+        add: BlockId,
+        conduct: Conduct,
+        by: DefId,
+        found: &mut Escapes,
+    ) {
+        let Term::Export { name, ty, .. } = self.terms.get(export) else { return };
+        let is_list = self.program.blocks[add]
+            .owner
+            .is_some_and(|own| self.program.definitions[own].name == Name::LIST);
+        let skeleton = self.skeleton(ty);
+        let may_be_called = skeleton.overlaps(&Skeleton::Plain(Form::Function)) && !skeleton.gives_types();
+        let is_unknown =
+            conduct == Conduct::Unknown && may_be_called && (is_list || self.may_meet_list(export, found));
+        if conduct == Conduct::ChangesLists || is_unknown {
+            self.blame_for_lists(name, by, found);
+        }
+    }
+
+    /// Whether a list may be among the values of the types in `term`: it names `List`, or a type that may stand for that.
+    fn may_meet_list(&mut self, term: TermId, found: &Escapes) -> bool {
+        let Some(list) = self.program.library(Name::LIST) else { return false };
+        let add = self.program.add_defining(list);
+        let is_passed = found.domains.iter().any(|own| Some(own.0) == add);
+        self.terms.any(term, |part| matches!(part, Term::Variable(id) if id == list || (is_passed && !self.program.is_library(id))))
+    }
+
+    fn blame_for_lists(&self, name: Name, by: DefId, found: &mut Escapes) {
+        let effect = Effect::Compiled(self.program.names.bytes(name).into());
+        found.lists.get_or_insert(Impurity::from(effect).by(Route::Passed { by, name: None }));
     }
 
     /// Whether `String` is given to code that does not know it for what it is.

@@ -4,6 +4,7 @@
 //! all that could be called there. `premises` tests those once the program is checked, against the `escapes`.
 
 mod escapes;
+mod loops;
 mod premises;
 mod providers;
 mod search;
@@ -20,7 +21,7 @@ use crate::problem::{Effect, Impurity, Problem, Unknown};
 use crate::reliance::{Reliance, Skeleton};
 use escapes::Escapes;
 use premises::Premises;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use search::{Place, Visit};
 use std::rc::Rc;
 
@@ -38,6 +39,10 @@ pub struct Effects {
     /// The definitions of each export name, in any domain or among any defaults, and how many blocks were looked at.
     implementations: (FxHashMap<Name, Vec<DefId>>, usize),
     premises: Premises,
+    /// The terms that a trial has shown to be stable, although a search finds an effect in them.
+    tried: FxHashSet<TermId>,
+    /// The types whose parts have been given to trials.
+    examined: FxHashSet<TermId>,
     escapes: Option<Rc<Escapes>>,
 }
 
@@ -50,8 +55,46 @@ impl<H: Host> Core<'_, H> {
                 !self.program.definitions[id].assigned
             }
             Term::Quoted(index) => !matches!(self.terms.quoted[index as usize], Value::Unstable),
-            _ => self.is_pure(term, 0),
+            _ => {
+                let mut purity = self.purity(term, 0);
+                if purity.is_err() && self.try_parts_of(term) {
+                    purity = self.purity(term, 0);
+                }
+                self.heed(&purity)
+            }
         }
+    }
+
+    /// Gives a trial to each closed call in `ty` that seems to have effects, if `ty` is a type. Says whether one ended.
+    fn try_parts_of(&mut self, ty: TermId) -> bool {
+        if !matches!(
+            self.terms.get(ty),
+            Term::Apply { .. } | Term::If { .. } | Term::Map { .. } | Term::Compound(..)
+        ) || self.machine.mode.running
+            || !self.effects.examined.insert(ty)
+            || !self.type_of(ty).is_ok_and(|own| self.holds_types(own))
+        {
+            return false;
+        }
+        let (mut pending, known) = (vec![ty], self.effects.tried.len());
+        while let Some(part) = pending.pop() {
+            if self.purity(part, 0).is_ok() {
+                continue;
+            }
+            let is_call =
+                matches!(self.terms.get(part), Term::Apply { .. }) && self.constructed_by(part).is_none();
+            match is_call && matches!(self.reducing(|this| this.value_by_trial(part)), Ok(Some(_))) {
+                true => _ = self.effects.tried.insert(part),
+                false => pending.extend(self.computed_parts(part)),
+            }
+        }
+        let is_new = self.effects.tried.len() > known;
+        if is_new {
+            self.effects.terms.retain(|_, purity| purity.is_ok());
+            self.effects.across_instances.retain(|_, purity| purity.is_ok());
+            self.effects.definitions.retain(|_, purity| purity.is_ok());
+        }
+        is_new
     }
 
     /// The same of a term that is computed in two frames, which may belong to two instances of a domain.

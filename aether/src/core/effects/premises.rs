@@ -174,6 +174,7 @@ impl<H: Host> Core<'_, H> {
                 self.test_exports(export, category.as_ref())
             }
             Premise::Shared(Reliance::Text) => self.escapes().text.clone().map_or(Ok(()), Err),
+            Premise::Shared(Reliance::Lists) => self.escapes().lists.clone().map_or(Ok(()), Err),
             // Decoration has found every assignment already.
             Premise::Shared(Reliance::Field(_) | Reliance::Tags) => Ok(()),
             Premise::Export(add, usage) => {

@@ -111,8 +111,9 @@ impl<H: Host> Core<'_, H> {
     fn compiled_purity(&mut self, add: BlockId, ty: &Skeleton, usage: &Usage) -> Purity {
         match (usage.calls, self.conduct_of(add, &usage.name, ty)) {
             (0, _) | (1, Conduct::Pure) => Ok(()),
-            (1, _) if ty.gives_types() => Ok(()),
+            (1, Conduct::ReadsLists) => self.rely_on(Premise::Shared(Reliance::Lists)),
             (1, Conduct::ReadsText) => self.rely_on(Premise::Shared(Reliance::Text)),
+            (1, _) if ty.gives_types() => Ok(()),
             _ => Err(Effect::Compiled(usage.name.clone()).into()),
         }
     }

@@ -109,6 +109,9 @@ impl<H: Host> Core<'_, H> {
     }
 
     fn search_form(&mut self, term: TermId, calls: u8, place: Place, search: &mut Search) -> Purity {
+        if calls == 0 && self.effects.tried.contains(&term) {
+            return Ok(());
+        }
         match self.terms.get(term) {
             Term::Variable(id) => return self.search_name(id, calls, place, search),
             Term::Export { .. } => return self.search_export(term, calls, place, search),
@@ -116,6 +119,9 @@ impl<H: Host> Core<'_, H> {
                 if calls == 0 && self.reads_only_literals(callee, arguments) =>
             {
                 return Ok(());
+            }
+            Term::Apply { .. } if calls == 0 && self.collected_by(term).is_some() => {
+                return self.search_collection(term, place, search);
             }
             Term::Apply { callee, arguments } if calls < CALLS => {
                 self.terms
@@ -147,6 +153,13 @@ impl<H: Host> Core<'_, H> {
                 self.search_term(body, 0, Place { function: Some(parameters), ..place }, search)?
             }
             Term::Define(id) | Term::Assert(id) => self.search_body(id, 0, place, search)?,
+            Term::Assign { variable, value } if self.is_source_of_loop(variable) => {
+                self.search_name(variable, 0, place, search)?;
+                self.search_source(value, place, search)?;
+            }
+            Term::Advance(source) | Term::Current { generator: source, .. } if matches!(self.terms.get(source), Term::Variable(id) if self.is_source_of_loop(id)) => {
+                self.search_term(source, 0, place, search)?
+            }
             Term::Assign { variable, value } => {
                 self.search_name(variable, 0, place, search)?;
                 self.search_term(value, 0, place, search)?;
@@ -173,11 +186,9 @@ impl<H: Host> Core<'_, H> {
                 return Err(Effect::Update.into());
             }
             Term::Update { .. } | Term::Compiled => return Err(Effect::Update.into()),
-            Term::Generate { .. }
-            | Term::Advance(_)
-            | Term::Current { .. }
-            | Term::Yield(_)
-            | Term::Hole(_) => return Err(Effect::Generator.into()),
+            Term::Generate { .. } | Term::Advance(_) | Term::Current { .. } | Term::Hole(_) => {
+                return Err(Effect::Generator.into());
+            }
             // A handler also sees a `never` or a failed assertion, which evaluation may skip.
             Term::Throw(_) | Term::Try { exception: Some(_), .. } => return Err(Effect::Exception.into()),
             Term::Type
@@ -206,6 +217,7 @@ impl<H: Host> Core<'_, H> {
             | Term::Goto(_)
             | Term::Label(_)
             | Term::Return(_)
+            | Term::Yield(_)
             | Term::Break
             | Term::Iterate => self.search_parts(term, place, search)?,
         }

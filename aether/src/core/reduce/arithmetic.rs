@@ -112,7 +112,7 @@ impl<H: Host> Core<'_, H> {
 
     /// Charges a type for computing a number or a string of this size.
     pub(super) fn charge_for(&mut self, bits: u64) -> Reduced<()> {
-        if self.machine.mode.running {
+        if !self.machine.mode.is_exact() {
             return Ok(());
         }
         if bits > INTEGER_BITS {
@@ -183,7 +183,7 @@ impl<H: Host> Core<'_, H> {
             || (operation == Modulo && matches!(operands, [_, Value::Machine(_)]));
         let on_words = primitive.carrier == Carrier::Machine;
         let is_least = |number: &BigInt| on_words && number.to_i64() == Some(i64::MIN);
-        let wraps = self.machine.mode.running;
+        let wraps = !self.machine.mode.is_exact();
         let value = |number: BigInt| match narrow || on_words {
             true => machine_word(&number, wraps).map(Value::Machine),
             false => Some(Value::integer(number)),

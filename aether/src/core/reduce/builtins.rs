@@ -8,11 +8,12 @@ mod integers;
 mod table;
 
 use super::primitives::Operation;
-use super::value::{Value, Values};
+use super::value::{CHANGEABLE, Value, Values};
 use super::{Reduced, fault};
 use crate::core::terms::{Term, TermId};
 use crate::core::{Core, Host};
 use crate::problem::Fault;
+use num_traits::Signed;
 use std::rc::Rc;
 use table::Action;
 pub use table::Kind;
@@ -97,13 +98,42 @@ fn on_pointers(action: Action, operands: &[Value]) -> Option<Value> {
     })
 }
 
+/// Whether a type may rest on this call. Optimised C need not wrap a word, and a character's sign is the platform's.
+fn is_the_same_in_every_build(Builtin { action, from, to }: Builtin, operands: &[Value]) -> bool {
+    let words: Vec<i128> = operands.iter().filter_map(word).map(i128::from).collect();
+    let fits = |exact: i128| i64::try_from(exact).is_ok();
+    match (action, from, &words[..]) {
+        (Action::Constant(_) | Action::PutCharacter | Action::PutText | Action::Flush, ..) => false,
+        (Action::NewArray | Action::Element | Action::StoreElement | Action::ForElements(_), ..) => true,
+        (Action::Dispose, ..) | (_, Kind::SFlo | Kind::DFlo, _) => false,
+        _ if matches!(to, Kind::SFlo | Kind::DFlo) => false,
+        _ if from == Kind::Char || to == Kind::Char => words.iter().all(|own| (0..128).contains(own)),
+        (Action::Convert, Kind::Ptr, _) => false,
+        (Action::Convert, Kind::BInt, _) => operands.iter().all(|own| matches!(own, Value::Integer(_))),
+        (Action::Bit | Action::ShiftUp | Action::ShiftDown | Action::Length, Kind::BInt, _) => {
+            operands.first().and_then(Value::to_big).is_some_and(|own| own.is_positive())
+        }
+        (_, Kind::BInt, _) => true,
+        (Action::Add | Action::AddModulo, _, [a, b, ..]) => fits(a + b),
+        (Action::Subtract | Action::SubtractModulo, _, [a, b, ..]) => fits(a - b),
+        (Action::Multiply | Action::MultiplyModulo, _, [a, b, ..]) => fits(a * b),
+        (Action::MultiplyAdd, _, [a, b, c]) => fits(a * b) && fits(a * b + c),
+        (Action::Negate | Action::Length, _, [a]) => fits(-a),
+        (Action::Next, _, [a]) => fits(a + 1),
+        (Action::Previous, _, [a]) => fits(a - 1),
+        (Action::ShiftUp, _, [a, b]) => *a >= 0 && (0..64).contains(b) && fits(a << b),
+        (Action::ShiftDown | Action::Bit, _, [a, _]) => *a >= 0,
+        _ => true,
+    }
+}
+
 fn element(array: &Value, place: usize) -> Option<Value> {
     match array {
         Value::Text(text) => {
             let bytes = text.0.borrow();
             bytes.get(place).copied().or((place == bytes.len()).then_some(0)).map(Value::Character)
         }
-        Value::Record(elements) => elements.get(place),
+        Value::Record(elements) => elements.get(place).filter(|own| !matches!(own, Value::Unset)),
         _ => None,
     }
 }
@@ -157,6 +187,9 @@ impl<H: Host> Core<'_, H> {
     pub(super) fn call_builtin(&mut self, builtin: Builtin, arguments: Values) -> Reduced {
         let Builtin { action, from, to } = builtin;
         let place = |value: &Value| word(value).and_then(|own| usize::try_from(own).ok());
+        if self.machine.mode.is_trial && !is_the_same_in_every_build(builtin, &arguments) {
+            return fault(Fault::Undefined);
+        }
         let result = match (action, &arguments[..]) {
             (Action::ForElements(action), _) => {
                 Some(Value::Builtin(Builtin { action: action.into(), from: Kind::Other, to }))
@@ -166,16 +199,19 @@ impl<H: Host> Core<'_, H> {
                     return fault(Fault::OutsideArray);
                 };
                 self.spend(length as u64)?;
-                Some(match from {
+                // A trial must not read an element before it is stored.
+                let blank = if self.machine.mode.is_trial { Value::Unset } else { Value::Token };
+                Some(self.newly_made(match from {
                     Kind::Char => Value::text(vec![0; length]),
-                    _ => Value::record(Values::from_elem(Value::Token, length), TermId::NO_VALUE),
-                })
+                    _ => Value::record(Values::from_elem(blank, length), CHANGEABLE),
+                }))
             }
             (Action::Element, [array, index]) => match place(index).and_then(|own| element(array, own)) {
                 Some(element) => Some(element),
                 None => return fault(Fault::OutsideArray),
             },
             (Action::StoreElement, [array, index, value]) => {
+                self.allow_change(array)?;
                 if value.has_parts() {
                     self.machine.knots.note_value(array);
                 }
@@ -190,6 +226,17 @@ impl<H: Host> Core<'_, H> {
             (Action::PutCharacter, [byte, file]) => {
                 let byte = word(byte).map(|own| Value::Character(own as u8));
                 self.write(file, byte.as_ref())?
+            }
+            (Action::PutText, [Value::Text(text), bounds @ .., file]) => {
+                let text = text.text().to_vec();
+                let [start, limit] =
+                    [0, 1].map(|own| bounds.get(own).and_then(place).map(|own| own.min(text.len())));
+                let part = text.get(start.unwrap_or(0)..limit.unwrap_or(text.len())).unwrap_or_default();
+                self.write(file, Some(&Value::text(part.to_vec())))?
+                    .map(|_| Value::Machine(part.len() as i64))
+            }
+            (Action::Format, [number]) => {
+                number.to_big().map(|own| Value::text(own.to_string().into_bytes()))
             }
             (Action::Flush, [file]) => self.write(file, None)?,
             _ => {

@@ -48,6 +48,7 @@ impl<H: Host> Core<'_, H> {
             }
             (Value::Unset, Term::Variable(id)) => self.lookup(id, env),
             (Value::Unset, _) if self.machine.mode.running && !info.is_type => self.evaluate(term, env),
+            (Value::Unset, _) if self.machine.mode.is_trial => self.type_in_trial(term, env),
             (Value::Unset, _) => {
                 Ok(self.small_arithmetic(term, env).unwrap_or_else(|| Value::thunk(term, env.clone())))
             }
@@ -73,6 +74,9 @@ impl<H: Host> Core<'_, H> {
         let mut env = env;
         loop {
             term = match self.terms.get(term) {
+                Term::Apply { callee, arguments } if self.machine.mode.is_trial => {
+                    return self.call_in_trial(callee, arguments, env);
+                }
                 Term::Apply { callee, arguments } => {
                     let (lambda, captured) = match self.callee_at_hand(callee, env) {
                         Callee::Function(lambda, captured) => (lambda, captured),
@@ -104,13 +108,18 @@ impl<H: Host> Core<'_, H> {
                     left => return self.junction(left, term, env),
                 },
                 Term::Pretend { value, is_proved, .. } if is_proved || self.machine.mode.running => value,
-                Term::Scope { block, .. }
-                    if !self.machine.mode.running && !self.has_stable_constants(block) =>
+                Term::Scope { block, body }
+                    if !self.machine.mode.running
+                        && (matches!(self.terms.get(body), Term::Imperative { .. })
+                            || !self.has_stable_constants(block)) =>
                 {
-                    return Ok(Value::Unstable);
+                    return self.scope_by_trial(term, env);
                 }
                 Term::Scope { block, body } => {
                     owned = Some(self.new_frame(block, env.clone()));
+                    if self.machine.mode.is_trial {
+                        self.note_frame(&owned);
+                    }
                     env = &owned;
                     body
                 }
@@ -123,6 +132,9 @@ impl<H: Host> Core<'_, H> {
                     return self.run_labelled(term, env);
                 }
                 Term::Sequence { statements, value } => {
+                    if self.machine.mode.running && self.is_marked(statements, value) {
+                        return self.run_marked(value, env);
+                    }
                     if !self.carry_out(statements, env)? {
                         return self.stuck(Neutral::Suspended { term, env: env.clone() });
                     }
@@ -153,6 +165,14 @@ impl<H: Host> Core<'_, H> {
 
     #[inline(never)]
     fn evaluate_form(&mut self, term: TermId, env: &Env) -> Reduced {
+        if self.machine.mode.is_trial {
+            return self.form_in_trial(term, env);
+        }
+        self.evaluate_plain_form(term, env)
+    }
+
+    #[inline(always)]
+    pub(super) fn evaluate_plain_form(&mut self, term: TermId, env: &Env) -> Reduced {
         Ok(match self.terms.get(term) {
             Term::Type | Term::Category | Term::Exit => Value::Sort(term),
             Term::Boolean(value) => Value::Boolean(value),

@@ -53,7 +53,10 @@ impl<'a, H: Host> Core<'a, H> {
     }
 
     #[inline]
-    pub(super) fn heed_interrupt(&self) -> Reduced<()> {
+    pub(super) fn heed_interrupt(&mut self) -> Reduced<()> {
+        if self.machine.mode.is_trial {
+            return self.spend(1);
+        }
         if self.options.interrupt.load(Ordering::Relaxed) || self.options.is_cancelled() {
             fault(Fault::Interrupted)
         } else {
@@ -105,6 +108,9 @@ impl<'a, H: Host> Core<'a, H> {
 
     /// The domain that an `add` is. One that has state is made once for each set of arguments.
     pub(super) fn make_domain(&mut self, block: BlockId, env: &Env) -> Reduced {
+        if self.machine.mode.is_trial {
+            self.allow_domain(block, env)?;
+        }
         let is_made_anew = !self.machine.mode.running
             && !self.program.is_library_block(block)
             && (self.is_in_call(env) || self.program.blocks[block].owner.is_none());
@@ -116,21 +122,25 @@ impl<'a, H: Host> Core<'a, H> {
             return Ok(Value::Domain(frame));
         }
         let origin = self.read_back(&Value::Domain(Rc::clone(&frame)));
-        if let Some(known) = self.machine.exports.instances.get(&(block, origin)) {
+        if let Some(known) = self.machine.world().instances.get(&(block, origin)) {
             return Ok(Value::Domain(Rc::clone(known)));
         }
-        self.machine.exports.instances.insert((block, origin), Rc::clone(&frame));
-        self.run_block(block, &Some(Rc::clone(&frame)))?;
+        self.machine.world().instances.insert((block, origin), Rc::clone(&frame));
+        if !self.machine.mode.is_trial {
+            self.run_block(block, &Some(Rc::clone(&frame)))?;
+        }
         Ok(Value::Domain(frame))
     }
 
-    fn has_state(&mut self, block: BlockId) -> bool {
+    pub(super) fn has_state(&mut self, block: BlockId) -> bool {
         if self.program.is_library_block(block) {
             return true;
         }
         if let Some(&known) = self.machine.linked.has_state.get(&block) {
             return known;
         }
+        // Telling may take a trial, which may ask again.
+        self.machine.linked.has_state.insert(block, true);
         let has_state = self.has_own_state(block);
         self.machine.linked.has_state.insert(block, has_state);
         has_state
@@ -165,29 +175,12 @@ impl<'a, H: Host> Core<'a, H> {
             Term::Define(id) => self.lookup(id, env).map(|_| Value::Token),
             Term::Assign { variable, value } => {
                 let value = self.delay(value, env)?;
-                self.store(variable, env, value.clone());
+                self.store(variable, env, value.clone())?;
                 self.force(value)
             }
             Term::Update { record, index, value } => {
                 let (record, value) = (self.evaluate(record, env)?, self.evaluate(value, env)?);
-                if value.has_parts() {
-                    self.machine.knots.note_value(&record);
-                }
-                let (fields, place) = match &record {
-                    Value::Record(fields) => (fields, index),
-                    Value::Union(union) => {
-                        union.tag.set(index);
-                        (union, 0)
-                    }
-                    _ => return fault(Fault::NoRecord),
-                };
-                fields
-                    .values
-                    .borrow_mut()
-                    .get_mut(place as usize)
-                    .into_iter()
-                    .for_each(|field| *field = value.clone());
-                Ok(value)
+                self.store_field(record, index, value)
             }
             Term::Loop(body) => loop {
                 self.heed_interrupt()?;
@@ -197,7 +190,9 @@ impl<'a, H: Host> Core<'a, H> {
                     Err(stop) => return Err(stop),
                 }
             },
-            Term::Generate { body, .. } => Ok(Value::generator(Task::Run(body, env.clone()))),
+            Term::Generate { body, .. } => {
+                Ok(self.newly_made(Value::generator(Task::Run(body, env.clone()))))
+            }
             Term::Advance(generator) => {
                 let generator = self.evaluate(generator, env)?;
                 // Resuming takes as much stack again as a level of calls.
@@ -214,7 +209,7 @@ impl<'a, H: Host> Core<'a, H> {
             Term::Try { body, exception, handler, cleanup } => {
                 let mut outcome = self.evaluate(body, env);
                 if let (Err(Stop::Throw), Some(exception)) = (&outcome, exception) {
-                    self.store(exception, env, self.machine.returned.clone());
+                    self.store(exception, env, self.machine.returned.clone())?;
                     outcome = self.evaluate(handler, env);
                 }
                 let pending = self.machine.returned.clone();
@@ -225,11 +220,19 @@ impl<'a, H: Host> Core<'a, H> {
                 outcome
             }
             Term::Goto(label) => Err(Stop::Goto(label)),
-            Term::Compiled => Err(self.compiled_statement()),
-            Term::Imperative { body, .. } => match self.evaluate(body, env) {
-                Err(Stop::Return) => Ok(std::mem::take(&mut self.machine.returned)),
-                outcome => outcome,
-            },
+            Term::Compiled => Ok(Value::Token),
+            Term::Imperative { parameters, body } => {
+                self.note_activation(parameters, env);
+                let outcome = match self.program.fluid_bindings.is_empty() {
+                    true => self.evaluate(body, env),
+                    false => self.restoring_fluids(parameters, body, env),
+                };
+                if let Err(Stop::Return) = outcome {
+                    Ok(std::mem::take(&mut self.machine.returned))
+                } else {
+                    outcome
+                }
+            }
             Term::Return(value) => {
                 self.machine.returned = self.evaluate(value, env)?;
                 Err(Stop::Return)
@@ -240,14 +243,63 @@ impl<'a, H: Host> Core<'a, H> {
             // The libraries are built without their assertions.
             Term::Assert(test) if self.program.is_library(test) => Ok(Value::Token),
             Term::Assert(test) => {
+                // An optimised build leaves it out.
                 let condition = self.body(test)?;
-                if matches!(self.evaluate(condition, env)?, Value::Boolean(true)) {
+                if matches!(
+                    self.changing_nothing_older(|this| this.evaluate(condition, env))?,
+                    Value::Boolean(true)
+                ) {
                     return Ok(Value::Token);
                 }
                 self.machine.statement = Some(test);
                 fault(Fault::FailedAssertion)
             }
             _ => fault(Fault::ReachedNever),
+        }
+    }
+
+    /// Stores into a field of a record or a union.
+    pub(super) fn store_field(&mut self, record: Value, index: u32, value: Value) -> Reduced {
+        self.allow_change(&record)?;
+        if value.has_parts() {
+            self.machine.knots.note_value(&record);
+        }
+        let (fields, place) = match &record {
+            Value::Record(fields) => (fields, index),
+            Value::Union(union) => {
+                union.tag.set(index);
+                (union, 0)
+            }
+            _ => return fault(Fault::NoRecord),
+        };
+        fields
+            .values
+            .borrow_mut()
+            .get_mut(place as usize)
+            .into_iter()
+            .for_each(|field| *field = value.clone());
+        Ok(value)
+    }
+
+    #[inline]
+    pub(super) fn is_marked(&self, statements: TermList, value: TermId) -> bool {
+        matches!(self.terms.get(value), Term::Construct { .. } | Term::Pretend { .. })
+            && matches!(self.terms.list(statements), &[only] if self.terms.get(only) == Term::Compiled)
+    }
+
+    /// The value of a sequence that the checker has marked as not what it seems: `[explode r]`, whose fields all come from
+    /// one call, or `ref x`.
+    pub(super) fn run_marked(&mut self, value: TermId, env: &Env) -> Reduced {
+        let Term::Construct { ty, fields } = self.terms.get(value) else {
+            return Err(self.compiled_statement());
+        };
+        let source = self.terms.list(fields).first().map(|&first| self.terms.get(first));
+        let Some(Term::Select { from, .. }) = source.filter(|_| self.terms.list(fields).len() > 1) else {
+            return Err(self.compiled_statement());
+        };
+        match self.evaluate(from, env)? {
+            Value::Record(values) => Ok(self.newly_made(Value::record(values.values.borrow().clone(), ty))),
+            _ => Err(self.compiled_statement()),
         }
     }
 
@@ -260,6 +312,9 @@ impl<'a, H: Host> Core<'a, H> {
         let ty = self.type_of_definition(axiom)?;
         if self.is_compiled(axiom) && self.axiom_role(axiom)? != AxiomRole::TypeFormer {
             return self.compiled_value(axiom);
+        }
+        if self.machine.mode.is_trial && !self.is_compiled(axiom) {
+            return fault(Fault::Undefined);
         }
         if self.map_shape(ty)?.is_some() {
             Ok(Value::Atom(axiom))

@@ -14,7 +14,6 @@ use crate::core::terms::{Binding, Term, TermId};
 use crate::core::{Core, Host, Members};
 use crate::names::Name;
 use crate::problem::Fault;
-use rustc_hash::FxHashMap;
 use std::rc::Rc;
 
 /// How many domains may extend one another in a row.
@@ -25,10 +24,8 @@ pub(super) const INHERITANCE_DEPTH: usize = 1000;
 pub struct Found {
     /// The definition that is the only possible meaning of a name in every instance of an `add`.
     sole: Memo<(BlockId, Name), Option<DefId>>,
-    /// By the export, and whether the program is running.
-    searched: Memo<(TermId, bool), Implementation>,
-    /// The domains of a running program that have state.
-    pub instances: FxHashMap<(BlockId, TermId), Rc<Frame>>,
+    /// By the export, whether the program is running, and whether that is a trial.
+    searched: Memo<(TermId, bool, bool), Implementation>,
 }
 
 #[derive(Clone, Copy)]
@@ -50,7 +47,7 @@ pub(super) struct Level {
 }
 
 /// A definition or a default, with its conditions and the arguments around it.
-type Candidate = (DefId, Vec<(TermId, bool)>, Vec<Binding>);
+pub(super) type Candidate = (DefId, Vec<(TermId, bool)>, Vec<Binding>);
 
 /// Which of several candidates is an export.
 pub(super) enum Provision<T = usize> {
@@ -66,16 +63,19 @@ impl<H: Host> Core<'_, H> {
         };
         let (running, before) = (self.machine.mode.running, self.ledger());
         let domain = self.evaluate(written, env)?;
-        if let (Value::Domain(frame), false) = (&domain, running)
+        if let (Value::Domain(frame), true) = (&domain, self.machine.mode.is_exact())
             && self.program.has_own_extensions(frame.block)
         {
             let usage = self.usage(name, ty, 0);
             if !self.may_assume(Premise::Unreplaced(frame.block, usage)) {
-                return Ok(Value::Unstable);
+                return if running { fault(Fault::Undefined) } else { Ok(Value::Unstable) };
             }
         }
         // The types that a domain exports are abstract outside its `add`.
-        let sealed = !running && self.add_of_self(written).is_none() && self.yields_types(ty);
+        let sealed = !running
+            && self.add_of_self(written).is_none()
+            && self.yields_types(ty)
+            && !self.takes_element(&domain, name);
         if let Value::Structure(structure, _) = domain {
             let export = self.close(term, env);
             if !matches!(self.terms.get(export), Term::Export { .. }) {
@@ -99,6 +99,12 @@ impl<H: Host> Core<'_, H> {
                             if running {
                                 return self.library_value(export);
                             }
+                            if let Some(value) = self.empty_list(export)? {
+                                return Ok(value);
+                            }
+                            if let Some(value) = self.value_by_trial(export)? {
+                                return Ok(value);
+                            }
                             let failure = self.compiled_code(name);
                             self.note_gap(failure);
                             Implementation::Unknown
@@ -106,6 +112,7 @@ impl<H: Host> Core<'_, H> {
                         Implementation::Primitive(primitive) => {
                             return self.primitive_value(primitive, export, term, before);
                         }
+
                         Implementation::Unknown if running => return self.library_value(export),
                         other => other,
                     }
@@ -132,6 +139,16 @@ impl<H: Host> Core<'_, H> {
             Value::Unstable => Ok(Value::Unstable),
             domain => self.stuck(Neutral::Export { domain, name, ty }),
         }
+    }
+
+    /// Whether the export `name` only gives back an element of a tuple or a list, even if that is a type.
+    fn takes_element(&self, domain: &Value, name: Name) -> bool {
+        let Value::Domain(frame) = domain else { return false };
+        let owner = self.program.blocks[frame.block].owner.filter(|&own| self.program.is_library(own));
+        owner.is_some_and(|owner| {
+            let names = [self.program.definitions[owner].name, name].map(|own| self.program.names.bytes(own));
+            matches!(names, [b"Tuple", b"element"] | [b"List", b"first" | b"apply"])
+        })
     }
 
     fn primitive_value(
@@ -216,7 +233,7 @@ impl<H: Host> Core<'_, H> {
     }
 
     fn implementation(&mut self, export: TermId, frame: &Rc<Frame>) -> Reduced<Implementation> {
-        let key = (export, self.machine.mode.running);
+        let key = (export, self.machine.mode.running, self.machine.mode.is_trial);
         if let Some(known) = self.recall(|core| &mut core.machine.exports.searched, key) {
             return Ok(known);
         }
@@ -232,7 +249,7 @@ impl<H: Host> Core<'_, H> {
         };
         let mut chain: Vec<Level> = Vec::new();
         let extensions = self.extended_forms(domain, None)?;
-        if !self.machine.mode.running
+        if self.machine.mode.is_exact()
             && self.undecided_extensions(domain)?.into_iter().any(|own| self.may_supply(own, name))
         {
             return Ok(Implementation::Unknown);
@@ -358,7 +375,7 @@ impl<H: Host> Core<'_, H> {
         frame: &Frame,
         bindings: &[Binding],
         (name, ty): (Name, TermId),
-    ) -> Checked<Provision<DefId>> {
+    ) -> Reduced<Provision<DefId>> {
         let mut candidates = Vec::new();
         for definition in self.program.table(frame.block, name).to_vec() {
             if self.program.definitions[definition].kind != DefKind::Constant
@@ -392,12 +409,15 @@ impl<H: Host> Core<'_, H> {
     /// Which of the definitions in one `add`, or of the defaults of one category, is the export of type `wanted`.
     ///
     /// Another is ruled out only if its type is apart. Of two that may be one export, a compiled program takes either.
-    fn provider_among(&mut self, candidates: &[Candidate], wanted: TermId) -> Checked<Provision> {
+    fn provider_among(&mut self, candidates: &[Candidate], wanted: TermId) -> Reduced<Provision> {
+        let are_compiled = candidates.iter().all(|own| self.program.is_library(own.0));
+        if !self.machine.mode.is_exact() || (self.machine.mode.running && are_compiled) {
+            return self.linked_provider(candidates, wanted);
+        }
         let mut found: Option<usize> = None;
         for (place, candidate) in candidates.iter().enumerate() {
             match (self.provides(candidate, wanted)?, found) {
                 (Some(false), _) => {}
-                (Some(true), None) if self.machine.mode.running => return Ok(Provision::By(place)),
                 (Some(true), None) => found = Some(place),
                 // A category's own default comes before its parents'.
                 (_, Some(first)) if self.comes_before(candidates[first].0, candidate.0) => {}
@@ -438,10 +458,8 @@ impl<H: Host> Core<'_, H> {
         let ty = self.substitute(ty, bindings);
         Ok(match self.compare(ty, wanted)? {
             Comparison::Equal => self.all_hold(conditions)?,
-            Comparison::Unknown if !self.machine.mode.running => {
-                self.all_hold(conditions)?.filter(|&holds| !holds)
-            }
-            Comparison::Apart | Comparison::Unknown => Some(false),
+            Comparison::Unknown => self.all_hold(conditions)?.filter(|&holds| !holds),
+            Comparison::Apart => Some(false),
         })
     }
 

@@ -11,7 +11,7 @@ use crate::core::terms::{Term, TermId};
 use crate::core::{Core, Host};
 use crate::problem::{Fault, Problem, Unknown};
 use num_bigint::BigInt;
-use num_traits::Signed;
+use num_traits::{Signed, ToPrimitive};
 use std::cell::RefCell;
 use std::rc::Rc;
 
@@ -68,6 +68,7 @@ impl Drop for Generator {
 impl<H: Host> Core<'_, H> {
     /// Runs a generator up to its next value. Says whether there was one.
     pub(super) fn advance(&mut self, generator: &Value) -> Reduced<bool> {
+        self.allow_change(generator)?;
         let Value::Generator(generator) = generator else {
             return fault(Fault::NoGenerator);
         };
@@ -108,6 +109,10 @@ impl<H: Host> Core<'_, H> {
                     .as_ref()
                     .is_none_or(|last| if step.is_negative() { next >= *last } else { next <= *last })
                 {
+                    self.heed_interrupt()?;
+                    if machine && self.machine.mode.is_trial && (&next + &step).to_i64().is_none() {
+                        return fault(Fault::Undefined);
+                    }
                     // As in the library, a count that passes the greatest word goes on from the least.
                     let after = if machine { wrap(&(&next + &step)).into() } else { &next + &step };
                     tasks.push(Task::Count { next: after, last, step, machine });

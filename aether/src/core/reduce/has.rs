@@ -39,7 +39,11 @@ impl<H: Host> Core<'_, H> {
         let answer = self.answer_once((domain, wanted), |this| {
             Ok(match &value {
                 Value::Domain(frame) => this.domain_has(frame, domain, wanted)?,
-                Value::Structure(..) if !running && this.asks_for_language_export(domain, wanted)? => None,
+                Value::Structure(..)
+                    if this.machine.mode.is_exact() && this.asks_for_language_export(domain, wanted)? =>
+                {
+                    None
+                }
                 Value::Structure(..) | Value::Sort(_) => this.has_category(domain, None, wanted)?,
                 _ => this.has_category(domain, None, wanted)?.filter(|&holds| holds),
             })
@@ -47,7 +51,7 @@ impl<H: Host> Core<'_, H> {
         let is_sure = gaps == self.machine.ledger.gaps;
         match answer {
             Some(true) => Ok(Value::Boolean(true)),
-            _ if is_sure && (running || answer.is_some()) => Ok(Value::Boolean(false)),
+            _ if is_sure && (!self.machine.mode.is_exact() || answer.is_some()) => Ok(Value::Boolean(false)),
             _ if running => Err(self.unchecked(Problem::Unmodelled(Construct::HasTest)).into()),
             _ => self.stuck(Neutral::Has { domain: value, category: Value::thunk(category, env.clone()) }),
         }

@@ -1,16 +1,40 @@
 //! `goto` and `fluid` in a running program.
 
 use super::value::{Env, Value};
-use super::{Reduced, Stop};
-use crate::blocks::{BlockId, ExprId, ExprKind};
+use super::{Reduced, Stop, fault};
+use crate::blocks::{BlockId, DefId, ExprId, ExprKind};
 use crate::core::terms::{Term, TermId};
 use crate::core::{Core, Host};
 use crate::names::Name;
-
-#[derive(Default)]
-pub struct Fluids {}
+use crate::problem::Fault;
 
 impl<H: Host> Core<'_, H> {
+    pub(super) fn fluid_value(&mut self, id: DefId) -> Reduced {
+        let name = self.program.definitions[id].name;
+        self.machine.world().fluids.get(&name).cloned().map_or_else(|| fault(Fault::Unassigned(name)), Ok)
+    }
+
+    /// Runs the `body` of a function, and then gives the `fluid` variables that it binds their earlier values.
+    pub(super) fn restoring_fluids(&mut self, parameters: BlockId, body: TermId, env: &Env) -> Reduced {
+        let program = &self.program;
+        let bound = program.fluid_bindings.iter().map(|&id| &program.definitions[id]);
+        let names: Vec<Name> = bound
+            .filter(|own| program.function_around(own.block) == Some(parameters))
+            .map(|own| own.name)
+            .collect();
+        let earlier: Vec<Option<Value>> =
+            names.iter().map(|name| self.machine.world().fluids.get(name).cloned()).collect();
+        let outcome = self.evaluate(body, env);
+        for (name, value) in names.into_iter().zip(earlier) {
+            let fluids = &mut self.machine.world().fluids;
+            match value {
+                Some(value) => fluids.insert(name, value),
+                None => fluids.remove(&name),
+            };
+        }
+        outcome
+    }
+
     /// Runs the statements of the top level, among which a `goto` may jump.
     pub(super) fn run_top_level(&mut self) -> Reduced {
         let members = self.top_level_members();

@@ -2,11 +2,13 @@
 
 use super::builtins::Builtin;
 use super::exports::{INHERITANCE_DEPTH, Implementation, Level, Provision};
-use super::value::{Env, Frame, Value, frames};
+use super::primitives::{Carrier, Operation, Primitive};
+use super::value::{Env, Fields, Frame, Value, frames};
 use super::{Reduced, fault};
 use crate::blocks::{BlockId, BlockKind, DefId, DefKind};
 use crate::core::terms::{Term, TermId};
 use crate::core::{Core, Host};
+use crate::names::Name;
 use crate::problem::Fault;
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
@@ -18,15 +20,28 @@ const USES: usize = 100_000;
 /// The blocks whose names a term mentions. Absent if it reads a variable.
 type Mentioned = Option<SmallVec<[BlockId; 4]>>;
 
-/// What a running program has found out about exports.
+/// What a run has made.
 #[derive(Default)]
-pub struct Linked {
+pub struct World {
+    /// The values of top-level names.
+    pub globals: Vec<Value>,
+    /// The domains that have state.
+    pub instances: FxHashMap<(BlockId, TermId), Rc<Frame>>,
+    /// The value of each `fluid` variable.
+    pub fluids: FxHashMap<Name, Value>,
     exports: FxHashMap<TermId, Value>,
     /// The value of a use in one instance of a domain, whose frame is held so that its address stays its own.
     uses: FxHashMap<(TermId, *const Frame), (Value, Env)>,
-    mentioned: FxHashMap<TermId, Mentioned>,
     /// The top-level statements of libraries that have been run.
     statements: FxHashSet<DefId>,
+}
+
+/// What runs have found out about the program's text.
+#[derive(Default)]
+pub struct Linked {
+    mentioned: FxHashMap<TermId, Mentioned>,
+    /// The place of each record among the quoted values, which keep it alive.
+    pub quoted: FxHashMap<*const Fields, u32>,
     pub has_state: FxHashMap<BlockId, bool>,
 }
 
@@ -37,14 +52,14 @@ impl<H: Host> Core<'_, H> {
             return self.evaluate_export(term, env);
         };
         let key = (term, instance.as_ref().map_or(std::ptr::null(), Rc::as_ptr));
-        if let Some(known) = self.machine.linked.uses.get(&key) {
+        if let Some(known) = self.machine.world().uses.get(&key) {
             return Ok(known.0.clone());
         }
         let value = match self.evaluate_export(term, env)? {
-            Value::Primitive(super::primitives::Primitive::COMPILED, export) => self.library_value(export)?,
+            Value::Primitive(Primitive::COMPILED, export) => self.library_value(export)?,
             value => value,
         };
-        let uses = &mut self.machine.linked.uses;
+        let uses = &mut self.machine.world().uses;
         if uses.len() >= USES {
             uses.clear();
         }
@@ -95,13 +110,14 @@ impl<H: Host> Core<'_, H> {
 
     /// What the code of a library gives for the closed `export`.
     pub(super) fn library_value(&mut self, export: TermId) -> Reduced {
-        if let Some(known) = self.machine.linked.exports.get(&export) {
+        if let Some(known) = self.machine.world().exports.get(&export) {
             return Ok(known.clone());
         }
         let Term::Export { domain, name, .. } = self.terms.get(export) else {
             return self.evaluate(export, &None);
         };
-        let (mut levels, mut found) = (Vec::new(), self.machine_export(export));
+        let (mut levels, mut found) =
+            (Vec::new(), self.machine_export(export).or_else(|| self.tuple_export(export)));
         if found.is_none() {
             found = self.defined_export(export, domain, &mut levels)?;
         }
@@ -115,8 +131,20 @@ impl<H: Host> Core<'_, H> {
                 _ => return fault(Fault::NoExport(name)),
             },
         };
-        self.machine.linked.exports.insert(export, value.clone());
+        self.machine.world().exports.insert(export, value.clone());
         Ok(value)
+    }
+
+    /// A tuple is held as its elements in every library, and not as the library's code would hold it.
+    fn tuple_export(&self, export: TermId) -> Option<Value> {
+        let Term::Export { domain, name, .. } = self.terms.get(export) else { return None };
+        self.library_head(domain).filter(|&own| own == Name::TUPLE)?;
+        let operation = match self.program.names.bytes(name) {
+            b"length" => Operation::Count,
+            b"element" => Operation::Element,
+            _ => return None,
+        };
+        Some(Value::Primitive(Primitive { operation, carrier: Carrier::Compound }, export))
     }
 
     /// The definition of `export` in the domain `level`, its extensions or its parents. `levels` gets those that lack it.
@@ -129,6 +157,11 @@ impl<H: Host> Core<'_, H> {
         let Term::Export { domain, name, ty } = self.terms.get(export) else { return Ok(None) };
         if levels.len() > INHERITANCE_DEPTH {
             return fault(Fault::NoExport(name));
+        }
+        if self.machine.mode.is_trial
+            && self.head(level).is_some_and(|base| self.program.may_redefine(base, name))
+        {
+            return fault(Fault::Undefined);
         }
         let forms = self.extended_forms(level, None)?;
         for form in forms.into_iter().rev().chain([level]) {
@@ -170,8 +203,7 @@ impl<H: Host> Core<'_, H> {
             _ => None,
         };
         let owner = outline.as_ref().map_or(head, |frame| self.program.blocks[frame.block].owner);
-        // A tuple is held as its elements, and not as the library's code would hold it.
-        let owner = owner.filter(|&own| self.program.definitions[own].name != crate::names::Name::TUPLE);
+        let owner = owner.filter(|&own| self.program.definitions[own].name != Name::TUPLE);
         let Some(code) = owner.map(|own| self.code_to_run(own)).transpose()?.flatten() else {
             let is_whole = |frame: &Rc<Frame>| self.program.blocks[frame.block].slots.len() > 1;
             return Ok(outline.filter(is_whole).map(|frame| [frame.clone(), frame]));
@@ -194,8 +226,10 @@ impl<H: Host> Core<'_, H> {
     /// The code of the library's `outline`, once the statements of its member have been run.
     fn code_to_run(&mut self, outline: DefId) -> Reduced<Option<DefId>> {
         let Some(code) = self.program.code_of(outline) else { return Ok(None) };
-        for statement in self.program.statements_beside(code) {
-            if self.machine.linked.statements.insert(statement) {
+        let is_trial = self.machine.mode.is_trial;
+        // A trial reads no variable, so it has no use for them.
+        for statement in self.program.statements_beside(code).into_iter().filter(|_| !is_trial) {
+            if self.machine.world().statements.insert(statement) {
                 let body = self.body(statement)?;
                 self.evaluate(body, &None)?;
             }

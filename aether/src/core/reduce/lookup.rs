@@ -22,8 +22,13 @@ impl<H: Host> Core<'_, H> {
     #[inline(always)]
     pub(super) fn lookup(&mut self, id: DefId, env: &Env) -> Reduced {
         let definition = &self.program.definitions[id];
-        if definition.assigned && !self.machine.mode.running {
-            return Ok(Value::Unstable);
+        if definition.assigned {
+            if !self.machine.mode.running {
+                return Ok(Value::Unstable);
+            }
+            if definition.is_fluid {
+                return self.fluid_value(id);
+            }
         }
         if definition.block > BlockId::TOP {
             let Some(frame) = find_frame(env, definition.block) else { return self.lookup_unframed(id, env) };
@@ -33,7 +38,8 @@ impl<H: Host> Core<'_, H> {
             }
             return self.fill_slot(id, frame);
         }
-        let table = if self.machine.mode.running { &self.machine.globals } else { &self.machine.constants };
+        let table =
+            if self.machine.mode.running { &self.machine.world().globals } else { &self.machine.constants };
         match table.get(id.index()) {
             None | Some(Value::Unset | Value::Busy) => self.lookup_ambient(id),
             Some(value) => Ok(value.clone()),
@@ -97,20 +103,23 @@ impl<H: Host> Core<'_, H> {
                 return self.own_domain_value(&self.new_frame(block, None));
             }
             DefKind::Parameter | DefKind::SelfDomain if definition.reach.is_none() => {
+                if self.machine.mode.is_trial {
+                    return fault(Fault::Undefined);
+                }
                 return Ok(Value::Variable(id));
             }
             _ => {}
         }
         if self.machine.mode.running {
-            let earlier = std::mem::replace(slot(&mut self.machine.globals, id), Value::Busy);
+            let earlier = std::mem::replace(slot(&mut self.machine.world().globals, id), Value::Busy);
             let value = match earlier {
-                Value::Unset | Value::Busy => self.compute(id, &earlier, &None)?,
-                value => value,
+                Value::Unset | Value::Busy => self.compute(id, &earlier, &None),
+                value => Ok(value),
             };
-            *slot(&mut self.machine.globals, id) = value.clone();
-            return Ok(value);
+            *slot(&mut self.machine.world().globals, id) = value.as_ref().map_or(Value::Unset, Value::clone);
+            return value;
         }
-        match (slot(&mut self.machine.globals, id), slot(&mut self.machine.constants, id)) {
+        match (slot(&mut self.machine.worlds[0].globals, id), slot(&mut self.machine.constants, id)) {
             (Value::Unset | Value::Busy, Value::Unset) => {}
             (Value::Unset | Value::Busy, value) | (value, _) => return Ok(value.clone()),
         }
@@ -182,18 +191,26 @@ impl<H: Host> Core<'_, H> {
             }
         };
         let block = self.program.definitions[id].block;
-        if !running && !self.program.extensions.is_empty() {
+        let is_exact = self.machine.mode.is_exact();
+        if is_exact && !self.program.extensions.is_empty() {
             self.consulted.unfolded.insert(id);
         }
-        if !running && self.program.table(block, name).len() > 1 && !self.rivals_of(id).is_empty() {
-            return self.opaque(id, env);
+        let may_have_rivals = is_exact
+            && self.program.table(block, name).len() > 1
+            && !(running && self.program.is_library(id));
+        if may_have_rivals && !self.rivals_of(id).is_empty() {
+            return if running { fault(Fault::Undefined) } else { self.opaque(id, env) };
         }
         match self.terms.get(body) {
             Term::Lambda { .. } => Ok(Value::Function(body, env.clone())),
+            _ if self.machine.mode.is_trial => self.constant_in_trial(id, body, env),
             _ if running => self.delay(body, env),
             _ if self.is_stable(body) && !self.is_changing_string(id) => Ok(Value::thunk(body, env.clone())),
-            // Its value was computed once, by an effect, and is the same wherever the name is used.
-            _ => self.opaque(id, env),
+            _ => match if env.is_none() { self.value_by_trial(body)? } else { None } {
+                Some(value) => Ok(value),
+                // Its value was computed once, by an effect, and is the same wherever the name is used.
+                None => self.opaque(id, env),
+            },
         }
     }
 
@@ -251,8 +268,15 @@ impl<H: Host> Core<'_, H> {
     }
 
     /// Stores into a variable of a running program.
-    pub(super) fn store(&mut self, id: DefId, env: &Env, value: Value) {
+    pub(super) fn store(&mut self, id: DefId, env: &Env, value: Value) -> Reduced<()> {
+        if self.machine.mode.is_trial {
+            self.allow_store(id, env)?;
+        }
         let definition = &self.program.definitions[id];
+        if definition.is_fluid {
+            self.machine.world().fluids.insert(definition.name, value);
+            return Ok(());
+        }
         match find_frame(env, definition.block) {
             Some(frame) => {
                 self.machine.knots.note_slot(frame, &value);
@@ -260,8 +284,9 @@ impl<H: Host> Core<'_, H> {
                     *slot = value;
                 }
             }
-            None => *slot(&mut self.machine.globals, id) = value,
+            None => *slot(&mut self.machine.world().globals, id) = value,
         }
+        Ok(())
     }
 
     /// The environment of an instance: `env`, with other values for some parameters around `term`.

@@ -14,11 +14,14 @@ mod evaluate;
 mod execute;
 mod exports;
 mod facts;
+mod frozen;
 mod generators;
 mod has;
 mod jumps;
 mod knots;
 mod library;
+mod linking;
+mod lists;
 mod literals;
 mod long_arithmetic;
 mod lookup;
@@ -29,6 +32,7 @@ mod printing;
 mod read_back;
 mod repeats;
 mod segments;
+mod trial;
 mod value;
 
 pub use apartness::Comparison;
@@ -108,6 +112,8 @@ fn fault<T>(cause: Fault) -> Reduced<T> {
 pub struct Mode {
     /// Carrying a program out, as opposed to reducing a type.
     pub running: bool,
+    /// Running a part of a type, to see whether it has a value. See [`trial`].
+    is_trial: bool,
     facts: FactsId,
     steps_left: u64,
     depth_left: u32,
@@ -117,8 +123,14 @@ pub struct Mode {
 
 impl Mode {
     /// The mode between reductions.
-    pub const IDLE: Mode =
-        Mode { running: false, facts: FactsId::NONE, steps_left: 0, depth_left: 0, nested: false };
+    pub const IDLE: Mode = Mode {
+        running: false,
+        is_trial: false,
+        facts: FactsId::NONE,
+        steps_left: 0,
+        depth_left: 0,
+        nested: false,
+    };
 }
 
 /// The evaluator's state.
@@ -133,11 +145,11 @@ pub struct Machine<'a> {
     speculating: Vec<TermId>,
     /// The values of constants outside every frame, for types.
     constants: Vec<Value>,
-    /// The values of a running program's top-level names.
-    globals: Vec<Value>,
+    /// What a running program has made, and then what trials have.
+    worlds: [library::World; 2],
+    trials: trial::Trials,
     exports: exports::Found,
     linked: library::Linked,
-    fluids: jumps::Fluids,
     repeats: repeats::Repeats,
     knots: Knots,
     /// The terms that were found to differ.
@@ -164,10 +176,11 @@ impl Machine<'_> {
             comparisons: equality::Comparisons::default(),
             speculating: Vec::new(),
             constants: Vec::new(),
-            globals: Vec::new(),
+            worlds: Default::default(),
+            trials: trial::Trials::default(),
             exports: exports::Found::default(),
             linked: library::Linked::default(),
-            fluids: jumps::Fluids::default(),
+
             repeats: repeats::Repeats::default(),
             knots: Knots::default(),
             unequal: Memo::default(),
@@ -183,10 +196,25 @@ impl Machine<'_> {
     }
 }
 
+impl Machine<'_> {
+    /// That of the program, or of the trials.
+    #[inline(always)]
+    fn world(&mut self) -> &mut library::World {
+        &mut self.worlds[usize::from(self.mode.is_trial)]
+    }
+}
+
+impl Mode {
+    /// Whether only what is proved counts. A running program takes what it finds.
+    fn is_exact(self) -> bool {
+        !self.running || self.is_trial
+    }
+}
+
 impl Drop for Machine<'_> {
     fn drop(&mut self) {
         let mut roots = std::mem::take(&mut self.constants);
-        roots.append(&mut self.globals);
+        self.worlds.iter_mut().for_each(|world| roots.append(&mut world.globals));
         self.knots.untie(roots);
     }
 }
@@ -198,8 +226,14 @@ impl<H: Host> Core<'_, H> {
         let outer = self.machine.mode;
         if !outer.nested {
             let (steps_left, depth_left) = self.budget();
-            self.machine.mode =
-                Mode { running: false, steps_left, depth_left, nested: true, facts: outer.facts };
+            self.machine.mode = Mode {
+                running: false,
+                is_trial: false,
+                steps_left,
+                depth_left,
+                nested: true,
+                facts: outer.facts,
+            };
         }
         let comparisons = std::mem::take(&mut self.machine.comparisons);
         let mut result = work(self);

@@ -117,13 +117,17 @@ impl<H: Host> Core<'_, H> {
             if let Some(result) = self.perform(primitive.operation, &operands)? {
                 return Ok(result);
             }
-        } else if !self.is_pure(export, 1)
-            || operands.iter().any(|operand| matches!(operand, Value::Unstable))
-        {
+        } else if operands.iter().any(|operand| matches!(operand, Value::Unstable)) {
             return Ok(Value::Unstable);
+        } else if !self.is_pure(export, 1) {
+            return Ok(self.call_by_trial(export, &operands)?.unwrap_or(Value::Unstable));
+        } else if primitive == Primitive::COMPILED
+            && let Some(result) = self.on_lists(export, &operands)?
+        {
+            return Ok(result);
         }
         match self.compute_primitive(primitive, export, &operands) {
-            Ok(Some(result)) => return Ok(result),
+            Ok(Some(result)) => return Ok(self.newly_made(result)),
             Ok(None) => {}
             // Past its end, a string may still have characters.
             Err(Stop::Failed(halt))
@@ -135,6 +139,11 @@ impl<H: Host> Core<'_, H> {
         if self.machine.mode.running {
             let code = self.library_value(export)?;
             return self.apply(code, operands);
+        }
+        if primitive == Primitive::COMPILED
+            && let Some(result) = self.call_by_trial(export, &operands)?
+        {
+            return Ok(result);
         }
         if !operands.iter().any(Value::is_partial) {
             let failure = self.compiled_code(name);
@@ -163,6 +172,9 @@ impl<H: Host> Core<'_, H> {
             _ => return Ok(None),
         };
         let Some(bytes) = bytes else { return Ok(None) };
+        if self.machine.mode.is_trial && matches!(writer, Value::Machine(_)) {
+            return fault(Fault::Undefined);
+        }
         let written = match (writer, &mut self.machine.output) {
             (Value::Machine(STANDARD_OUTPUT), Some(output)) if operation == Operation::Flush => {
                 output.flush()

@@ -147,7 +147,13 @@ impl<H: Host> Core<'_, H> {
                 if let Some(&known) = seen.get(&Rc::as_ptr(thunk)) {
                     return known;
                 }
-                let term = self.close_with(thunk.term, &thunk.env, seen);
+                // A run makes a domain once, from the values that its arguments had then.
+                let is_made = self.machine.mode.running
+                    && matches!(self.terms.get(thunk.term), Term::Apply { .. } | Term::Add(_));
+                let term = match is_made.then(|| self.force(value.clone())) {
+                    Some(Ok(made @ Value::Domain(_))) => self.quote(&made, seen),
+                    _ => self.close_with(thunk.term, &thunk.env, seen),
+                };
                 seen.insert(Rc::as_ptr(thunk), term);
                 term
             }
@@ -161,8 +167,15 @@ impl<H: Host> Core<'_, H> {
     }
 
     fn quoted(&mut self, value: &Value) -> TermId {
+        if let Value::Record(fields) | Value::Union(fields) = value {
+            let quoted = &mut self.terms.quoted;
+            let index = *self.machine.linked.quoted.entry(Rc::as_ptr(fields)).or_insert_with(|| {
+                quoted.push(value.clone());
+                quoted.len() as u32 - 1
+            });
+            return self.term(Term::Quoted(index));
+        }
         let same = |known: &Value| match (known, value) {
-            (Value::Record(a), Value::Record(b)) | (Value::Union(a), Value::Union(b)) => Rc::ptr_eq(a, b),
             (Value::Fresh(a), Value::Fresh(b)) => a == b,
             (Value::Character(a), Value::Character(b)) => a == b,
             (Value::Token, Value::Token) | (Value::Unstable, Value::Unstable) => true,

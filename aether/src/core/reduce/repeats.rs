@@ -96,7 +96,10 @@ impl<H: Host> Core<'_, H> {
             return Ok(known);
         }
         let (before, steps_left) = (self.ledger(), self.machine.mode.steps_left);
-        let value = self.evaluate_deeper(term, env)?;
+        let value = match self.evaluate_deeper(term, env)? {
+            Value::Unstable => self.value_by_trial(term)?.unwrap_or(Value::Unstable),
+            value => value,
+        };
         if self.validity_since(before) == Some(Validity::Everywhere)
             && steps_left - self.machine.mode.steps_left >= COSTLY_STEPS
         {

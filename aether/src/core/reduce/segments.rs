@@ -3,18 +3,14 @@
 use super::arithmetic::is_plain;
 use super::generators::Task;
 use super::primitives::Operation;
-use super::value::{Value, Values};
+use super::value::{CHANGEABLE, Value, Values};
 use super::{Reduced, fault};
-use crate::core::terms::TermId;
 use crate::core::{Core, Host};
 use crate::problem::Fault;
 
 /// As in the library, a range has whether it is open, its first value, its last value and its step.
 fn range(is_open: bool, low: &Value, high: &Value, step: Value) -> Value {
-    Value::record(
-        Values::from_iter([Value::Boolean(is_open), low.clone(), high.clone(), step]),
-        TermId::NO_VALUE,
-    )
+    Value::record(Values::from_iter([Value::Boolean(is_open), low.clone(), high.clone(), step]), CHANGEABLE)
 }
 
 fn one_like(number: &Value) -> Option<Value> {
@@ -50,6 +46,7 @@ impl<H: Host> Core<'_, H> {
             (Operation::OpenRange, [low], _) => one_like(low).map(|one| range(true, low, low, one)),
             // The library changes the range in place.
             (Operation::By, [whole @ Value::Record(range), step], [_, _, _, _]) if !step.is_partial() => {
+                self.allow_change(whole)?;
                 range.values.borrow_mut()[3] = step.clone();
                 Some(whole.clone())
             }

@@ -22,6 +22,9 @@ use std::rc::Rc;
 /// The innermost frame. Outside every frame, a parameter stands for itself.
 pub type Env = Option<Rc<Frame>>;
 
+/// What an array or a range has in place of the type that it was built at.
+pub const CHANGEABLE: TermId = TermId::EXIT;
+
 /// The arguments of a call, or the slots of a frame.
 pub type Values = SmallVec<[Value; 3]>;
 

@@ -117,6 +117,8 @@ pub enum Action {
     Halt,
     Constant(i16),
     PutCharacter,
+    PutText,
+    Format,
     Flush,
 }
 
@@ -217,6 +219,8 @@ pub fn foreign(name: &[u8]) -> Option<Action> {
         // A run can be repeated.
         b"randomSeed" => Action::Constant(20_011),
         b"fputc" => Action::PutCharacter,
+        b"fputs" | b"fputss" => Action::PutText,
+        b"formatSInt" | b"formatBInt" => Action::Format,
         b"fflush" => Action::Flush,
         b"pow" => Action::Power,
         b"sqrt" => Action::SquareRoot,
