@@ -22,6 +22,7 @@ mod totality;
 
 pub use analysis::{
     Evaluation, Export, Phase, audit, axioms, check, evaluate, export, interface, library_files, run, show,
+    type_of,
 };
 pub use audit::{AuditedPretend, Safety};
 pub use library::Libraries;

@@ -27,6 +27,9 @@ pub struct Options {
     /// Makes [`run`](crate::run) a checked run, which asserts the type of each value as it is used. The number is how
     /// many calls, rounds of loops and jumps the program may make.
     pub checked_run: Option<u64>,
+    /// How many of the top-level statements just before the last one [`evaluate`](crate::evaluate) runs first. What they print
+    /// is dropped.
+    pub replayed: usize,
     /// The compiled libraries. The default knows of none, which leaves only a built-in part of libaldor.
     pub libraries: Arc<Libraries>,
     /// The folders to search for the user's own libraries, before the current one, as with `-Y`.
@@ -57,6 +60,7 @@ impl Default for Options {
             max_ade_depth: 500,
             max_eval_steps: 10_000_000,
             checked_run: None,
+            replayed: 0,
             libraries: Arc::default(),
             library_folders: Vec::new(),
             linked_libraries: Vec::new(),

@@ -15,7 +15,7 @@ pub use separate::{interface, interface_as_written, library_files, library_macro
 use crate::audit::{AuditedPretend, judge_pretends};
 use crate::blocks::DefId;
 use crate::check::Engine;
-use crate::core::{Checked, TermId};
+use crate::core::{Checked, Shown, TermId};
 use crate::messages::{Wording, cancellation};
 use crate::options::Options;
 use crate::oracle::run_checked;
@@ -111,9 +111,12 @@ pub struct Evaluation {
     pub ty: String,
     /// The type, as it evaluates.
     pub evaluated_type: String,
+    /// Whether computing it may have changed anything, or read anything that changes.
+    pub has_effects: bool,
 }
 
-/// Checks a program and, if it is accepted and its last statement is an expression, evaluates that.
+/// Checks a program and, if its last statement is an expression that has no error, evaluates that. An error elsewhere is in
+/// the report, and stops the evaluation only if that needs the definition.
 ///
 /// The other statements are not run. An expression that has effects is run, and prints to `output`.
 ///
@@ -127,11 +130,26 @@ pub fn evaluate(
 ) -> io::Result<(Report, Option<Evaluation>)> {
     let (report, evaluation) = unless_cancelled(options, || {
         let Analysis { mut engine, mut report, .. } = Analysis::of(tree, options, Pass::Verdicts);
-        let last = engine.last_expression().filter(|_| report.accepted());
+        let last = sound_last_expression(&mut engine, &report);
         let evaluation = last.map(|last| evaluated(&mut engine, last, output, &mut report));
         (report, evaluation)
     });
     Ok((report, evaluation.transpose()?.flatten()))
+}
+
+/// The type of a program's last statement, as it is written and as it evaluates, if that is an expression with no error.
+pub fn type_of(tree: &Tree, options: &Options) -> (Report, Option<[String; 2]>) {
+    unless_cancelled(options, || {
+        let Analysis { mut engine, report, .. } = Analysis::of(tree, options, Pass::Verdicts);
+        let ty = sound_last_expression(&mut engine, &report).and_then(|last| Some(last.1.ok()?.1));
+        let types = ty.map(|ty| [ty, engine.normal_form(ty)].map(|own| printed(&mut engine, own, true)));
+        (report, types)
+    })
+}
+
+fn sound_last_expression(engine: &mut Engine, report: &Report) -> Option<(DefId, Checked<(TermId, TermId)>)> {
+    let last = engine.last_expression()?;
+    (report.accepted() || engine.typed().is_verified(engine.program.definitions[last.0].unit)).then_some(last)
 }
 
 /// The value of the program's last statement. If it has none, the reason is added to `report`.
@@ -142,15 +160,19 @@ fn evaluated<'a>(
     report: &mut Report,
 ) -> io::Result<Option<Evaluation>> {
     let _span = info_span!("evaluate").entered();
-    let outcome =
-        expression.and_then(|(term, ty)| Ok((engine.value_of_expression(statement, term, output)?, ty)));
+    let outcome = expression
+        .and_then(|(term, ty)| Ok((engine.value_of_expression(statement, (term, ty), output)?, term, ty)));
     let error = match outcome {
-        Ok((Ok(value), ty)) => {
-            let normal = engine.normal_form(ty);
-            let [value, ty, evaluated_type] = [value, ty, normal].map(|term| printed(engine, term, true));
-            return Ok(Some(Evaluation { value, ty, evaluated_type }));
+        Ok((Ok(shown), term, ty)) => {
+            let (normal, has_effects) = (engine.normal_form(ty), !engine.is_pure(term, 0));
+            let value = match shown {
+                Shown::Term(value) => printed(engine, value, true),
+                Shown::Text(text) => String::from_utf8_lossy(&text).into_owned(),
+            };
+            let [ty, evaluated_type] = [ty, normal].map(|term| printed(engine, term, true));
+            return Ok(Some(Evaluation { value, ty, evaluated_type, has_effects }));
         }
-        Ok((Err(halt), _)) => Wording::new(engine).stopped(halt)?,
+        Ok((Err(halt), ..)) => Wording::new(engine).stopped(halt)?,
         Err(failure) => Wording::new(engine).diagnostic_at_site(&failure),
     };
     let position = error.position.or(engine.program.definitions[statement].position);

@@ -10,7 +10,7 @@ use crate::messages::Wording;
 use crate::options::Options;
 use crate::problem::{Miscompilation, Problem};
 use crate::report::{EditSummary, Report};
-use crate::rewrite::{Annotated, Change, Rewritten, annotate};
+use crate::rewrite::{Annotated, Change, Rewritten, annotate, write_implied};
 use crate::stock::{Needs, Precautions, Stock};
 use crate::totality::check_totality;
 use ast_import::{Position, Tree};
@@ -42,8 +42,35 @@ pub struct Analysis<'a> {
 }
 
 impl<'a> Analysis<'a> {
-    /// Checks `tree`, after writing in the types that it leaves out.
+    /// Checks `tree`, after writing in the types and the arguments that it leaves out.
     pub fn of(tree: &Tree, options: &'a Options, pass: Pass) -> Self {
+        let mut analysis = Analysis::with_types(tree, options, pass.clone());
+        let latest = analysis.annotated.as_ref().map_or(tree, |own| &own.0);
+        let rewritten = match write_implied(&mut analysis.engine, latest) {
+            None => return analysis,
+            Some(Ok(rewritten)) => rewritten,
+            Some(Err(failures)) => {
+                for (site, failure) in failures {
+                    let unit = analysis.engine.program.exprs[site].unit;
+                    analysis.engine.add_failure(unit, failure);
+                }
+                return Analysis { report: verdicts(&mut analysis.engine, None), ..analysis };
+            }
+        };
+        // What inference has refused is known only to this check, which has failed for that anyway.
+        if analysis.engine.has_refusals() {
+            return analysis;
+        }
+        let mut edits = analysis.annotated.take().map_or(Vec::new(), |own| own.1);
+        edits.extend(summaries(&mut analysis.engine, &rewritten));
+        drop(analysis);
+        let redecorate = || decorated(&rewritten.tree, options);
+        let analysis = Analysis::checked(redecorate(), redecorate, &Refusals::default(), options, &pass);
+        let report = Report { warnings: Vec::new(), ..analysis.report };
+        Analysis { annotated: Some((rewritten.tree, edits)), report, ..analysis }
+    }
+
+    fn with_types(tree: &Tree, options: &'a Options, pass: Pass) -> Self {
         let program = decorated(tree, options);
         if !program.omits_types {
             return Analysis::checked(

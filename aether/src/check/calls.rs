@@ -6,7 +6,7 @@ use super::identifiers::Use;
 use super::readings::{Reading, Readings};
 use super::typed::Decision;
 use crate::blocks::{ExprId, ExprKind, List};
-use crate::core::{Checked, Compound, Failure, Term, TermId, most_telling};
+use crate::core::{Checked, Compound, Failure, Term, TermId, Verdict, most_telling};
 use crate::names::Name;
 use crate::problem::Problem;
 use smallvec::{SmallVec, smallvec};
@@ -139,7 +139,14 @@ impl Engine<'_> {
             }
         }
         if readings.is_empty() {
-            return Err(self.no_call_fits(callees, arguments, name, failures));
+            let is_certain =
+                callee_site.is_some() && failures.iter().all(|own| own.verdict == Verdict::Rejected);
+            let is_arity = |own: &Failure| matches!(own.problem, Problem::Arity { .. });
+            match is_certain.then(|| self.implied_calls(site, callees, arguments)).flatten() {
+                Some(Ok(readings)) => return Ok(readings),
+                Some(Err(failure)) if failures.iter().all(is_arity) => return Err(failure),
+                _ => return Err(self.no_call_fits(callees, arguments, name, failures)),
+            }
         }
         Ok(self.tidy(site, readings))
     }

@@ -2,8 +2,8 @@
 
 use super::Engine;
 use super::readings::Reading;
-use crate::blocks::{BlockId, Construct, ExprKind, Lambda};
-use crate::core::{Checked, Compound, Field, Telescope, TelescopeId, Term, TermId};
+use crate::blocks::{BlockId, Construct, ExprId, ExprKind, Lambda};
+use crate::core::{Checked, Compound, Field, Telescope, TelescopeId, Term, TermId, Verdict};
 use crate::names::Name;
 use crate::problem::Problem;
 use smallvec::SmallVec;
@@ -83,9 +83,33 @@ impl Engine<'_> {
         self.map_type(lambda.parameters, result)
     }
 
+    /// Keeps the decisions of each result of a function that is right in itself, although a statement before it is unchecked.
+    fn keep_results(&mut self, body: ExprId, result: TermId) {
+        let mut pending = vec![body];
+        while let Some(site) = pending.pop() {
+            match self.program.exprs[site].kind {
+                ExprKind::Sequence { value, .. } => pending.push(value),
+                ExprKind::If(branches) => {
+                    pending.extend([branches.then].into_iter().chain(branches.otherwise))
+                }
+                _ if site == body => {}
+                _ => {
+                    if let Ok(reading) = self.only_fit(site, result) {
+                        self.commit(reading);
+                    }
+                }
+            }
+        }
+    }
+
     pub(super) fn function(&mut self, lambda: Lambda) -> Checked<Reading> {
         let (signature, result) = (self.signature(lambda)?, self.result_type(lambda)?);
-        let Reading { term: mut body, mut trail, .. } = self.only_fit(lambda.body, result)?;
+        let Reading { term: mut body, mut trail, .. } =
+            self.only_fit(lambda.body, result).inspect_err(|failure| {
+                if failure.verdict != Verdict::Rejected && self.program.is_own(lambda.parameters) {
+                    self.keep_results(lambda.body, result);
+                }
+            })?;
         if lambda.imperative {
             body = self.term(Term::Imperative { parameters: lambda.parameters, body });
         }

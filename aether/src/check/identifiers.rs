@@ -228,8 +228,7 @@ impl Engine<'_> {
                 site,
                 Problem::DefinedUnderCondition(self.program.definitions[constant].name),
             );
-        }
-        if meaning.is_stray {
+        } else if meaning.is_stray {
             reading = self.doubting(reading, site, Problem::ImportedUnderCondition(name));
         }
         if meaning.unsure {

@@ -4,7 +4,7 @@
 //! domains as written come first, and what evaluation adds comes after and is marked.
 
 use super::Engine;
-use crate::blocks::{BlockId, DefKind, ExprKind, GuardId, Import, ImportSource};
+use crate::blocks::{BlockId, DefId, DefKind, ExprKind, GuardId, Import, ImportSource};
 use crate::core::{Blocker, Checked, Compound, Failure, Members, Term, TermId, Verdict};
 use crate::names::Name;
 use crate::problem::Problem;
@@ -56,7 +56,7 @@ pub struct Route {
     /// Only by evaluation.
     pub unseen: bool,
     /// Only some of its exports were asked for.
-    partial: bool,
+    pub partial: bool,
     depth: u32,
     /// The branch that the import is written in.
     pub guard: GuardId,
@@ -266,6 +266,17 @@ impl Engine<'_> {
         Ok(())
     }
 
+    /// Whether `domain` is a call of a type function of the program's, whose value a branch's test may settle.
+    pub(super) fn is_computed_from_parameters(&self, domain: TermId) -> bool {
+        let is_function = |id: DefId| {
+            self.program.definitions[id].kind == DefKind::Constant && !self.program.is_library(id)
+        };
+        !self.terms.is_closed(domain)
+            && matches!(self.terms.get(domain), Term::Apply { .. })
+            && self.head(domain).is_some_and(is_function)
+            && self.constructed_by(domain).is_none()
+    }
+
     fn add_import(&mut self, block: BlockId, imported: Imported) -> Checked<()> {
         let Imported { domain, route, .. } = imported;
         let members = Rc::clone(&imported.members);
@@ -273,6 +284,7 @@ impl Engine<'_> {
             return Err(failure.clone());
         }
         let may_be_tested = matches!(self.terms.get(domain), Term::Variable(_) | Term::Export { .. })
+            || self.is_computed_from_parameters(domain)
             || self.head(domain).is_some_and(|base| self.program.own_extensions(base).next().is_some());
         let imports = self.imports(block);
         if !route.partial {

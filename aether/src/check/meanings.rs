@@ -110,9 +110,55 @@ impl Engine<'_> {
                 meaning.inherited_by = (in_signatures && inherited).then_some(block);
             }
         }
+        if self.facts() != FactsId::NONE && self.program.is_own(own_block) {
+            self.collect_in_branch(own_block, name, hidden_from, &mut meanings);
+        }
         self.hide_outer_views(&mut meanings);
         self.identify_spellings(&mut meanings);
         meanings
+    }
+
+    /// Adds the exports of what each imported type evaluates to in the current branch alone.
+    fn collect_in_branch(
+        &mut self,
+        own_block: BlockId,
+        name: Name,
+        hidden_from: Option<BlockId>,
+        meanings: &mut Vec<Meaning>,
+    ) {
+        for block in self.importing_blocks(own_block, hidden_from) {
+            let all: Vec<Rc<Imported>> = self
+                .settled_imports(block)
+                .into_iter()
+                .flat_map(|imports| &imports.domains)
+                .cloned()
+                .collect();
+            for imported in all {
+                if !self.is_computed_from_parameters(imported.domain)
+                    || imported.route.partial
+                    || !(self.is_within(imported.route.guard) || self.is_formed_here(imported.domain))
+                {
+                    continue;
+                }
+                let shape =
+                    self.briefly_shaped(imported.domain).filter(|&own| self.constructed_by(own).is_some());
+                for meaning in
+                    shape.and_then(|own| self.exported_meanings(own, name).ok()).unwrap_or_default()
+                {
+                    if meanings.iter().all(|own| {
+                        own.identity.1 != meaning.identity.1
+                            || !self.are_known_equal(own.domain, meaning.domain)
+                    }) {
+                        meanings.push(Meaning {
+                            unseen: true,
+                            hidden: true,
+                            importer: Some(block),
+                            ..meaning
+                        });
+                    }
+                }
+            }
+        }
     }
 
     /// An import is seen in other branches than its own, where the arguments of its domain may have no end.

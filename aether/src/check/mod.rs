@@ -18,6 +18,7 @@ mod formation;
 mod functions;
 mod hooks;
 mod identifiers;
+mod implied;
 mod imports;
 mod leniency;
 mod loops;

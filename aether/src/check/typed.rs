@@ -4,7 +4,7 @@
 
 use super::Engine;
 use crate::blocks::{BlockId, DefId, ExprId, Program, UnitId};
-use crate::core::{Agreement, Conversion, Failure, Members, TermId, TermList};
+use crate::core::{Agreement, Conversion, Failure, Members, TermId, TermList, Verdict};
 use crate::names::Name;
 use cranelift_entity::packed_option::PackedOption;
 use cranelift_entity::{PrimaryMap, SecondaryMap};
@@ -51,6 +51,11 @@ pub enum Decision {
     Bound {
         term: TermId,
         ty: TermId,
+    },
+    /// A call of a function of type `map` leaves out those of its `arguments` that are implied.
+    Implied {
+        map: TermId,
+        arguments: TermList,
     },
     /// The meaning is an export.
     Imported(ImportedUse),
@@ -208,6 +213,12 @@ impl Typed {
     #[inline]
     pub fn meaning(&self, site: ExprId) -> Option<TermId> {
         self.bindings[site].expand()
+    }
+
+    /// Whether all that was checked of `unit` is right, although some of it may be unchecked.
+    pub fn has_no_fault(&self, unit: UnitId) -> bool {
+        let findings = &self.findings[unit];
+        findings.doubts.is_empty() && findings.failures.iter().all(|own| own.verdict != Verdict::Rejected)
     }
 
     pub fn is_verified(&self, unit: UnitId) -> bool {

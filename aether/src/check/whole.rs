@@ -14,9 +14,7 @@ impl Engine<'_> {
         }
         self.check_initialisation();
         self.check_fluids();
-        if !self.program.shelf.compiled.is_empty() {
-            self.check_extensions_of_imports();
-        }
+        self.check_extensions();
     }
 
     /// Counts a doubt against the definition `id`, or against the first unit if that is not the program's own.
@@ -87,7 +85,7 @@ impl Engine<'_> {
         self.program.enclosing(block).any(|own| self.program.blocks[own].kind.binds_parameters())
     }
 
-    fn check_extensions_of_imports(&mut self) {
+    fn check_extensions(&mut self) {
         let extensions = self.program.extensions.values().flatten().copied();
         let mut extensions: Vec<DefId> = extensions
             .filter(|&id| !self.program.is_library(id) && !self.program.shelf.unlearnt.contains_key(&id))

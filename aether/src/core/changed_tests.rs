@@ -1,7 +1,8 @@
-//! An imported unit was compiled with each domain as it was. A later `extend` may make a `has` true here that is false there.
+//! An imported unit was compiled with each domain as it was, and so was the domain's own code. A later `extend` may make a
+//! `has` true here that is false there.
 
 use super::categories::Members;
-use super::terms::{Term, TermId};
+use super::terms::{Term, TermId, TermVec};
 use super::{Core, Host};
 use crate::blocks::{BlockId, BlockKind, DefId, DefKind, Expr, ExprId, ExprKind, UnitId};
 use rustc_hash::FxHashSet;
@@ -36,15 +37,20 @@ impl<H: Host> Core<'_, H> {
 
     /// Each of the `extensions` that gives a domain a category, with an imported definition that names the domain and tests for it.
     pub fn changed_tests(&mut self, extensions: &[DefId]) -> Vec<(DefId, DefId)> {
-        let used = if extensions.is_empty() { Vec::new() } else { self.used_imports() };
-        if used.is_empty() {
+        if extensions.is_empty() {
             return Vec::new();
         }
+        let used = self.used_imports();
         let passed: Vec<TermId> = self.consulted.passed_tests.iter().copied().collect();
         let mut gains: Vec<Gain> = extensions.iter().filter_map(|&own| self.gain(own, &passed)).collect();
         let is_own_test = |own: &Expr| own.unit > UnitId::FRESH && matches!(own.kind, ExprKind::Has { .. });
         let has_tests = !gains.is_empty() && self.program.exprs.values().any(is_own_test);
         let mut changed = Vec::new();
+        gains.retain(|gain| {
+            let is_changed = self.tests_itself(gain);
+            changed.extend(is_changed.then_some((gain.extension, gain.base)));
+            !is_changed
+        });
         for (id, is_unfolded) in used {
             if gains.is_empty() {
                 break;
@@ -75,6 +81,35 @@ impl<H: Host> Core<'_, H> {
         }
         changed.extend(self.changed_respellings(gains));
         changed
+    }
+
+    /// Whether code that the check has relied on gives `%`, as it was before the extension, to a test that this could change.
+    fn tests_itself(&mut self, gain: &Gain) -> bool {
+        let program = &self.program;
+        let earlier =
+            program.extensions_of(gain.base).iter().copied().take_while(|&own| own != gain.extension);
+        let adds: Vec<BlockId> =
+            earlier.chain([gain.base]).filter_map(|own| program.add_defining(own)).collect();
+        let defaults = gain.earlier.defaults.iter().map(|own| own.declaration);
+        let mut members: Vec<DefId> =
+            adds.iter().flat_map(|&add| program.blocks[add].slots.clone()).chain(defaults).collect();
+        let is_code = |id: &&DefId| program.is_library_code(program.definitions[**id].block);
+        members.extend(self.consulted.unfolded.iter().filter(is_code));
+        let mut parts = TermVec::new();
+        for id in members {
+            parts.extend(self.conditions_of(id).into_iter().flatten().map(|own| own.0));
+            let is_used = self.program.is_own(self.program.definitions[id].block)
+                || self.consulted.unfolded.contains(&id);
+            parts.extend(self.known_body(id).filter(|_| is_used));
+        }
+        parts.into_iter().any(|part| {
+            let reads = self.reads(part);
+            let is_itself = |&id: &DefId| {
+                let definition = &self.program.definitions[id];
+                definition.kind == DefKind::SelfDomain || (id == gain.base && self.program.is_library(id))
+            };
+            reads.passed.iter().any(is_itself) && self.may_gain_any(gain, &reads.tested)
+        })
     }
 
     /// The imported definitions that the check has used, and whether a type has evaluated each.

@@ -16,6 +16,7 @@ mod extensions;
 mod failure;
 mod inheritance;
 mod initialisation;
+mod linear;
 mod memo;
 mod reduce;
 mod representation;
@@ -29,7 +30,7 @@ pub use definitions::AxiomRole;
 pub use effects::Retractions;
 pub use failure::{Checked, Failure, Verdict, most_telling};
 
-pub use reduce::{FactsId, Halt, INTEGER_BITS, LITERAL_DIGITS, POLYNOMIAL_TERMS, RUN_DEPTH};
+pub use reduce::{FactsId, Halt, INTEGER_BITS, LITERAL_DIGITS, POLYNOMIAL_TERMS, RUN_DEPTH, Shown};
 pub use satisfaction::Satisfaction;
 pub use terms::{
     Binding, Compound, Field, LiteralType, Telescope, TelescopeId, Term, TermId, TermList, TermVec,

@@ -81,6 +81,10 @@ impl Wording<'_, '_> {
                 format!("write the value of {} in types, under its tests", self.name(name)),
                 "the stock compiler would make a domain outside the branch that this constant needs",
             ),
+            Change::Imply(name, value) => (
+                format!("pass {} as {}", self.show(value), self.name(name)),
+                "the types of the other arguments imply it",
+            ),
             Change::Enclose => (
                 IN_FUNCTION.into(),
                 "the stock compiler miscompiles the constants of a `where` in an expression",

@@ -223,7 +223,7 @@ impl Wording<'_, '_> {
             Problem::ChangesTest(id) => Draft::new(
                 "stale-export",
                 format!(
-                    "this extension may change a `has` test in the type of the imported `{}`",
+                    "this extension may change a `has` test that the earlier code of `{}` makes",
                     self.name(self.engine.program.definitions[*id].name)
                 ),
             ),
@@ -284,6 +284,7 @@ impl Wording<'_, '_> {
             Problem::DependedFieldAssigned(name) => {
                 self.about(*name, "not-constant", "is assigned, but the type of another field depends on it")
             }
+            Problem::Unsolved(name) => self.about(*name, "bad-argument", "is left out, but the types of the other arguments do not give it one value; write every argument"),
             Problem::ImportedUnderCondition(name) => self.about(
                 *name,
                 "outside-condition",

@@ -1,7 +1,7 @@
 //! What aether knows of libaldor with no Aldor installed.
 //!
-//! `prelude.as` declares the modelled domains and categories. The library's
-//! other names are only listed, so that a use of one is unchecked while a misspelling is an error.
+//! `prelude.as` declares the modelled domains and categories, and `code.as` has the bodies of the containers. The
+//! library's other names are only listed, so that a use of one is unchecked while a misspelling is an error.
 
 use ast_import::{Format, Tree};
 
@@ -17,7 +17,7 @@ pub fn code() -> Tree {
 }
 
 /// Domains and categories of the library that the prelude does not declare.
-pub const OTHER_TYPES: &str = "Agat AldorLib AldorLibraryInformation Array ArrayException ArrayExceptionType \
+pub const OTHER_TYPES: &str = "Agat AldorLib AldorLibraryInformation ArrayException ArrayExceptionType \
     ArrayType Assert BinaryPowering BinarySearch BooleanFold BoundedFiniteDataStructureType \
     BoundedFiniteLinearStructureType Builtin Byte C CharSets CommandLine Complex Cross DataStructureType \
     Directory DispatchVector Dom DomainName DynamicDataStructureType ExceptionPackage \
@@ -25,8 +25,8 @@ pub const OTHER_TYPES: &str = "Agat AldorLib AldorLibraryInformation Array Array
     Fold Fold2 FoldingTransformationCategory FoldingTransformationCategory2 Foreign ForeignLanguage Fortran \
     GMPFloat GMPInteger GMPTools GeneralAssert GeneratorException GeneratorExceptionType HashSet \
     HashTable IntegerTypeTools Iterable Java Join KeyEntry LStream LinearCombinationType LinearStructureType \
-    Lisp List ListException ListExceptionType ListMapper ListType Machine MapperCategory Meet MemoryBlock \
-    PackableType PackedPrimitiveArray Partial PartialFunction Pointer PrimitiveArray PrimitiveArrayType \
+    Lisp ListException ListExceptionType ListMapper ListType Machine MapperCategory Meet MemoryBlock \
+    PackableType PackedPrimitiveArray PartialFunction Pointer PrimitiveArrayType \
     PrimitiveMemoryBlock RandomNumberGenerator RawRecord Ref RuntimeError RuntimeException \
     RuntimeStorage SExpression SExpressionReader Set SingleFloat SortedAssociationSet SortedList SortedSet \
     Stream StringBuffer Symbol SymbolTable SyntaxException SyntaxExceptionType TableException \
@@ -34,10 +34,10 @@ pub const OTHER_TYPES: &str = "Agat AldorLib AldorLibraryInformation Array Array
 
 /// Exports of the modelled domains, and of records and unions, with a meaning that the prelude leaves out.
 pub const OTHER_EXPORTS: &str = "apply array binaryReader binarySearch binaryWriter close! data \
-    dispose! fileAppend fileBinary fileRead fileText fileWrite findAll free! partialNext! \
-    linearReverseSearch linearSearch open options pointer position readUntil! readWhile! remove \
-    resize! set! setPosition! setPositionFromEnd! setRelativePosition! single skipUntil! skipWhile! sort! \
-    textReader textWriter tuple uniqueName";
+    delete! dispose! fileAppend fileBinary fileRead fileText fileWrite find findAll free! insert! merge! partialNext! \
+    linearReverseSearch linearSearch open options pointer position read readUntil! readWhile! remove remove! removeAll! \
+    resize! set! setPosition! setPositionFromEnd! setRelativePosition! single skipUntil! skipWhile! sort! split! \
+    textReader textWriter tuple uniqueName valueOr write";
 
 #[cfg(test)]
 mod tests {
@@ -45,5 +45,6 @@ mod tests {
     fn the_embedded_text_reads() {
         let tree = super::declarations();
         assert!(tree.find_symbol(b"AldorInteger").is_some());
+        assert!(super::code().find_symbol(b"setRest!").is_some());
     }
 }

@@ -243,6 +243,82 @@ String: Join(TotallyOrderedType, HashType, CopyableType, OutputType, InputType, 
     error: % -> Exit;
 } == add;
 
+PrimitiveArray(T: Type): with {
+    empty: %;
+    empty?: % -> Boolean;
+    firstIndex: MachineInteger;
+    new: MachineInteger -> %;
+    new: (MachineInteger, T) -> %;
+    bracket: Tuple T -> %;
+    bracket: Generator T -> %;
+    apply: (%, MachineInteger) -> T;
+    set!: (%, MachineInteger, T) -> T;
+    resize!: (%, MachineInteger, MachineInteger) -> %;
+    free!: % -> ();
+    if T has PrimitiveType then equal?: (%, %, MachineInteger) -> Boolean;
+} == add;
+
+-- What the library's categories of sequences give both `List` and `Array`.
+macro Sequence == CopyableType with {
+    if T has PrimitiveType then {
+        PrimitiveType;
+        member?: (T, %) -> Boolean;
+        equal?: (%, %, MachineInteger) -> Boolean;
+    }
+    if T has TotallyOrderedType then { TotallyOrderedType; sort!: % -> % }
+    if T has HashType then HashType;
+    if T has OutputType then OutputType;
+    if T has InputType then InputType;
+    if T has SerializableType then SerializableType;
+    empty: %;
+    empty?: % -> Boolean;
+    #: % -> MachineInteger;
+    firstIndex: MachineInteger;
+    new: (MachineInteger, T) -> %;
+    bracket: Tuple T -> %;
+    bracket: Generator T -> %;
+    generator: % -> Generator T;
+    apply: (%, MachineInteger) -> T;
+    set!: (%, MachineInteger, T) -> T;
+    map: (T -> T) -> % -> %;
+    map!: (T -> T) -> % -> %;
+    sort!: (%, (T, T) -> Boolean) -> %;
+    free!: % -> ();
+}
+
+Array(T: Type): Sequence with {
+    new: MachineInteger -> %;
+    array: (PrimitiveArray T, MachineInteger) -> %;
+    data: % -> PrimitiveArray T;
+    resize!: (%, MachineInteger) -> %;
+} == add;
+
+List(T: Type): Sequence with {
+    cons: (T, %) -> %;
+    first: % -> T;
+    rest: % -> %;
+    +: (%, MachineInteger) -> %;
+    reverse: % -> %;
+    reverse!: % -> %;
+    append!: (%, T) -> %;
+    append!: (%, %) -> %;
+    insert: (T, %) -> %;
+    setFirst!: (%, T) -> T;
+    setRest!: (%, %) -> %;
+    if T has PrimitiveType then { remove: (T, %) -> %; removeAll: (T, %) -> % }
+} == add;
+
+Partial(T: Type): with {
+    if T has PrimitiveType then PrimitiveType;
+    if T has OutputType then OutputType;
+    if T has InputType then InputType;
+    if T has SerializableType then SerializableType;
+    bracket: T -> %;
+    failed: %;
+    failed?: % -> Boolean;
+    retract: % -> T;
+} == add;
+
 TextWriter: with {
     stdout: %;
     stderr: %;

@@ -122,6 +122,8 @@ pub enum Problem {
     DefinedUnderCondition(Name),
     ExportedUnderCondition(Name),
     ImportedUnderCondition(Name),
+    /// A call leaves out this parameter, and the other arguments do not tell it.
+    Unsolved(Name),
     /// The default of this parameter.
     DefaultUnderCondition(Name),
     UsedTooEarly(Name),

@@ -47,6 +47,8 @@ pub enum Change {
     NameArgument(TermId, Name),
     DeclareType(Name),
     WriteDefaults,
+    /// A call gets this argument for that parameter.
+    Imply(Name, TermId),
     Inherit(Name, TermId),
     Refute,
     Bridge(Name, TermId),

@@ -7,6 +7,7 @@ mod declarations;
 mod enclosure;
 mod exports;
 mod express;
+mod implied;
 mod imports;
 mod names;
 mod needs;
@@ -14,6 +15,7 @@ mod scopes;
 
 pub use annotations::{Annotated, annotate};
 pub use changes::{Change, Clash};
+pub use implied::write_implied;
 pub use scopes::rescope;
 
 use crate::blocks::{BlockId, DefId, Definition, ExprId};

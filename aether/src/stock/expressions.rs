@@ -88,7 +88,7 @@ impl Stock<'_, '_> {
                     walk.need(site, Need::Choose(ty));
                 }
             }
-            Decision::Tied => walk.need(site, Need::Rewrite),
+            Decision::Tied | Decision::Implied { .. } => walk.need(site, Need::Rewrite),
             Decision::Undeclared(add) => walk.need(site, Need::Synthesize(add)),
             Decision::Inherited { with, name } => walk.need(site, Need::Inherited { with, name }),
             Decision::Label(label) => self.serve_label(site, label, walk),

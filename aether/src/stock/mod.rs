@@ -75,9 +75,24 @@ impl<'e, 'a> Stock<'e, 'a> {
 
     /// Whether some type must be changed, as opposed to the order or the names of definitions.
     pub fn needs_proofs(&mut self) -> bool {
-        self.engine
-            .units()
-            .any(|unit| self.engine.typed().is_verified(unit) && !self.needs_of(unit).is_empty())
+        self.engine.units().any(|unit| {
+            self.engine.typed().has_no_fault(unit) && {
+                let needs = self.needs_of(unit);
+                self.is_edited(unit, &needs)
+            }
+        })
+    }
+
+    /// Whether `unit` gets the edits that it `needs`. A definition that rests on an unchecked one is unchecked too, and has
+    /// made no decision. So a unit that is checked in part has only proved ones, and is edited if one is a conversion.
+    fn is_edited(&self, unit: UnitId, needs: &Needs) -> bool {
+        let is_proof = |own: &(ExprId, Need)| {
+            matches!(own.1, Need::Pretend { ground: needs::Ground::Proved { .. }, .. })
+        };
+        match self.engine.typed().is_verified(unit) {
+            true => !needs.is_empty(),
+            false => self.engine.typed().has_no_fault(unit) && needs.of_expressions.iter().any(is_proof),
+        }
     }
 
     /// What the pass for export must know from its start.
@@ -109,7 +124,7 @@ impl<'e, 'a> Stock<'e, 'a> {
             all.erases |= own.erases;
             all.called_in_signatures.append(&mut own.called_in_signatures);
             own.obstacles.drain(..).for_each(|obstacle| self.engine.add_failure(unit, obstacle));
-            if self.engine.typed().is_verified(unit) {
+            if self.is_edited(unit, &own) {
                 all.of_expressions.append(&mut own.of_expressions);
                 all.of_domains.append(&mut own.of_domains);
             }

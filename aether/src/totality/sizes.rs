@@ -178,7 +178,9 @@ impl Totality<'_, '_> {
                 let shrinks = match (before, after) {
                     (Measure::Structure(whole), Measure::Structure(own)) => {
                         let argument = arguments.iter().find(|binding| binding.0 == own);
-                        argument.and_then(|binding| self.is_part_of(binding.1, whole, &mut Vec::new()))
+                        argument.and_then(|binding| {
+                            self.is_part_of(binding.1, (whole, call.facts), &mut Vec::new())
+                        })
                     }
                     (Measure::Number(before), Measure::Number(after)) => {
                         let after = self.engine.substitute(after, &arguments);
@@ -220,14 +222,15 @@ impl Totality<'_, '_> {
     }
 
     /// Whether `term` is a proper part of the parameter `whole`. Gives nothing unless it is a part or the whole.
-    fn is_part_of(&mut self, term: TermId, whole: DefId, opened: &mut Vec<DefId>) -> Option<bool> {
+    fn is_part_of(&mut self, term: TermId, place: (DefId, FactsId), opened: &mut Vec<DefId>) -> Option<bool> {
+        let (whole, facts) = place;
         with_stack(|| match self.engine.terms.get(term) {
             Term::Variable(id) if id == whole => Some(false),
             Term::Variable(id)
                 if self.engine.program.definitions[id].kind == DefKind::Constant && !opened.contains(&id) =>
             {
                 opened.push(id);
-                let found = self.engine.body(id).ok().and_then(|body| self.is_part_of(body, whole, opened));
+                let found = self.engine.body(id).ok().and_then(|body| self.is_part_of(body, place, opened));
                 opened.pop();
                 found
             }
@@ -241,24 +244,45 @@ impl Totality<'_, '_> {
                     && self.engine.program.blocks[domain.block].kind == BlockKind::Add;
                 (is_argument && is_add).then_some(true)
             }
-            Term::Pretend { value, .. } => self.is_part_of(value, whole, opened),
+            Term::Pretend { value, .. } => self.is_part_of(value, place, opened),
             // Several values are no structure of their own.
             Term::Select { from, index, .. } => {
                 match self.behind_constants(from).map(|own| self.engine.terms.get(own)) {
                     Some(Term::Values(items)) => {
-                        self.is_part_of(*self.engine.terms.list(items).get(index as usize)?, whole, opened)
+                        self.is_part_of(*self.engine.terms.list(items).get(index as usize)?, place, opened)
                     }
-                    _ => self.is_part_of(from, whole, opened).map(|_| true),
+                    _ => self.is_part_of(from, place, opened).map(|_| true),
                 }
             }
             Term::Apply { callee, arguments } if matches!(self.engine.terms.get(callee), Term::Export { domain, name: Name::EXPLODE, .. } if matches!(self.engine.terms.get(domain), Term::Compound(..))) => {
-                self.is_part_of(*self.engine.terms.list(arguments).first()?, whole, opened).map(|_| true)
+                self.is_part_of(*self.engine.terms.list(arguments).first()?, place, opened).map(|_| true)
+            }
+            Term::Apply { callee, arguments } => {
+                let &[list] = self.engine.terms.list(arguments) else { return None };
+                self.takes_from_list(callee, list, facts)
+                    .then(|| self.is_part_of(list, place, opened).map(|_| true))?
             }
             Term::If { then, otherwise, .. } => {
-                Some(self.is_part_of(then, whole, opened)? & self.is_part_of(otherwise, whole, opened)?)
+                Some(self.is_part_of(then, place, opened)? & self.is_part_of(otherwise, place, opened)?)
             }
             _ => None,
         })
+    }
+
+    /// Whether `callee` is the `first` or the `rest` of a `list` that has a cell. The test of that is decided only if no list
+    /// can change, and then none is part of itself.
+    fn takes_from_list(&mut self, callee: TermId, list: TermId, facts: FactsId) -> bool {
+        let Term::Export { domain, name, .. } = self.engine.terms.get(callee) else { return false };
+        if !self.engine.is_plain_list(domain)
+            || !matches!(self.engine.program.names.bytes(name), b"first" | b"rest")
+        {
+            return false;
+        }
+        let is_empty = self.engine.program.names.intern(b"empty?");
+        let Some(test) = self.engine.library_export(domain, is_empty, 1) else { return false };
+        let test = self.engine.apply_term(test, &[list]);
+        self.engine.is_stable(test)
+            && matches!(self.engine.under(facts, |this| this.decide(test)), Ok(Some(false)))
     }
 
     fn behind_constants(&mut self, term: TermId) -> Option<TermId> {

@@ -52,7 +52,7 @@ fn an_unverified_unit_gives_its_own_reason() {
         &listing,
         "unproved[rejected]: its unit has an error: expected `String`, found `Integer`",
     );
-    assert_contains(&listing, "unproved[unchecked]: its unit could not be checked: `List`");
+    assert_contains(&listing, "unproved[unchecked]: its unit could not be checked: `Set`");
     assert_contains(&listing, "4 needless, 8 proved, 10 unproved (1 error: see `aether check`)\n");
 }
 

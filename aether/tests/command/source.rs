@@ -82,13 +82,57 @@ fn the_repl_keeps_definitions_and_survives_errors() {
 }
 
 #[test]
+fn the_repl_keeps_variables_and_takes_a_name_again() {
+    let entries = [
+        ("2^100", "1267650600228229401496703205376 @ Integer\n"),
+        ("n == 3\nn == 4\nn + 1", "5 @ Integer\n"),
+        (
+            "f(k: Integer): Integer == k\nf(k: Integer): Integer == 2 * k\nf(b: Boolean): Integer == 0\nf n + f true",
+            "8 @ Integer\n",
+        ),
+        ("l := [i * i for i in 1..3]", "[1,4,9] @ List(Integer)\n"),
+        ("{ stdout << \"once\"; setFirst!(l, 7) }", "once\n7 @ Integer\n"),
+        ("l := rest reverse l", "[4,7] @ List(Integer)\n"),
+        ("#l", "2 @ MachineInteger\n"),
+        (":type first l", "Integer\n"),
+        (":load e.as\nsquare 5", "25 @ Integer\n"),
+    ];
+    let sandbox = with_file("typed", String::from_iter(entries.map(|own| format!("{}\n", own.0))));
+    fs::write(sandbox.path("e.as"), "#include \"basiclib\"\nsquare(n: Integer): Integer == n * n;").unwrap();
+    assert_eq!(
+        sandbox.run(&format!("{ALONE} repl < typed")).exits(0).stdout,
+        String::from_iter(entries.map(|own| own.1))
+    );
+    assert_contains(&sandbox.run("echo :help | aether repl").exits(0).stdout, ":load FILE");
+}
+
+#[test]
+fn a_fluid_binding_lasts_until_its_function_returns() {
+    let program = "#include \"basiclib\"\nfluid depth: Integer := 0;
+        report(): () == { fluid depth: Integer; stdout << depth; }
+        nested(): () == { fluid depth: Integer := 5; report() }
+        report(); nested(); report();";
+    assert_eq!(with_file("f.as", program).run("aether run f.as").exits(0).stdout, "050");
+}
+
+#[test]
+fn eval_needs_only_the_definitions_that_it_uses() {
+    let sandbox =
+        with_file("e.as", "#include \"basiclib\"\ngood(): Integer == 6;\nbad(): Integer == \"six\";");
+    assert_eq!(sandbox.run("aether eval e.as 'good() + 1'").exits(0).stdout, "7 @ Integer\n");
+    let outcome = sandbox.run("aether eval e.as 'bad() + 1'").exits(1);
+    assert_eq!(outcome.stdout, "");
+    assert_contains(&outcome.stderr, "e.as:3");
+}
+
+#[test]
 fn an_entry_is_evaluated_whole_and_apart_from_the_file() {
     let typed = "-- a comment\nsq x ==> x * x\n{ 1 < 2 => sq 3; 0 }\n{ a := 2; a * a }\nstdout << 1; stdout << 2\nz := 3\n";
     let sandbox = with_file("typed", typed);
     fs::write(sandbox.path("e.as"), "#include \"basiclib\"\nstdout << \"not run\";").unwrap();
-    let outcome = sandbox.run("aether repl e.as < typed").exits(2);
-    assert_eq!(outcome.stdout, "9 @ Integer\n4 @ Integer\n12\n");
-    assert_contains(&outcome.stderr, "define a constant with `==`");
+    let outcome = sandbox.run("aether repl e.as < typed").exits(0);
+    assert_eq!(outcome.stdout, "9 @ Integer\n4 @ Integer\n12\n3 @ Integer\n");
+    assert_contains(&sandbox.run("aether eval e.as 'z := 3'").exits(2).stderr, "inside braces");
     assert_contains(&sandbox.run("aether eval e.as ''").exits(2).stderr, "no expression");
 }
 

@@ -68,7 +68,7 @@ impl Fixture {
         if self.verdict != Verdict::Exported {
             trials.extend([test("check", Self::check), test("haskell_form", Self::haskell_form)]);
         }
-        if matches!(self.verdict, Verdict::Accepted | Verdict::Exported) {
+        if matches!(self.verdict, Verdict::Accepted | Verdict::Exported | Verdict::Library) {
             trials.push(test("run", Self::run));
         }
         if self.verdict != Verdict::Rejected {
@@ -80,7 +80,6 @@ impl Fixture {
             trials.push(needing_compiler(test("export_native", Self::export_native)));
         }
         if self.verdict == Verdict::Library {
-            trials.push(test("run_needs_compiled_code", Self::run_needs_compiled_code));
             trials = trials.into_iter().map(needing_compiler).collect();
             trials.push(test("unchecked_with_no_installation", Self::unchecked_with_no_installation));
         }
@@ -198,12 +197,6 @@ impl Fixture {
     fn run(&self, sandbox: &Sandbox) {
         let outcome = self.aether(sandbox, "run");
         assert_eq!((outcome.stdout, outcome.stderr), (self.expected_output(), String::new()));
-    }
-
-    fn run_needs_compiled_code(&self, sandbox: &Sandbox) {
-        let report = sandbox.run(&format!("aether run {}.ap", self.stem)).exits(1).stderr;
-        assert!(report.contains("needs compiled library code"), "{report}");
-        assert!(report.contains("export the program and compile it"), "{report}");
     }
 
     fn edits(&self, sandbox: &Sandbox) {

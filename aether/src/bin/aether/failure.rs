@@ -73,9 +73,7 @@ impl Failure {
             Failure::Unfixable { .. } => Some(
                 "nothing was changed; `aether compile` and `aether export` make the edits in a copy".into(),
             ),
-            Failure::Assignment => {
-                Some("define a constant with `==`, or use the variable inside braces".into())
-            }
+            Failure::Assignment => Some("use the variable inside braces, or in `aether repl`".into()),
             _ => None,
         }
     }

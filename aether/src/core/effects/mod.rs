@@ -109,7 +109,7 @@ impl<H: Host> Core<'_, H> {
     }
 
     /// Whether computing `term`, and then calling it so many times in a row, is shown to have no effect.
-    pub(in crate::core) fn is_pure(&mut self, term: TermId, calls: u8) -> bool {
+    pub fn is_pure(&mut self, term: TermId, calls: u8) -> bool {
         let purity = self.purity(term, calls);
         self.heed(&purity)
     }

@@ -317,7 +317,10 @@ impl<H: Host> Core<'_, H> {
                     // A difference may wrap, so the operands stay apart.
                     let head =
                         Value::Primitive(Primitive { operation: Less, ..primitive }, self.less_than(export));
-                    self.stuck(Neutral::Apply { head, arguments: Values::from_iter([a.clone(), b.clone()]) })?
+                    self.stuck_test(Neutral::Apply {
+                        head,
+                        arguments: Values::from_iter([a.clone(), b.clone()]),
+                    })?
                 } else {
                     let difference = self.ring(Subtract, false, b, a)?;
                     self.test_positive(difference)?

@@ -62,6 +62,11 @@ impl<H: Host> Core<'_, H> {
         })?
     }
 
+    /// The outermost form of `ty`, if that takes no more than a small budget.
+    pub fn briefly_shaped(&mut self, ty: TermId) -> Option<TermId> {
+        self.briefly(|this| this.shape(ty)).ok()
+    }
+
     /// Whether `term` fails here, or takes more than a small budget.
     pub fn is_costly(&mut self, term: TermId) -> bool {
         self.briefly(|this| this.reducing(|this| this.evaluate(term, &None))).is_err()

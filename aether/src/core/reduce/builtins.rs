@@ -72,6 +72,8 @@ fn on_characters(action: Action, operands: &[Value]) -> Option<Value> {
         Action::Upper => Value::Character(byte(0)?.to_ascii_uppercase()),
         Action::Lower => Value::Character(byte(0)?.to_ascii_lowercase()),
         Action::Convert => Value::Machine(byte(0)?.into()),
+        // Beyond ASCII, a character is signed in some builds.
+        Action::Less | Action::AtMost if !(byte(0)?.is_ascii() && byte(1)?.is_ascii()) => return None,
         _ => action.compares(byte(0)?.cmp(&byte(1)?))?,
     })
 }
@@ -109,14 +111,22 @@ fn is_the_same_in_every_build(Builtin { action, from, to }: Builtin, operands: &
         _ if matches!(to, Kind::SFlo | Kind::DFlo) => false,
         _ if from == Kind::Char || to == Kind::Char => words.iter().all(|own| (0..128).contains(own)),
         (Action::Convert, Kind::Ptr, _) => false,
+        // Two uses of a literal may or may not be one array.
+        (Action::Equal | Action::NotEqual, Kind::Ptr, _) => !words.is_empty(),
         (Action::Convert, Kind::BInt, _) => operands.iter().all(|own| matches!(own, Value::Integer(_))),
         (Action::Bit | Action::ShiftUp | Action::ShiftDown | Action::Length, Kind::BInt, _) => {
             operands.first().and_then(Value::to_big).is_some_and(|own| own.is_positive())
         }
         (_, Kind::BInt, _) => true,
+        (Action::AddModulo | Action::SubtractModulo | Action::IsEven | Action::IsOdd, ..)
+            if words.iter().any(|&own| own < 0) =>
+        {
+            false
+        }
+        (Action::SubtractModulo, _, [a, b, _]) => a >= b,
         (Action::Add | Action::AddModulo, _, [a, b, ..]) => fits(a + b),
-        (Action::Subtract | Action::SubtractModulo, _, [a, b, ..]) => fits(a - b),
-        (Action::Multiply | Action::MultiplyModulo, _, [a, b, ..]) => fits(a * b),
+        (Action::Subtract, _, [a, b]) => fits(a - b),
+        (Action::Multiply, _, [a, b]) => fits(a * b),
         (Action::MultiplyAdd, _, [a, b, c]) => fits(a * b) && fits(a * b + c),
         (Action::Negate | Action::Length, _, [a]) => fits(-a),
         (Action::Next, _, [a]) => fits(a + 1),
@@ -202,6 +212,7 @@ impl<H: Host> Core<'_, H> {
                 // A trial must not read an element before it is stored.
                 let blank = if self.machine.mode.is_trial { Value::Unset } else { Value::Token };
                 Some(self.newly_made(match from {
+                    _ if length == 0 => Value::Token,
                     Kind::Char => Value::text(vec![0; length]),
                     _ => Value::record(Values::from_elem(blank, length), CHANGEABLE),
                 }))

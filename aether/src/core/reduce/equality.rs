@@ -6,10 +6,10 @@
 
 use super::Reduced;
 use super::primitives::Operation;
-use super::value::{Env, Frame, Neutral, Thunk, Value, Values, frames};
+use super::value::{Env, Fields, Frame, Neutral, Thunk, Value, Values, frames};
 use crate::blocks::{BlockKind, DefId};
 use crate::core::memo::{Ledger, Memo};
-use crate::core::terms::{Term, TermId};
+use crate::core::terms::{Compound, Term, TermId};
 use crate::core::{Core, Host};
 use crate::problem::Limit;
 
@@ -103,11 +103,14 @@ impl<H: Host> Core<'_, H> {
                 Some(Neutral::Apply { head: g, arguments: b }),
             ) = (left.neutral(), right.neutral())
             else {
-                return self.same_outermost_form(&left, &right);
+                return Ok(self.same_outermost_form(&left, &right)? || self.are_equal_sizes(&left, &right)?);
             };
+            if matches!((f, g), (Value::Primitive(..), _) | (_, Value::Primitive(..))) {
+                return Ok(self.same_neutral(&left, &right)? || self.are_equal_sizes(&left, &right)?);
+            }
             let is_one_variable = matches!((f, g), (Value::Fresh(f), Value::Fresh(g)) if f == g);
             if a.len() != b.len() || !(is_one_variable || self.same_outermost_form(f, g)?) {
-                return Ok(false);
+                return self.are_equal_sizes(&left, &right);
             }
             let (Some((x, a)), Some((y, b))) = (a.split_last(), b.split_last()) else { return Ok(true) };
             if !a.is_empty() && !self.all_equal(a, b)? {
@@ -166,11 +169,26 @@ impl<H: Host> Core<'_, H> {
             (Record(a), Record(b)) => {
                 self.all_equal(&a.values.borrow().clone(), &b.values.borrow().clone())?
             }
+            (Record(record), other) | (other, Record(record)) if other.is_partial() => {
+                self.is_rebuilt_from(record, other)?
+            }
             (Union(a), Union(b)) => {
                 a.tag == b.tag && self.all_equal(&a.values.borrow(), &b.values.borrow())?
             }
             _ => self.same_neutral(left, right)?,
         })
+    }
+
+    /// A record is its fields, so it equals an `unknown` one whose fields those are.
+    fn is_rebuilt_from(&mut self, record: &Fields, unknown: &Value) -> Reduced<bool> {
+        let Term::Compound(Compound::Record, fields) = self.terms.get(record.ty) else { return Ok(false) };
+        for (field, index) in self.terms.telescope(fields).fields.iter().zip(0..) {
+            let theirs = self.select(unknown.clone(), index, field.name)?;
+            if !self.equal(record.get(index as usize).unwrap_or(Value::Unstable), theirs)? {
+                return Ok(false);
+            }
+        }
+        Ok(!self.terms.telescope(fields).fields.is_empty())
     }
 
     /// Rule E-KArrow: two functions are equal if they are at fresh arguments.
@@ -348,7 +366,9 @@ impl<H: Host> Core<'_, H> {
         let mut equal = |a: &Value, b: &Value| self.equal(a.clone(), b.clone());
         Ok(match (a, b) {
             (Never, Never) => true,
-            (Apply { .. }, Apply { .. }) => equal(left, right)?,
+            (Apply { head: f, arguments: a }, Apply { head: g, arguments: b }) => {
+                a.len() == b.len() && self.same_outermost_form(f, g)? && self.all_equal(a, b)?
+            }
             (Select { from: a, index: i, .. }, Select { from: b, index: j, .. })
             | (Case { union: a, index: i, .. }, Case { union: b, index: j, .. }) => i == j && equal(a, b)?,
             (Export { domain: a, name: m, ty: x }, Export { domain: b, name: n, ty: y }) => {
@@ -403,7 +423,7 @@ impl<H: Host> Core<'_, H> {
     }
 
     /// The results of a conditional, an `and` or an `or`, when its test is true and when it is false.
-    fn branches(&self, term: TermId) -> [TermId; 2] {
+    pub(super) fn branches(&self, term: TermId) -> [TermId; 2] {
         match self.terms.get(term) {
             Term::If { then, otherwise, .. } => [then, otherwise],
             Term::Junction { conjunction: true, right, .. } => [right, TermId::FALSE],

@@ -1,6 +1,7 @@
 //! Statements, which only a running program carries out.
 
 use super::generators::Task;
+use super::primitives::STANDARD_OUTPUT;
 use super::value::{Env, Neutral, Value, Values};
 use super::{Halt, Mode, Reduced, Stop, fault};
 use crate::blocks::{BlockId, DefId, DefKind, ExprId, ExprKind};
@@ -16,10 +17,14 @@ use std::sync::atomic::Ordering;
 /// How deeply the calls of a running program may nest. Each level takes about a kilobyte.
 pub const RUN_DEPTH: u32 = 1_200_000;
 
+/// What a call or a round of a loop is charged in a trial, which does far more for it than a type does.
+const TRIAL_STEPS: u64 = 8;
+
 impl<'a, H: Host> Core<'a, H> {
     /// Interprets the program's top-level statements.
     pub fn run_program(&mut self, output: &'a mut dyn Write) -> Result<(), Halt> {
-        self.running(output, |this| this.run_top_level()).map(drop)
+        self.machine.output = Some(output);
+        self.running(Self::run_top_level).map(drop)
     }
 
     /// The statement that a running program has reached.
@@ -28,16 +33,43 @@ impl<'a, H: Host> Core<'a, H> {
     }
 
     /// Interprets one expression. The constants that it needs are computed, but no statement is run.
-    pub(super) fn run_expression(&mut self, term: TermId, output: &'a mut dyn Write) -> Result<Value, Halt> {
-        self.running(output, |this| this.evaluate(term, &None))
+    pub(super) fn run_expression(&mut self, term: TermId) -> Result<Value, Halt> {
+        self.running(|this| this.evaluate(term, &None))
     }
 
-    fn running(
-        &mut self,
-        output: &'a mut dyn Write,
-        work: impl FnOnce(&mut Self) -> Reduced,
-    ) -> Result<Value, Halt> {
-        self.machine.output = Some(output);
+    /// Runs the statements before the last that the options ask for, with nothing printed.
+    pub(super) fn replay_statements(&mut self) -> Result<(), Halt> {
+        let all = &self.program.blocks[BlockId::TOP].statements;
+        let earlier: Vec<ExprId> =
+            all.iter().rev().skip(1).take(self.options.replayed).rev().map(|own| own.expr).collect();
+        self.machine.held_back = Some(Vec::new());
+        let outcome = self.running(|this| {
+            for statement in earlier {
+                // A constant is computed where it stands only if that matters.
+                let kind = this.program.exprs[statement].kind;
+let is_lazy = matches!(kind, ExprKind::Define(id) if this.body(id).is_ok_and(|body| this.is_stable(body)));
+                if !is_lazy {
+                    this.run_member(statement, &None)?;
+                }
+            }
+            Ok(Value::Token)
+        });
+        self.machine.held_back = None;
+        outcome.map(drop)
+    }
+
+    /// Runs `term`, and gives what the export `printer` writes for its value.
+    pub(super) fn printed_by(&mut self, printer: TermId, term: TermId) -> Result<Vec<u8>, Halt> {
+        let outcome = self.running(|this| {
+            let (value, printer) = (this.evaluate(term, &None)?, this.evaluate(printer, &None)?);
+            this.machine.held_back = Some(Vec::new());
+            this.apply(printer, Values::from_iter([Value::Machine(STANDARD_OUTPUT), value]))
+        });
+        let text = self.machine.held_back.take().unwrap_or_default();
+        outcome.map(|_| text)
+    }
+
+    fn running(&mut self, work: impl FnOnce(&mut Self) -> Reduced) -> Result<Value, Halt> {
         self.machine.mode = Mode { running: true, steps_left: u64::MAX, depth_left: RUN_DEPTH, ..Mode::IDLE };
         let outcome = work(self);
         self.machine.mode = Mode::IDLE;
@@ -55,7 +87,7 @@ impl<'a, H: Host> Core<'a, H> {
     #[inline]
     pub(super) fn heed_interrupt(&mut self) -> Reduced<()> {
         if self.machine.mode.is_trial {
-            return self.spend(1);
+            return self.spend(TRIAL_STEPS);
         }
         if self.options.interrupt.load(Ordering::Relaxed) || self.options.is_cancelled() {
             fault(Fault::Interrupted)

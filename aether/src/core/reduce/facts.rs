@@ -6,7 +6,6 @@
 //! The contexts are private to this file, and every question about them starts at [`Core::read_facts`].
 
 use super::polynomial::Polynomial;
-use super::primitives::Operation;
 use super::value::{Neutral, Value};
 use super::{Halt, Mode, Reduced, Stop};
 use crate::blocks::{DefId, DefKind};
@@ -55,12 +54,14 @@ pub struct Contexts {
     ids: FxHashMap<(FactsId, TermId, bool), FactsId>,
     /// How many contexts are busy.
     busy: u32,
+    /// How many questions of arithmetic are open. Their own tests are not put to it.
+    pub(super) questions: u32,
 }
 
 impl Contexts {
     /// Whether every fact is in use, so that what is not known now will not be known later either.
     pub fn are_all_at_hand(&self) -> bool {
-        self.busy == 0
+        self.busy == 0 && self.questions == 0
     }
 
     pub fn new() -> Self {
@@ -78,7 +79,7 @@ impl Contexts {
             categories: Rc::default(),
             refuted: Rc::default(),
         };
-        Contexts { all: PrimaryMap::from_iter([root]), ids: FxHashMap::default(), busy: 0 }
+        Contexts { all: PrimaryMap::from_iter([root]), ids: FxHashMap::default(), busy: 0, questions: 0 }
     }
 }
 
@@ -272,9 +273,46 @@ impl<H: Host> Core<'_, H> {
         }
     }
 
+    /// A test on unknown integers, or its outcome if the branch's tests or the laws of its operations give that.
+    pub(super) fn stuck_test(&mut self, test: Neutral) -> Reduced {
+        let value = self.stuck(test)?;
+        match self.facts() {
+            FactsId::NONE => Ok(self.outcome_by_arithmetic(&value)?.map_or(value, Value::Boolean)),
+            _ => Ok(value),
+        }
+    }
+
+    /// Each undecided test that has led to the current branch, with its outcome.
+    pub(super) fn known_tests(&mut self) -> Vec<(Value, bool)> {
+        let (mut next, mut tests) = (self.read_facts(), Vec::new());
+        while next != FactsId::NONE {
+            let id = next;
+            next = self.machine.facts.all[id].parent;
+            if !std::mem::replace(&mut self.machine.facts.all[id].busy, true) {
+                let facts = self.learn(id);
+                self.machine.facts.all[id].busy = false;
+                let outcome =
+                    |fact: &Fact| if let Value::Boolean(outcome) = fact.value { Some(outcome) } else { None };
+                tests.extend(facts.iter().filter_map(|fact| Some((fact.subject.clone(), outcome(fact)?))));
+                tests.extend(self.machine.facts.all[id].is_dead.then_some((Value::Boolean(false), true)));
+            }
+        }
+        tests
+    }
+
+    /// The stable tests that have led to the current branch, as they are written.
+    pub fn tests_in_force(&mut self) -> Vec<(TermId, bool)> {
+        let (mut id, mut tests) = (self.read_facts(), Vec::new());
+        while id != FactsId::NONE {
+            tests.extend(self.last_test(id));
+            id = self.machine.facts.all[id].parent;
+        }
+        tests
+    }
+
     #[inline(never)]
     fn consult(&mut self, mut next: FactsId, neutral: Value) -> Reduced {
-        let (mut excluded, mut is_dead) = (FxHashSet::default(), false);
+        let mut excluded = FxHashSet::default();
 
         while next != FactsId::NONE {
             let id = next;
@@ -284,8 +322,7 @@ impl<H: Host> Core<'_, H> {
             }
             self.machine.facts.busy += 1;
             let facts = self.learn(id);
-            is_dead |= self.machine.facts.all[id].is_dead;
-            let found = self.deeper(|this| this.first_that_settles(&facts, &neutral, is_dead, &mut excluded));
+            let found = self.deeper(|this| this.first_that_settles(&facts, &neutral, &mut excluded));
             self.machine.facts.busy -= 1;
             self.machine.facts.all[id].busy = false;
             if let Some(value) = found? {
@@ -296,7 +333,7 @@ impl<H: Host> Core<'_, H> {
             Some(Neutral::Case { count, .. }) if excluded.len() + 1 == *count as usize => {
                 Value::Boolean(true)
             }
-            _ => neutral,
+            _ => self.outcome_by_arithmetic(&neutral)?.map_or(neutral, Value::Boolean),
         })
     }
 
@@ -304,7 +341,6 @@ impl<H: Host> Core<'_, H> {
         &mut self,
         facts: &[Fact],
         query: &Value,
-        is_dead: bool,
         excluded: &mut FxHashSet<u32>,
     ) -> Reduced<Option<Value>> {
         for Fact { subject, value } in facts {
@@ -321,12 +357,7 @@ impl<H: Host> Core<'_, H> {
                     (same_union && (holds || index == wanted))
                         .then_some(Value::Boolean(holds && index == wanted))
                 }
-                // Where the tests contradict each other, a bound would drive a recursion that one of them was to stop.
-                (Some(Neutral::Positive(known)), Some(Neutral::Positive(_) | Neutral::Zero(_, false)))
-                    if !is_dead =>
-                {
-                    self.bound_settles(known, query)?.map(Value::Boolean)
-                }
+
                 _ if self.same_neutral(subject, query)? => Some(self.refresh(value)?),
                 _ => None,
             };
@@ -335,24 +366,6 @@ impl<H: Host> Core<'_, H> {
             }
         }
         Ok(None)
-    }
-
-    /// What `known > 0` says of a test on a number that differs from it by a constant.
-    fn bound_settles(&mut self, known: &Value, query: &Value) -> Reduced<Option<bool>> {
-        let (asked, is_zero_test) = match query.neutral() {
-            Some(Neutral::Positive(asked)) => (asked, false),
-            Some(Neutral::Zero(asked, _)) => (asked, true),
-            _ => return Ok(None),
-        };
-        let known = self.refresh(known)?;
-        // With `known >= 1`: `asked >= above + 1`, and `asked <= below - 1`.
-        let above = self.ring(Operation::Subtract, false, asked, &known)?.to_big();
-        let below = self.ring(Operation::Add, false, asked, &known)?.to_big();
-        Ok(match (above, below) {
-            (Some(above), _) if above >= 0.into() => Some(!is_zero_test),
-            (_, Some(below)) if below <= i32::from(!is_zero_test).into() => Some(false),
-            _ => None,
-        })
     }
 
     /// A value that was computed in an outer context, with what the current one knows of its unknowns.

@@ -69,9 +69,21 @@ impl<H: Host> Core<'_, H> {
     /// Runs a generator up to its next value. Says whether there was one.
     pub(super) fn advance(&mut self, generator: &Value) -> Reduced<bool> {
         self.allow_change(generator)?;
+        if self.machine.mode.is_trial {
+            self.listing(false, |this| this.take_next(generator))
+        } else {
+            self.take_next(generator)
+        }
+    }
+
+    fn take_next(&mut self, generator: &Value) -> Reduced<bool> {
         let Value::Generator(generator) = generator else {
             return fault(Fault::NoGenerator);
         };
+        // Once it has ended or thrown, and while it runs, a compiled one would go on from its last `yield` again.
+        if matches!(generator.current.replace(Value::Busy), Value::Busy) && self.machine.mode.is_trial {
+            return fault(Fault::Undefined);
+        }
         let mut tasks = generator.tasks.take();
         let found = loop {
             let Some(task) = tasks.pop() else { return Ok(false) };

@@ -9,6 +9,7 @@ use crate::core::terms::{Term, TermId};
 use crate::core::{Core, Host};
 use crate::names::Name;
 use crate::problem::Fault;
+use rustc_hash::FxHashSet;
 use std::rc::Rc;
 
 /// The outermost form of a list.
@@ -29,7 +30,8 @@ impl<H: Host> Core<'_, H> {
         self.is_plain_list(domain).then_some((domain, name))
     }
 
-    pub(in crate::core) fn is_plain_list(&self, domain: TermId) -> bool {
+    /// Whether `domain` is the library's `List` of something, which the program does not extend.
+    pub fn is_plain_list(&self, domain: TermId) -> bool {
         self.program.computes_library()
             && self.library_head(domain) == Some(Name::LIST)
             && self.head(domain).is_some_and(|list| self.program.own_extensions(list).next().is_none())
@@ -96,7 +98,11 @@ impl<H: Host> Core<'_, H> {
         }
         let (element, mut elements, mut next) =
             (self.terms.children(domain).last().copied(), Vec::new(), cells.clone());
+        let mut seen = FxHashSet::default();
         while let Value::Record(cell) = next {
+            if !seen.insert(Rc::as_ptr(&cell)) {
+                return Ok(Some(None));
+            }
             let Some(first) = self.for_types(cell.get(0).unwrap_or_default(), element)? else {
                 return Ok(Some(None));
             };

@@ -32,6 +32,8 @@ mod printing;
 mod read_back;
 mod repeats;
 mod segments;
+mod sizes;
+mod solving;
 mod trial;
 mod value;
 
@@ -40,6 +42,7 @@ pub use arithmetic::INTEGER_BITS;
 pub use execute::RUN_DEPTH;
 pub use facts::FactsId;
 pub use literals::LITERAL_DIGITS;
+pub use normal_form::Shown;
 pub use polynomial::POLYNOMIAL_TERMS;
 
 pub use value::Value;
@@ -164,6 +167,8 @@ pub struct Machine<'a> {
     /// The statement that a running program has reached.
     statement: Option<DefId>,
     output: Option<&'a mut dyn Write>,
+    /// What has been printed, while that is kept from the output.
+    held_back: Option<Vec<u8>>,
 }
 
 impl Machine<'_> {
@@ -192,6 +197,7 @@ impl Machine<'_> {
             returned: Value::Unset,
             statement: None,
             output: None,
+            held_back: None,
         }
     }
 }

@@ -5,7 +5,8 @@ use super::{Halt, Reduced};
 use crate::blocks::{DefId, DefKind};
 use crate::core::failure::Checked;
 use crate::core::terms::{Telescope, Term, TermId, TermVec};
-use crate::core::{Core, Host};
+use crate::core::{Core, Host, Member};
+use crate::names::Name;
 use ast_import::with_stack;
 use std::io::Write;
 
@@ -14,6 +15,13 @@ const UNFOLDINGS: u32 = 400;
 
 /// How many parts of a value are computed for showing it.
 const SHOWN_PARTS: u32 = 2000;
+
+/// The value of an expression, for showing it.
+pub enum Shown {
+    Term(TermId),
+    /// What the library's own `<<` prints for it.
+    Text(Vec<u8>),
+}
 
 impl<'a, H: Host> Core<'a, H> {
     /// `term`, evaluated throughout. Recursive types keep their names, and data stays as it is written.
@@ -89,14 +97,21 @@ impl<'a, H: Host> Core<'a, H> {
     pub fn value_of_expression(
         &mut self,
         statement: DefId,
-        term: TermId,
+        (term, ty): (TermId, TermId),
         output: &'a mut dyn Write,
-    ) -> Checked<Result<TermId, Halt>> {
+    ) -> Checked<Result<Shown, Halt>> {
+        self.machine.output = Some(output);
+        if let Err(halt) = self.replay_statements() {
+            return Ok(Err(halt));
+        }
         self.machine.statement = Some(statement);
+        if let Some(printer) = self.printer_of_library_data(ty) {
+            return Ok(self.printed_by(printer, term).map(Shown::Text));
+        }
         // What has no value as a type, or takes too long, may still run.
         let mut value = self.reducing(|this| this.evaluate(term, &Env::None)).unwrap_or(Value::Unstable);
         if value.is_partial() {
-            match self.run_expression(term, output) {
+            match self.run_expression(term) {
                 Ok(Value::Token) if self.is_stable(term) => {}
                 Ok(computed) => value = computed,
                 // An axiom has no value, so an expression that needs one stays as it is.
@@ -108,7 +123,23 @@ impl<'a, H: Host> Core<'a, H> {
         let normal = self.reducing(|this| this.in_full(value, &mut parts_left))?;
         // Statements have no normal form, so a function that has them goes by the name that was given.
         let has_statements = self.terms.any(normal, |part| matches!(part, Term::Imperative { .. }));
-        Ok(Ok(if has_statements { term } else { normal }))
+        Ok(Ok(Shown::Term(if has_statements { term } else { normal })))
+    }
+
+    /// The `<<` of a library's domain whose values have no literals, such as a list or a fraction.
+    fn printer_of_library_data(&mut self, ty: TermId) -> Option<TermId> {
+        let shape = self.shape(ty).ok()?;
+        self.library_head(shape)
+            .filter(|&own| own != Name::TUPLE && matches!(self.terms.get(shape), Term::Apply { .. }))?;
+        let (name, writer) = (self.program.names.intern(b"<<"), self.program.names.intern(b"TextWriter"));
+        let (writer, members) = (self.library_type(writer), self.exports_of(shape).ok()?.members);
+        let wanted = self.function_type(&[writer, shape], writer);
+        let is_it = |member: &&Member| {
+            self.member_type(member).is_ok_and(|own| self.same_written(own, wanted))
+                && matches!(self.all_hold(&member.conditions), Ok(Some(true)))
+        };
+        members.named(name).find(is_it)?;
+        Some(self.term(Term::Export { domain: shape, name, ty: wanted }))
     }
 
     fn mentions_axiom(&mut self, value: &Value) -> bool {

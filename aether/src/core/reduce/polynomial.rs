@@ -61,7 +61,7 @@ impl Polynomial {
     }
 
     /// The simplest value that the polynomial is: a number, one unknown, or itself without unused unknowns.
-    fn into_value(mut self) -> Value {
+    pub(super) fn into_value(mut self) -> Value {
         self.terms.retain(|_, coefficient| !coefficient.is_zero());
         let mut used: Vec<u32> = self.terms.keys().flatten().copied().collect();
         used.sort_unstable();
@@ -215,7 +215,7 @@ impl<H: Host> Core<'_, H> {
                 *coefficient = self.on_pair(Operation::Quotient, coefficient, &divisor, |a, b| a / b)?;
             }
         }
-        self.stuck(Neutral::Zero(polynomial.into_value(), machine))
+        self.stuck_test(Neutral::Zero(polynomial.into_value(), machine))
     }
 
     /// `value > 0`, with common factors taken out.
@@ -229,6 +229,6 @@ impl<H: Host> Core<'_, H> {
         for coefficient in polynomial.terms.values_mut() {
             *coefficient = self.on_pair(Operation::Quotient, coefficient, &divisor, Integer::div_ceil)?;
         }
-        self.stuck(Neutral::Positive(polynomial.into_value()))
+        self.stuck_test(Neutral::Positive(polynomial.into_value()))
     }
 }

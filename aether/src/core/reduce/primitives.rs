@@ -40,7 +40,7 @@ pub struct Primitive {
     pub carrier: Carrier,
 }
 
-const STANDARD_OUTPUT: i64 = 1;
+pub const STANDARD_OUTPUT: i64 = 1;
 const STANDARD_ERROR: i64 = 2;
 
 impl Primitive {
@@ -174,6 +174,10 @@ impl<H: Host> Core<'_, H> {
         let Some(bytes) = bytes else { return Ok(None) };
         if self.machine.mode.is_trial && matches!(writer, Value::Machine(_)) {
             return fault(Fault::Undefined);
+        }
+        if let (Value::Machine(_), Some(held)) = (writer, &mut self.machine.held_back) {
+            held.extend(bytes);
+            return Ok(Some(writer.clone()));
         }
         let written = match (writer, &mut self.machine.output) {
             (Value::Machine(STANDARD_OUTPUT), Some(output)) if operation == Operation::Flush => {

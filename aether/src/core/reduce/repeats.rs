@@ -2,7 +2,7 @@
 //! mentions no local name.
 
 use super::Reduced;
-use super::value::{Env, Value, Values};
+use super::value::{Env, Neutral, Value, Values};
 use crate::core::memo::{Memo, Validity};
 use crate::core::terms::{Term, TermId, TermList};
 use crate::core::{Core, Host};
@@ -65,8 +65,9 @@ impl<H: Host> Core<'_, H> {
     pub(super) fn evaluate_shared(&mut self, term: TermId, env: &Env) -> Reduced {
         let info = &self.terms.info[term];
         match info.term {
-            Term::Apply { .. } if !self.options.eval_cache || self.machine.mode.running => {}
+            Term::Apply { .. } if self.machine.mode.running => {}
             Term::Apply { .. } if info.blocks == 0 => return self.closed_call(term, env),
+            Term::Apply { .. } if !self.options.eval_cache => {}
             // A call of one argument is too often a link of a long chain, which never repeats.
             Term::Apply { callee, arguments }
                 if arguments.places().len() > 1 && self.are_names(callee, arguments) =>
@@ -96,11 +97,13 @@ impl<H: Host> Core<'_, H> {
             return Ok(known);
         }
         let (before, steps_left) = (self.ledger(), self.machine.mode.steps_left);
-        let value = match self.evaluate_deeper(term, env)? {
-            Value::Unstable => self.value_by_trial(term)?.unwrap_or(Value::Unstable),
-            value => value,
-        };
-        if self.validity_since(before) == Some(Validity::Everywhere)
+        let mut value = self.evaluate_deeper(term, env)?;
+        // Its parts may need data that only the whole makes.
+        if matches!(value, Value::Unstable) || matches!(value.neutral(), Some(Neutral::Suspended { .. })) {
+            value = self.value_by_trial(term)?.unwrap_or(value);
+        }
+        if self.options.eval_cache
+            && self.validity_since(before) == Some(Validity::Everywhere)
             && steps_left - self.machine.mode.steps_left >= COSTLY_STEPS
         {
             self.remember(|core| &mut core.machine.repeats.costly, term, value.clone(), before);

@@ -9,7 +9,7 @@
 //! Every constant that it uses, and its result, must be [frozen](super::frozen). So a trial that ends has seen nothing
 //! that can differ between two runs of the term, and has left nothing behind.
 
-use super::value::{Env, Frame, Neutral, Value, Values, find_frame, frames};
+use super::value::{CHANGEABLE, Env, Frame, Neutral, Value, Values, find_frame, frames};
 use super::{Halt, Mode, Reduced, Stop, fault};
 use crate::blocks::{BlockId, BlockKind, DefId, DefKind};
 use crate::core::effects::Premise;
@@ -33,6 +33,9 @@ struct Made {
     now: u64,
     /// Nothing older than this may be changed.
     floor: u64,
+    /// The program itself has called an operation of `List`, and nothing else is under way. Any other cell may be the
+    /// representation of another domain, whose operations change it.
+    is_listing: bool,
     /// The variables of loops that stand outside every function.
     loop_variables: Vec<DefId>,
 }
@@ -268,7 +271,7 @@ impl<H: Host> Core<'_, H> {
         }
     }
 
-    /// Runs `work`, which in a trial may change only what it makes itself.
+    /// Runs `work`, which in a trial may change only what it makes itself, and may not throw or jump.
     pub(super) fn changing_nothing_older<T>(
         &mut self,
         work: impl FnOnce(&mut Self) -> Reduced<T>,
@@ -277,6 +280,19 @@ impl<H: Host> Core<'_, H> {
         let floor = std::mem::replace(&mut made.floor, made.now);
         let outcome = work(self);
         self.machine.trials.made.floor = floor;
+        match outcome {
+            Err(stop) if self.machine.mode.is_trial && !matches!(stop, Stop::Failed(_)) => {
+                fault(Fault::Undefined)
+            }
+            outcome => outcome,
+        }
+    }
+
+    /// Runs `work`, in which the cells that are made are or are not those of a plain list.
+    pub(super) fn listing<T>(&mut self, is_listing: bool, work: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = std::mem::replace(&mut self.machine.trials.made.is_listing, is_listing);
+        let outcome = work(self);
+        self.machine.trials.made.is_listing = outer;
         outcome
     }
 
@@ -315,6 +331,8 @@ impl<H: Host> Core<'_, H> {
     #[inline(never)]
     pub(super) fn call_in_trial(&mut self, callee: TermId, arguments: TermList, env: &Env) -> Reduced {
         let operands: TermVec = self.terms.list(arguments).iter().copied().chain([callee]).collect();
+        let is_list =
+            matches!(self.terms.get(callee), Term::Export { domain, .. } if self.is_plain_list(domain));
         let (callee, arguments) = self.in_any_order(&operands, env, |this| {
             let arguments: Values = operands[..operands.len() - 1]
                 .iter()
@@ -325,7 +343,10 @@ impl<H: Host> Core<'_, H> {
         if matches!(callee, Value::Unstable | Value::Token) {
             return fault(Fault::Undefined);
         }
-        self.apply(callee, arguments)
+        if env.as_ref().is_some_and(|frame| self.is_in_library(frame.block)) {
+            return self.apply(callee, arguments);
+        }
+        self.listing(is_list, |this| this.apply(callee, arguments))
     }
 
     #[inline(never)]
@@ -336,7 +357,12 @@ impl<H: Host> Core<'_, H> {
                 let value = self.in_any_order(&self.computed_parts(term), env, |this| {
                     this.evaluate_plain_form(term, env)
                 })?;
-                self.note_maker(term, env);
+                let is_hidden =
+                    self.note_maker(term, env) == Some(Name::LIST) && !self.machine.trials.made.is_listing;
+                let value = match value {
+                    Value::Record(cell) if is_hidden => Value::record(cell.values.take(), CHANGEABLE),
+                    value => value,
+                };
                 Ok(self.newly_made(value))
             }
             Term::Update { record, index, value } => {
@@ -353,17 +379,18 @@ impl<H: Host> Core<'_, H> {
     }
 
     /// Notes which of the library's domains builds records of the type that `term` does.
-    fn note_maker(&mut self, term: TermId, env: &Env) {
-        let (Term::Construct { ty, .. } | Term::Inject { ty, .. }) = self.terms.get(term) else { return };
-        let Some(block) = env.as_ref().map(|frame| frame.block).filter(|&own| self.is_in_library(own)) else {
-            return;
+    fn note_maker(&mut self, term: TermId, env: &Env) -> Option<Name> {
+        let (Term::Construct { ty, .. } | Term::Inject { ty, .. }) = self.terms.get(term) else {
+            return None;
         };
+        let block = env.as_ref().map(|frame| frame.block).filter(|&own| self.is_in_library(own))?;
         let program = &self.program;
         let add = program.enclosing(block).find(|&own| program.blocks[own].kind == BlockKind::Add);
         let maker =
             add.and_then(|add| program.blocks[add].owner).map(|owner| program.definitions[owner].name);
         let known = self.machine.trials.makers.entry(ty).or_insert(maker);
         *known = known.filter(|&own| Some(own) == maker);
+        maker
     }
 
     /// A type is computed only when it is needed, so computing it must do nothing.

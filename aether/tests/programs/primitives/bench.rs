@@ -42,6 +42,13 @@ impl Bench {
         Bench { library, source, options }
     }
 
+    /// The same, for a program that has a `pretend` between machine types.
+    pub fn lenient(library: Library) -> Self {
+        let mut bench = Bench::new(library);
+        bench.options.strict = false;
+        bench
+    }
+
     /// `body` after the library's includes and imports. `out` is the standard output.
     pub fn program(&self, body: &str) -> String {
         let include = match self.library {

@@ -3,6 +3,8 @@
 //! `AETHER_PRIMITIVES=SEED` chooses other random values. See `docs/testing.md`.
 
 mod bench;
+mod builtins;
+mod containers;
 mod purity;
 mod rows;
 mod samples;
@@ -33,7 +35,19 @@ pub fn trials() -> Vec<Trial> {
     (compared("values", values::agree, [Prelude, Aldor, Algebra]).into_iter())
         .chain(compared("scripts", scripts::agree, [Prelude, Aldor, Algebra]))
         .chain(compared("purity", purity::holds, [Aldor, Algebra, Axllib]))
-        .chain([listed])
+        .chain(compared("containers", containers::agree, [Prelude, Aldor, Algebra]))
+        .chain([
+            needing_compiler(trial(
+                "primitives::containers::are_left_alone".into(),
+                containers::are_left_alone,
+            )),
+            needing_compiler(trial("primitives::builtins::agree".into(), builtins::agree)),
+            trial(
+                "primitives::builtins::every_operation_has_a_row".into(),
+                builtins::every_operation_has_a_row,
+            ),
+            listed,
+        ])
         .collect()
 }
 

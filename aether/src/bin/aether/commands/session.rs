@@ -101,7 +101,7 @@ impl<'a> Session<'a> {
     pub fn evaluate(&mut self, file: &Path, expression: &OsStr) -> Result<(), Failure> {
         let mut scope = Scope::new(Some(file), self.settings, &self.options)?;
         standard_output::watch(&self.options.cancel);
-        match scope.enter(expression.as_encoded_bytes(), &mut self.messages)? {
+        match scope.evaluate(expression.as_encoded_bytes(), &mut self.messages)? {
             Entered::Definitions => Err(Failure::NoExpression),
             Entered::Expression | Entered::Error => Ok(()),
         }

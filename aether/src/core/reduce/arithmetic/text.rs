@@ -12,7 +12,9 @@ use std::cell::Ref;
 
 /// The result of `operation`, if every build of the library gives the same.
 pub fn on_characters(operation: Operation, operands: &[Value]) -> Option<Value> {
+    let is_ascii = |operand: &Value| !matches!(operand, Character(byte) if !byte.is_ascii());
     Some(match (operation, operands) {
+        _ if !matches!(operation, Equal | NotEqual) && !operands.iter().all(is_ascii) => return None,
         (Char, [Machine(code)]) => Character(u8::try_from(*code).ok().filter(u8::is_ascii)?),
         (Ord, [Character(byte)]) => Machine((*byte).into()),
         (Lower, [Character(byte)]) => Character(byte.to_ascii_lowercase()),

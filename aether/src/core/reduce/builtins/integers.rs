@@ -40,8 +40,7 @@ pub fn on_words(Builtin { action, to, .. }: Builtin, operands: &[Value]) -> Redu
         (|own: i64| u128::from(own as u64), |own: i64| u32::try_from(own).ok().filter(|&own| own < 64));
     let number = match (action, &words[..]) {
         (
-            Quotient | Remainder | QuotientAndRemainder | AddModulo | SubtractModulo | MultiplyModulo
-            | DoubleDivide,
+            Quotient | Remainder | QuotientAndRemainder | AddModulo | SubtractModulo | DoubleDivide,
             [.., 0],
         ) => {
             return fault(Fault::DivisionByZero);
@@ -57,6 +56,8 @@ pub fn on_words(Builtin { action, to, .. }: Builtin, operands: &[Value]) -> Redu
         (MultiplyStep, &[a, b, c, carry]) => {
             return Ok(Some(several(halves(wide(a) * wide(b) + wide(c) + wide(carry)))));
         }
+        // The run-time system loses the high half of some quotients.
+        (DoubleDivide, &[high, _, divisor]) if wide(high) >= wide(divisor) => None,
         (DoubleDivide, &[high, low, divisor]) => {
             let (quotient, remainder) = (wide(high) << 64 | wide(low)).div_rem(&wide(divisor));
             let [high, low] = halves(quotient);
@@ -74,7 +75,7 @@ pub fn on_words(Builtin { action, to, .. }: Builtin, operands: &[Value]) -> Redu
         (Gcd, &[a, b]) => a.checked_abs().zip(b.checked_abs()).map(|(a, b)| a.gcd(&b)),
         (AddModulo, &[a, b, n]) => a.wrapping_add(b).checked_rem(n),
         (SubtractModulo, &[a, b, n]) => a.wrapping_sub(b).checked_rem(n),
-        (MultiplyModulo, &[a, b, n]) => a.wrapping_mul(b).checked_rem(n),
+
         (Not, &[a]) => Some(!a),
         (And, &[a, b]) => Some(a & b),
         (Or, &[a, b]) => Some(a | b),

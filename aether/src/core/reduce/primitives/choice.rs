@@ -82,7 +82,7 @@ impl<H: Host> Core<'_, H> {
         })
     }
 
-    fn parameter_types(&self, export: TermId) -> Vec<TermId> {
+    pub(in crate::core::reduce) fn parameter_types(&self, export: TermId) -> Vec<TermId> {
         let Term::Export { ty, .. } = self.terms.get(export) else { return Vec::new() };
         let Term::Map { parameters, .. } = self.terms.get(ty) else { return Vec::new() };
         self.terms.telescope(parameters).fields.iter().map(|field| field.ty).collect()
