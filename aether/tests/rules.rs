@@ -93,7 +93,7 @@ macro_rules! families {
 families! {
     apartness, assignments, blocks, branches, bytes, calls, collections, cases, conditionals, conversions, costs, declarations, domains,
     effects, enumerations, equality, escapes, exceptions, extensions, foreign, generators, implicit, inference, inheritance, initialisation, integers, jumps, labels, lazy, limits, mixins, scopes,
-    lists, literals, loops, meanings, mutation, overloading, primitives, records, selections, totality, trials, verdicts,
+    arithmetic, implied, lists, literals, loops, meanings, mutation, overloading, primitives, records, selections, totality, trials, verdicts,
 }
 
 #[test]

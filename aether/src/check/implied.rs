@@ -15,6 +15,8 @@ use crate::problem::Problem;
 const CHOICES: usize = 64;
 /// How many pairs of types one call opens.
 const PAIRS: u32 = 200;
+/// A size of more terms than this is written as it evaluates.
+const LONG_SIZE: u32 = 24;
 /// The exponents that are tried for an unknown one.
 const EXPONENTS: u32 = 63;
 
@@ -105,9 +107,10 @@ impl Engine<'_> {
             };
             self.solve(&mut search, &pairs, &variables, &types);
             let values: TermVec = variables.iter().map(|&own| self.substitute(own, &search.solved)).collect();
-            match (0..values.len())
-                .find(|&place| implied[place] && self.has_unknown(values[place], &variables))
-            {
+            match (0..values.len()).find(|&place| {
+                implied[place]
+                    && (self.has_unknown(values[place], &variables) || !self.is_stable(values[place]))
+            }) {
                 Some(place) => unsolved = Some(parameters.fields[place].name),
                 None if !solutions.contains(&values) => solutions.push(values),
                 None => {}
@@ -115,11 +118,16 @@ impl Engine<'_> {
         }
         if let (Some(name), []) = (unsolved, &solutions[..]) {
             // An argument's own error says more.
-            arguments.iter().try_for_each(|&own| {
-                self.infer(own)
-                    .map(drop)
-                    .or_else(|failure| if failure.site == Some(own) { Ok(()) } else { Err(failure) })
-            })?;
+            for &own in arguments {
+                match self.infer(own) {
+                    Err(failure)
+                        if failure.site != Some(own) || matches!(failure.problem, Problem::Unsolved(_)) =>
+                    {
+                        return Err(failure);
+                    }
+                    _ => {}
+                }
+            }
             return Err(self.rejected(Problem::Unsolved(name)));
         }
         let outcomes: Vec<Checked<Readings>> = solutions
@@ -187,6 +195,10 @@ impl Engine<'_> {
 
     fn settle_unknown(&mut self, unknown: TermId, value: TermId, search: &mut Search) {
         let Term::Variable(id) = self.terms.get(unknown) else { return };
+        // Written as it stands, a size could double at each call of a nest.
+        let is_long =
+            self.terms.size(value) > LONG_SIZE && self.is_stable(value) && self.integer_sort(value).is_some();
+        let value = if is_long { self.briefly_shaped(value).unwrap_or(value) } else { value };
         search.unknowns.retain(|&own| own != unknown);
         for place in 0..search.solved.len() {
             search.solved[place].1 = self.substitute(search.solved[place].1, &[(id, value)]);
@@ -204,9 +216,7 @@ impl Engine<'_> {
         if search.unknowns.contains(&pattern) {
             return self.settle_unknown(pattern, found, search);
         }
-        let sort =
-            self.type_of(pattern).and_then(|ty| self.shape(ty)).ok().and_then(|ty| self.library_head(ty));
-        if let Some(sort @ (Name::INTEGER | Name::MACHINE_INTEGER)) = sort {
+        if let Some(sort) = self.integer_sort(pattern) {
             return search.equations.push(([pattern, found], sort == Name::MACHINE_INTEGER));
         }
         if !self.match_parts([pattern, found], search) {

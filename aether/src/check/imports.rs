@@ -373,6 +373,18 @@ impl Engine<'_> {
         })
     }
 
+    /// A domain that `block` imports whole, and whose category has `name` under a condition that is not known to hold.
+    pub fn import_declaring(&mut self, block: BlockId, name: Name) -> Option<TermId> {
+        let mut domains = Vec::new();
+        for block in self.importing_blocks(block, None) {
+            let imported = self.settled_imports(block).into_iter().flat_map(|imports| &imports.domains);
+            domains.extend(
+                imported.filter(|own| !own.route.partial && own.members.declares(name)).map(|own| own.domain),
+            );
+        }
+        domains.into_iter().find(|&own| self.exported_meanings(own, name).is_ok_and(|own| own.is_empty()))
+    }
+
     /// The names of the exports in scope in `block`.
     pub fn imported_names(&mut self, block: BlockId) -> Vec<Name> {
         let mut names = Vec::new();

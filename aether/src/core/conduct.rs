@@ -4,7 +4,7 @@ mod list;
 
 use crate::blocks::Base;
 use list::Group;
-pub use list::UNCHANGING_DOMAINS;
+pub use list::{OF_RATIONALS, UNCHANGING_DOMAINS};
 
 /// What a compiled operation does besides giving its value.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]

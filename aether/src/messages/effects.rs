@@ -85,7 +85,7 @@ impl Wording<'_, '_> {
         draft.note(format!("{subject} {effect}"), position);
     }
 
-    fn name_of(&self, id: DefId) -> String {
+    pub(super) fn name_of(&self, id: DefId) -> String {
         match self.engine.program.definitions[id].name {
             Name::ANONYMOUS => "_".into(),
             name => self.name(name),

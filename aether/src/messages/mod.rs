@@ -10,6 +10,7 @@ mod limits;
 mod obstacles;
 mod problems;
 mod running;
+mod sizes;
 mod spelling;
 mod totality;
 mod types;
@@ -30,6 +31,8 @@ use std::cell::Cell;
 const SUGGESTIONS: u32 = 100;
 /// How many candidates or types one message lists.
 const LISTED: usize = 12;
+/// How many of the meanings that do not fit a call are shown.
+const NEAREST: usize = 4;
 
 /// Puts what was found of one program into words.
 pub struct Wording<'e, 'a> {

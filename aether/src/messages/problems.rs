@@ -76,6 +76,9 @@ impl Wording<'_, '_> {
                     format!("a value of type {} cannot be applied to these arguments", self.list(types)),
                 );
                 types.iter().take(LISTED).for_each(|&ty| self.note_evaluated(&mut draft, "the type", ty));
+                if types.iter().any(|&ty| self.representation_of(ty).is_some()) {
+                    draft.note("`rep` gives the `Rep` of a `%`".into(), None);
+                }
                 draft
             }
             Problem::NotIterable(types) => {

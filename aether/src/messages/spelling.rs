@@ -33,6 +33,14 @@ impl Wording<'_, '_> {
             return draft;
         }
         let Some(site) = site else { return draft };
+        if let Some(domain) = self.engine.import_declaring(self.engine.program.exprs[site].block, name) {
+            let domain = self.show(domain);
+            draft.note(
+                format!("`{domain}` exports it only under a condition that is not known to hold here"),
+                None,
+            );
+            return draft;
+        }
         let declares =
             |block: &Block| block.slots.iter().any(|&id| self.engine.program.definitions[id].name == name);
         if self.engine.program.exported_names.contains(&name)

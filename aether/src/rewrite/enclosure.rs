@@ -3,7 +3,7 @@
 use super::changes::{Change, Clash};
 use super::{Rank, Rewriter};
 use crate::blocks::{ExprId, ExprKind};
-use crate::core::TermId;
+use crate::core::{Term, TermId};
 use crate::names::Name;
 use ast_import::{NodeId, Style, Tag};
 use pretend_export::Edit;
@@ -105,6 +105,29 @@ impl Rewriter<'_, '_> {
         let call = self.call(callee, [literal]);
         self.edits.push((Rank::Innermost, expr.node, Edit::Replace(call)));
         self.summarize(expr.position, Change::Copy);
+    }
+
+    /// `((n: N): T +-> export).(n)` for the `export` at `site`, if its `domain` can be made only under a test of `n`.
+    /// The compiler then makes the domain in that function, and not where the enclosing one starts.
+    pub(super) fn made_in_branch(&mut self, site: ExprId, domain: TermId, export: NodeId) -> NodeId {
+        let tested = self.stock().tested_arguments(site, domain);
+        let ty = self.engine.typed().meaning(site).and_then(|own| self.engine.type_of(own).ok());
+        let Some(ty) = ty.filter(|_| !tested.is_empty()) else { return export };
+        let (mut parameters, mut arguments) = (Vec::new(), Vec::new());
+        for id in tested {
+            let (variable, Some(ty)) = (self.engine.term(Term::Variable(id)), self.engine.known_type(id))
+            else {
+                return export;
+            };
+            let parts = [self.for_stock(variable, site), self.for_stock(ty, site)];
+            parameters.push(self.node(Tag::Declare, &parts));
+            arguments.push(self.for_stock(variable, site));
+        }
+        let parts = [self.node(Tag::Comma, &parameters), self.for_stock(ty, site), export];
+        let function = self.node(Tag::Lambda, &parts);
+        let call = self.call(function, arguments);
+        self.tree.set_style(call, Style::Dot);
+        call
     }
 
     /// `((): T +-> { statements }).()`, for the place of `site`.

@@ -31,8 +31,10 @@ impl Writing {
 }
 
 impl Rewriter<'_, '_> {
-    pub(super) fn for_reading(&mut self, term: TermId, in_full: bool) -> NodeId {
-        self.express(term, &mut Writing::new(None, if in_full { WRITABLE_NODES } else { READABLE_NODES }))
+    /// Syntax for a person, and whether some of it is left out.
+    pub(super) fn for_reading(&mut self, term: TermId, in_full: bool) -> (NodeId, bool) {
+        let mut writing = Writing::new(None, if in_full { WRITABLE_NODES } else { READABLE_NODES });
+        (self.express(term, &mut writing), writing.failed)
     }
 
     /// Syntax that means `term` at `site`.

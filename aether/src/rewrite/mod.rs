@@ -78,13 +78,19 @@ pub fn rewrite(
     if rewriter.failures.is_empty() { Ok(rewriter.finish()) } else { Err(rewriter.failures) }
 }
 
+/// What stands for a part of a type that is not shown.
+pub const OMITTED: &str = "...";
+
 /// A term in Aldor syntax, for a person to read. A long one is cut short unless it is wanted `in_full`.
 pub fn printed(engine: &mut Engine, term: TermId, in_full: bool) -> String {
     let mut rewriter = Rewriter::new(engine, None, Tree::new());
-    let node = rewriter.for_reading(term, in_full);
+    let (node, is_partial) = rewriter.for_reading(term, in_full);
     let mut text = pretend_export::print_expression(&rewriter.tree, node);
+    if is_partial {
+        text = text.replace("_?", OMITTED);
+    }
     if let Some((end, _)) = text.char_indices().nth(READABLE_CHARACTERS).filter(|_| !in_full) {
-        text.replace_range(end.., "...");
+        text.replace_range(end.., OMITTED);
     }
     text
 }

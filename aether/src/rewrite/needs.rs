@@ -66,6 +66,7 @@ impl Rewriter<'_, '_> {
             Need::Widen(ty) => self.restrict(site, ty, Change::Widen(ty)),
             Need::Qualify { name, domain, assume } => {
                 let qualified = self.qualified(site, name, domain, assume);
+                let qualified = self.made_in_branch(site, domain, qualified);
                 self.edit_at(
                     site,
                     Edit::Replace(qualified),

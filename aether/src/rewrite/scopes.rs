@@ -205,7 +205,8 @@ impl Rewriter<'_, '_> {
                 self.node(Tag::Free, &[own])
             })
             .collect();
-        statements.extend(rest);
+        // The compiler takes the place of a macro, in such a function, for a missing value.
+        statements.extend(rest.iter().filter(|&&own| self.tree.tag(own) != Tag::Nothing));
         let mut call = self.called_on_the_spot(whole, ty, &statements);
         if returns {
             call = self.node(Tag::Return, &[call]);

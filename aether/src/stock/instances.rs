@@ -247,6 +247,27 @@ impl Stock<'_, '_> {
         None
     }
 
+    /// The values that a test around `site` is about, and without which making `domain` may fail or have no end.
+    pub fn tested_arguments(&mut self, site: ExprId, domain: TermId) -> Vec<DefId> {
+        let program = &self.engine.program;
+        let tests = program
+            .guard_chain(program.exprs[site].guard)
+            .filter_map(|own| self.engine.known_body(program.guards[own].condition));
+        let tested: Vec<DefId> = tests.flat_map(|test| self.names_in(test, site)).collect();
+        let mut names = self.names_in(domain, site);
+        names.sort_unstable();
+        names.dedup();
+        names.retain(|&id| {
+            tested.contains(&id) && self.engine.program.definitions[id].kind == DefKind::Parameter
+        });
+        names.retain(|&id| !self.is_type(id));
+        if names.is_empty() || self.engine.program.exprs[site].in_type || self.cannot_fail(domain) {
+            Vec::new()
+        } else {
+            names
+        }
+    }
+
     /// Whether `term` is a chain of `if`s, one of which makes `test` itself.
     fn branches_on(&self, term: TermId, test: TermId) -> bool {
         matches!(self.engine.terms.get(term), Term::If { condition, then, otherwise, .. }

@@ -1,6 +1,7 @@
 //! Writes code over rows whose sizes are unknown: early exits, local sizes, branches, variables and recursion.
 
 use crate::program::Generator;
+use std::cmp::Ordering::{Equal, Greater, Less};
 
 /// A multiple of one unknown, and a constant.
 #[derive(Clone, PartialEq)]
@@ -30,11 +31,22 @@ pub struct Sizes {
     sum: Option<String>,
     /// A parameter that a test has shown to be positive.
     positive: Option<String>,
+    /// The values of the unknown that the tests have ruled out. The two ends stand for all that lie beyond.
+    excluded: Vec<usize>,
 }
+
+const VALUES: std::ops::RangeInclusive<usize> = 0..=4;
 
 impl Sizes {
     pub fn with_unknown(name: &str) -> Sizes {
         Sizes { names: vec![(name.into(), Size::of(name))], ..Sizes::default() }
+    }
+
+    /// This scope, where the unknown has passed `test`.
+    fn given(&self, test: impl Fn(usize) -> bool) -> Sizes {
+        let mut scope = self.clone();
+        scope.excluded.extend(VALUES.filter(|&own| !test(own)));
+        scope
     }
 }
 
@@ -63,8 +75,10 @@ impl Generator {
 
     /// A row of this size. The twin may get a longer one.
     pub fn sized_row(&mut self, size: &Size, scope: &Sizes) -> String {
-        self.places += 1;
-        if self.spoiled == Some(self.places) {
+        // Under tests that contradict each other any two sizes are equal, so no twin is wrong there.
+        let is_reached = VALUES.clone().any(|own| !scope.excluded.contains(&own));
+        self.places += usize::from(is_reached);
+        if is_reached && self.spoiled == Some(self.places) {
             return format!("(row$Row({}))(0)", self.size(&size.and(1), scope));
         }
         let fitting: Vec<_> = scope.rows.iter().filter(|own| own.1 == *size).cloned().collect();
@@ -122,12 +136,17 @@ impl Generator {
 
     fn sized_statement(&mut self, scope: &mut Sizes, depth: usize) -> String {
         let unknown = scope.names[0].0.clone();
-        let test =
-            format!("{unknown} {} {}", ["<", ">", "="][self.random.below(3)], 1 + self.random.below(3));
+        let ((sign, order), bound) = ([("<", Less), (">", Greater), ("=", Equal)][self.random.below(3)], 1 + self.random.below(3));
+        let test = format!("{unknown} {sign} {bound}");
+        let [passed, failed] = [true, false].map(|outcome| scope.given(|own| (own.cmp(&bound) == order) == outcome));
         match self.random.below(11) {
-            0 => format!("{test} => {}", self.measured(scope)),
+            0 => {
+*scope = failed;
+format!("{test} => {}", self.measured(&passed))
+}
             1 if scope.positive.is_none() => {
-                let exit = format!("{unknown} <= 0 => {}", self.measured(scope));
+                let exit = format!("{unknown} <= 0 => {}", self.measured(&scope.given(|own| own == 0)));
+                scope.excluded.push(0);
                 // It has no value unless the test has failed.
                 let partial = ["(12 quo #)", "fall(# - 1)"][self.random.below(2)].replace('#', &unknown);
                 scope.names.push((partial.clone(), Size::of(&partial)));
@@ -137,17 +156,23 @@ impl Generator {
             2..=4 => self.local_size(scope),
             5 if depth > 0 => {
                 let (inner, name) = (
-                    self.sized_body(&Sizes { sum: None, ..scope.clone() }, None, depth - 1),
+                    self.sized_body(&Sizes { sum: None, ..passed }, None, depth - 1),
                     self.fresh_name("t"),
                 );
                 match (&scope.sum, self.random.below(3)) {
                     (Some(sum), 0) => format!("if {test} then {sum} := {sum} + ({inner})"),
-                    (_, 1) => format!("{test} => {inner}"),
-                    _ => format!("{name}: Integer == if {test} then {inner} else {}", self.measured(scope)),
+                    (_, 1) => {
+*scope = failed;
+format!("{test} => {inner}")
+}
+                    _ => format!("{name}: Integer == if {test} then {inner} else {}", self.measured(&failed)),
                 }
             }
             6 if depth > 0 => {
-                let mut inner = scope.clone();
+                let mut inner = passed;
+                if scope.sum.is_none() {
+                    *scope = failed;
+                }
                 let parts = [self.local_size(&mut inner), self.local_row(&mut inner), self.measured(&inner)];
                 let last = scope.sum.as_ref().map_or("return".into(), |sum| format!("{sum} :="));
                 format!("if {test} then {{ {}; {}; {last} {} }}", parts[0], parts[1], parts[2])

@@ -76,7 +76,8 @@ impl Parser<'_> {
             }
         };
         token.at.end = token.at.end.max(token.at.start);
-        problem(token.at, format!("expected {what}, found {found}"))
+        let advice = if found == "`=`" { "; a definition has `==`, and an assignment `:=`" } else { "" };
+        problem(token.at, format!("expected {what}, found {found}{advice}"))
     }
 
     /// From `start` to the end of the last token read.

@@ -78,6 +78,9 @@ pub const CHANGES_LISTS: &[Group] = &[
     ("List", "map! merge! reverse! sort! split!", "*"),
 ];
 
+/// The pure exports of libalgebra's `Fraction Integer`, at any parameters.
+pub const OF_RATIONALS: &str = "+ - * / inv = ~= < <= > >= zero? one? coerce numerator denominator";
+
 /// The library's domains whose own code assigns no field of their values.
 pub const UNCHANGING_DOMAINS: &str = "Fraction Partial";
 

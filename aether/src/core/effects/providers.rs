@@ -6,7 +6,7 @@ use super::search::{Place, Search};
 use super::skeletons::ALIASES;
 use crate::blocks::{BlockId, BlockKind, DefId, DefKind};
 use crate::core::categories::Member;
-use crate::core::conduct::{Conduct, conduct};
+use crate::core::conduct::{Conduct, OF_RATIONALS, conduct, is_among};
 use crate::core::terms::{Compound, Term, TermId, TermList};
 use crate::core::{Core, Host};
 use crate::names::Name;
@@ -55,12 +55,26 @@ impl<H: Host> Core<'_, H> {
                     && !self.program.has_own_extensions(add)
                     && (calls == 0 || !usage.ty.gives_types()) =>
             {
-                self.compiled_purity(add, &usage.ty, &usage)
+                match calls == 1 && self.is_rationals(written) && is_among(&usage.name, OF_RATIONALS) {
+                    true => Ok(()),
+                    false => self.compiled_purity(add, &usage.ty, &usage),
+                }
             }
             (Some(add), _) => self.rely_on(Premise::Export(add, usage)),
             (None, Term::Compound(kind, _)) => self.language_purity(kind, &usage),
             (None, _) => self.unknown_export(domain, usage),
         }
+    }
+
+    /// Whether `domain` is the library's `Fraction Integer`, and the program has not extended `Integer`.
+    fn is_rationals(&mut self, domain: TermId) -> bool {
+        let Term::Apply { arguments, .. } = self.terms.get(domain) else { return false };
+        let &[ring] = self.terms.list(arguments) else { return false };
+        let ring = self.behind_aliases(ring);
+        self.program.computes_library()
+            && self.library_head(domain).is_some_and(|own| self.program.names.bytes(own) == b"Fraction")
+            && self.library_head(ring) == Some(Name::INTEGER)
+            && self.add_of(ring).is_some_and(|add| !self.program.has_own_extensions(add))
     }
 
     /// Whether a call is of an operation that only reads strings, on literals that nothing else can get at.

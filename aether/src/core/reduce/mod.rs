@@ -9,6 +9,7 @@ mod budget;
 mod builtins;
 mod calls;
 mod compounds;
+mod differences;
 mod equality;
 mod evaluate;
 mod execute;

@@ -136,6 +136,11 @@ impl<H: Host> Core<'_, H> {
                     && self.program.has_library_code() => {}
             Err(stop) => return Err(stop),
         }
+        // C gets other bytes for such a string than the interpreter does.
+        let is_foreign = |own: &Value| matches!(own, Value::Text(text) if !text.text().is_ascii());
+        if self.machine.mode.running && operands.iter().any(is_foreign) {
+            return Err(self.compiled_code(name).into());
+        }
         if self.machine.mode.running {
             let code = self.library_value(export)?;
             return self.apply(code, operands);

@@ -2,17 +2,22 @@
 //!
 //! A product of unknowns, and any call that has no law here, is one more unknown. A machine integer is its exact value less
 //! some whole number of turns of the word, so a law of order holds of it only where the tests rule those out.
+//!
+//! A part of a question may never be computed, and may then be ill-typed or endless. So each law only defines a new unknown
+//! from older ones, or gives the range of one that nothing defines: no law can contradict a test.
 
 use super::polynomial::Polynomial;
 use super::primitives::{Carrier, Operation, Primitive};
 use super::value::{Env, Neutral, Value};
 use super::{Halt, Reduced, Stop};
+use crate::blocks::DefKind;
 use crate::core::linear::{Formula, Sum, Unknown, in_word, is_satisfiable, wrapped};
 use crate::core::terms::{Term, TermId};
 use crate::core::{Checked, Core, Host};
 use crate::names::Name;
 use num_bigint::BigInt;
 use num_traits::{Signed, ToPrimitive, Zero};
+use rustc_hash::FxHashSet;
 use std::collections::BTreeMap;
 
 /// How many constraints one question may look at. Past that its answer is unknown.
@@ -23,6 +28,8 @@ const STEPS_PER_CONSTRAINT: u64 = 4;
 const CONDITIONALS: (usize, usize) = (24, 5);
 /// Two powers of one base are related if their exponents differ by at most this.
 const EXPONENT_GAP: i64 = 8;
+/// How many terms are searched for a way back to a conditional.
+const RECURSION_SEARCH: usize = 2_000;
 /// How many questions may be open at once. Telling two unknowns apart may take another.
 const NESTED: u32 = 3;
 
@@ -30,6 +37,13 @@ const NESTED: u32 = 3;
 struct Power {
     base: Value,
     exponent: Value,
+    whole: Value,
+    machine: bool,
+}
+
+/// A quotient or a remainder by an unknown.
+struct Division {
+    operands: [Value; 2],
     whole: Value,
     machine: bool,
 }
@@ -48,7 +62,12 @@ struct Question {
     laws: Vec<Formula>,
     unknowns: Unknown,
     opened: usize,
-    open: Vec<TermId>,
+    /// The conditionals whose branches are being translated.
+    open: Vec<Value>,
+    /// Whether one of those has turned out to be part of itself.
+    is_circular: bool,
+    quotients: Vec<Division>,
+    remainders: Vec<Division>,
 }
 
 impl Question {
@@ -137,7 +156,7 @@ impl<H: Host> Core<'_, H> {
         }
         self.asking(Question::default(), &facts, |this, question| {
             let holds = this.formula_of(test, question)?;
-            this.relate_powers(question)?;
+            this.relate(question)?;
             let (may_hold, may_fail) =
                 (this.may_be(&holds, question)?, this.may_be(&holds.negated(), question)?);
             Ok((may_hold != may_fail).then_some(may_hold))
@@ -169,15 +188,15 @@ impl<H: Host> Core<'_, H> {
         if facts.is_empty() && !may_have_laws(left) && !may_have_laws(right) {
             return Ok(false);
         }
-        let machine = match self.library_type_of(left).or_else(|| self.library_type_of(right)) {
-            Some(Name::INTEGER) => false,
-            Some(Name::MACHINE_INTEGER) => true,
+        let machine = match [left, right].map(|own| self.library_type_of(own)) {
+            [Some(Name::INTEGER), Some(Name::INTEGER)] => false,
+            [Some(Name::MACHINE_INTEGER), Some(Name::MACHINE_INTEGER)] => true,
             _ => return Ok(false),
         };
         let equal = self.asking(question, &facts, |this, question| {
             let (left, right) =
                 (this.sum_of(left, machine, question)?, this.sum_of(right, machine, question)?);
-            this.relate_powers(question)?;
+            this.relate(question)?;
             Ok(Some(!this.may_be(&left.equals(&right).negated(), question)?))
         })?;
         Ok(equal == Some(true))
@@ -253,6 +272,7 @@ impl<H: Host> Core<'_, H> {
     }
 
     fn unknown_truth(&mut self, test: &Value, question: &mut Question) -> Reduced<Formula> {
+        self.note_circle(test, question)?;
         for (known, formula) in question.truths.clone() {
             if self.same_neutral(&known, test)? {
                 return Ok(formula);
@@ -269,7 +289,15 @@ impl<H: Host> Core<'_, H> {
         Ok(holds)
     }
 
-    /// The test of an undecided conditional, and what `translate` makes of its branches. A recursive one is opened once.
+    fn note_circle(&mut self, value: &Value, question: &mut Question) -> Reduced<()> {
+        for open in question.open.clone() {
+            question.is_circular |= self.same_neutral(&open, value)?;
+        }
+        Ok(())
+    }
+
+    /// The test of an undecided conditional, and what `translate` makes of its branches. A recursive one stays shut, since
+    /// the equation of a call that has no end may be false.
     fn open_conditional<T>(
         &mut self,
         value: &Value,
@@ -277,8 +305,10 @@ impl<H: Host> Core<'_, H> {
         translate: impl Fn(&mut Self, &Value, &mut Question) -> Reduced<T>,
     ) -> Reduced<Option<(Formula, [T; 2])>> {
         let Some(Neutral::Branch { condition, term, env }) = value.neutral() else { return Ok(None) };
-        let is_recursive = question.open.contains(term) && !self.is_in_library_default(env);
-        if is_recursive || question.opened >= CONDITIONALS.0 || question.open.len() >= CONDITIONALS.1 {
+        if question.opened >= CONDITIONALS.0
+            || question.open.len() >= CONDITIONALS.1
+            || (!self.is_in_library_default(env) && self.may_recur(*term))
+        {
             return Ok(None);
         }
         let [Some(then), Some(otherwise)] = self.branches(*term).map(|branch| self.value_if_any(branch, env))
@@ -286,11 +316,59 @@ impl<H: Host> Core<'_, H> {
             return Ok(None);
         };
         question.opened += 1;
-        question.open.push(*term);
+        question.open.push(value.clone());
         let (condition, then) = (self.formula_of(condition, question)?, translate(self, &then, question)?);
         let otherwise = translate(self, &otherwise, question)?;
         question.open.pop();
-        Ok(Some((condition, [then, otherwise])))
+        let is_circular = question.is_circular;
+        question.is_circular &= !question.open.is_empty();
+        Ok((!is_circular).then_some((condition, [then, otherwise])))
+    }
+
+    /// Whether computing `conditional` may come to it again: by the program's own names, or by a call of an unknown.
+    fn may_recur(&self, conditional: TermId) -> bool {
+        let (mut pending, mut seen) = (self.terms.children(conditional).to_vec(), FxHashSet::default());
+        while let Some(part) = pending.pop() {
+            if part == conditional || seen.len() > RECURSION_SEARCH {
+                return true;
+            }
+            if !seen.insert(part) {
+                continue;
+            }
+            match self.terms.get(part) {
+                Term::Apply { callee, .. } | Term::Spread { callee, .. } if !self.is_known_callee(callee) => {
+                    return true;
+                }
+                Term::Export { domain, .. } if self.library_head(domain).is_none() => return true,
+                Term::Export { .. } => {}
+                Term::Define(id) | Term::Variable(id)
+                    if !self.program.is_library(id)
+                        && self.program.definitions[id].kind == DefKind::Constant =>
+                {
+                    let Some(body) = self.known_body(id) else { return true };
+                    pending.push(body);
+                }
+                _ => pending.extend(self.terms.children(part)),
+            }
+        }
+        false
+    }
+
+    /// Whether the code that a call of `callee` runs is named by it. No extension has replaced it.
+    fn is_known_callee(&self, callee: TermId) -> bool {
+        match self.terms.get(callee) {
+            Term::Export { domain, .. } => {
+                self.constructed_by(domain).is_some_and(|add| !self.program.has_own_extensions(add))
+            }
+            Term::Variable(id) => {
+                self.program.is_library(id)
+                    || self.known_body(id).is_some_and(|own| {
+                        matches!(self.terms.get(own), Term::Lambda { .. })
+                            && self.program.definitions[id].kind == DefKind::Constant
+                    })
+            }
+            _ => false,
+        }
     }
 
     /// Whether `env` is that of a default such as `max`, which is not recursive although one may be inside another.
@@ -338,6 +416,7 @@ impl<H: Host> Core<'_, H> {
 
     /// The place among the question's numbers of a value that is no polynomial. A new one brings its laws.
     fn place_of_number(&mut self, value: &Value, machine: bool, question: &mut Question) -> Reduced<usize> {
+        self.note_circle(value, question)?;
         for place in 0..question.numbers.len() {
             if self.same_neutral(&question.numbers[place].0.clone(), value)? {
                 return Ok(place);
@@ -345,7 +424,7 @@ impl<H: Host> Core<'_, H> {
         }
         let (number, place) = (question.unknown(), question.numbers.len());
         question.numbers.push((value.clone(), number.clone()));
-        question.laws.extend((machine && !question.ignores_overflow).then(|| in_word(&number, i64::BITS)));
+
         let law = match integer_call(value) {
             Some((
                 operation @ (Operation::Quotient | Operation::Remainder | Operation::Modulo),
@@ -357,11 +436,29 @@ impl<H: Host> Core<'_, H> {
                     !own.is_zero()
                         && !(on_words && own.to_i64().is_some_and(|own| own == -1 || own == i64::MIN))
                 };
-                let Some(divisor) = divisor.to_big().filter(is_defined) else { return Ok(place) };
-                let dividend = self.sum_of(dividend, on_words, question)?;
-                let (quotient, remainder) =
-                    question.divided(&dividend, &divisor, operation == Operation::Modulo);
-                Some(number.equals(if operation == Operation::Quotient { &quotient } else { &remainder }))
+                if let Some(divisor) = divisor.to_big().filter(is_defined) {
+                    let dividend = self.sum_of(dividend, on_words, question)?;
+                    let (quotient, remainder) =
+                        question.divided(&dividend, &divisor, operation == Operation::Modulo);
+                    Some(number.equals(if operation == Operation::Quotient { &quotient } else { &remainder }))
+                } else {
+                    let division = Division {
+                        operands: [dividend.clone(), divisor.clone()],
+                        whole: value.clone(),
+                        machine: on_words,
+                    };
+                    match operation {
+                        Operation::Quotient => question.quotients.push(division),
+                        Operation::Remainder => question.remainders.push(division),
+                        _ => {}
+                    }
+                    None
+                }
+            }
+            Some((Operation::ToMachine, [exact], false)) => {
+                let exact = self.sum_of(exact, false, question)?;
+                question.laws.push(in_word(&exact, i64::BITS).implying(number.equals(&exact)));
+                None
             }
             Some((Operation::Convert, [word], false)) if self.takes_word(value, 0) => {
                 Some(number.equals(&self.sum_of(word, true, question)?))
@@ -390,6 +487,10 @@ impl<H: Host> Core<'_, H> {
                 }
             },
         };
+        let is_word = |this: &mut Self| {
+            !question.ignores_overflow && this.library_type_of(value) == Some(Name::MACHINE_INTEGER)
+        };
+        let law = law.or_else(|| is_word(self).then(|| in_word(&number, i64::BITS)));
         question.laws.extend(law);
         Ok(place)
     }
@@ -403,7 +504,7 @@ impl<H: Host> Core<'_, H> {
     }
 
     /// Whether the parameter at `place` of the export that `call` calls is a `MachineInteger`.
-    fn takes_word(&self, call: &Value, place: usize) -> bool {
+    pub(super) fn takes_word(&self, call: &Value, place: usize) -> bool {
         let parameters = self.called_export(call).map(|own| self.parameter_types(own.0)).unwrap_or_default();
         parameters.get(place).is_some_and(|&own| self.library_head(own) == Some(Name::MACHINE_INTEGER))
     }
@@ -415,6 +516,36 @@ impl<H: Host> Core<'_, H> {
         (self.library_head(domain) == Some(Name::INTEGER) && self.program.names.bytes(name) == b"^").then(
             || Power { base: base.clone(), exponent: exponent.clone(), whole: value.clone(), machine: false },
         )
+    }
+
+    /// Adds the laws that join two of the question's unknowns.
+    fn relate(&mut self, question: &mut Question) -> Reduced<()> {
+        self.relate_powers(question)?;
+        self.relate_divisions(question)
+    }
+
+    /// `(n quo k) * k + n rem k` is `n` where `k > 0`.
+    fn relate_divisions(&mut self, question: &mut Question) -> Reduced<()> {
+        let quotients = std::mem::take(&mut question.quotients);
+        for Division { operands: [dividend, divisor], whole, machine } in
+            std::mem::take(&mut question.remainders)
+        {
+            for quotient in quotients.iter().filter(|own| own.machine == machine) {
+                let [ours, theirs] = quotient.operands.clone();
+                if !(self.equal(ours, dividend.clone())? && self.equal(theirs, divisor.clone())?) {
+                    continue;
+                }
+                let product = self.ring(Operation::Multiply, machine, &quotient.whole, &divisor)?;
+                let rest = self.ring(Operation::Subtract, machine, &dividend, &product)?;
+                if !matches!(rest, Value::Unstable) {
+                    let (rest, whole) =
+                        (self.sum_of(&rest, machine, question)?, self.sum_of(&whole, machine, question)?);
+                    let is_positive = self.sum_of(&divisor, machine, question)?.above(&Sum::default());
+                    question.laws.push(is_positive.implying(whole.equals(&rest)));
+                }
+            }
+        }
+        Ok(())
     }
 
     /// `b^(e + d)` is `b^e` times `d` more factors where `e >= 0`. And `b^0` is 1 unless `b` is 0.

@@ -76,6 +76,17 @@ pub fn are_left_alone() {
     let changers =
         ["add!(q, q)", "minus!(q, q)", "minus! q", "times!(q, q)", "normalize q", "inv q", "q ^ (2@Integer)"];
     rounds.extend(changers.map(|call| format!("say(Q, q); say(Q, {call});")));
+    for name in list::OF_RATIONALS.split(' ') {
+        let (ty, call) = match name {
+            "+" | "-" | "*" | "/" => ("Q", format!("q {name} inv q")),
+            "inv" => ("Q", "inv q".into()),
+            "coerce" => ("Q", "(3@Integer)::Q".into()),
+            "zero?" | "one?" => ("Boolean", format!("{name} q")),
+            "numerator" | "denominator" => ("Integer", format!("{name} q")),
+            _ => ("Boolean", format!("q {name} inv q")),
+        };
+        rounds.push(format!("say(Q, q); say({ty}, {call});"));
+    }
     rounds.push("say(Partial Z, m); say(Z, retract m);".into());
     let body: String = rounds.iter().map(|round| round.repeat(2) + "\n").collect();
     let program = format!(
