@@ -339,3 +339,14 @@ fn a_domain_whose_name_ends_as_a_librarys_does_is_a_domain() {
     let unit = "SizeLib: with { two: Integer } == add { two: Integer == 2 } size(): Integer == two$SizeLib;";
     assert_eq!(codes_of_client(unit, "r: Row(size()) == row 2;", true), [""; 0]);
 }
+
+#[test]
+fn a_call_into_another_unit_leaves_out_its_sizes() {
+    let project = Project(TempDir::new().unwrap());
+    project.build("rows", &(rows() + "grow(n: Integer, r: Row(n)): Row(n + 1) == blank;"));
+    assert_verified(&project.check("rows.ao", "longer(r: Row(2)): Row(3) == grow r;"));
+    assert_eq!(
+        project.check("rows.ao", "longer(r: Row(2)): Row(4) == grow r;").errors[0].code,
+        "type-mismatch"
+    );
+}

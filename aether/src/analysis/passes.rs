@@ -10,7 +10,7 @@ use crate::messages::Wording;
 use crate::options::Options;
 use crate::problem::{Miscompilation, Problem};
 use crate::report::{EditSummary, Report};
-use crate::rewrite::{Annotated, Change, Rewritten, annotate, write_implied};
+use crate::rewrite::{Annotated, Change, Rewritten, annotate, separate_rounds, write_implied};
 use crate::stock::{Needs, Precautions, Stock};
 use crate::totality::check_totality;
 use ast_import::{Position, Tree};
@@ -42,8 +42,33 @@ pub struct Analysis<'a> {
 }
 
 impl<'a> Analysis<'a> {
-    /// Checks `tree`, after writing in the types and the arguments that it leaves out.
+    /// Checks `tree`, after writing in the types and the arguments that it leaves out. If it is refused for a size that is
+    /// a loop's variable, it is checked again with that as a parameter.
     pub fn of(tree: &Tree, options: &'a Options, pass: Pass) -> Self {
+        let mut analysis = Analysis::with_arguments(tree, options, pass.clone());
+        let latest = analysis.annotated.as_ref().map_or(tree, |own| &own.0);
+        let is_short =
+            (!analysis.report.accepted() || analysis.report.unchecked > 0) && !options.is_cancelled();
+        let Some(rewritten) = is_short.then(|| separate_rounds(&mut analysis.engine, latest)).flatten()
+        else {
+            return analysis;
+        };
+        let mut second = Analysis::with_arguments(&rewritten.tree, options, pass);
+        let (old, new) = (&analysis.report, &second.report);
+        // A program that only has unchecked parts stays as it is, unless the stock compiler would miss an argument in it.
+        let is_better = new.errors.len() < old.errors.len()
+            || (new.accepted() && new.unchecked < old.unchecked && second.annotated.is_some());
+        if !is_better || new.unchecked > old.unchecked {
+            return analysis;
+        }
+        let (tree, later) = second.annotated.take().unwrap_or((rewritten.tree.clone(), Vec::new()));
+        let earlier = analysis.annotated.take().map_or(Vec::new(), |own| own.1);
+        let edits = [earlier, summaries(&mut analysis.engine, &rewritten), later].concat();
+        let report = Report { warnings: Vec::new(), ..second.report };
+        Analysis { annotated: Some((tree, edits)), report, ..second }
+    }
+
+    fn with_arguments(tree: &Tree, options: &'a Options, pass: Pass) -> Self {
         let mut analysis = Analysis::with_types(tree, options, pass.clone());
         let latest = analysis.annotated.as_ref().map_or(tree, |own| &own.0);
         let rewritten = match write_implied(&mut analysis.engine, latest) {

@@ -111,12 +111,15 @@ impl Engine<'_> {
                 implied[place]
                     && (self.has_unknown(values[place], &variables) || !self.is_stable(values[place]))
             }) {
-                Some(place) => unsolved = Some(parameters.fields[place].name),
+                Some(place) if self.has_unknown(values[place], &variables) => {
+                    unsolved = Some(Problem::Unsolved(parameters.fields[place].name))
+                }
+                Some(place) => unsolved = Some(Problem::Unstable(values[place])),
                 None if !solutions.contains(&values) => solutions.push(values),
                 None => {}
             }
         }
-        if let (Some(name), []) = (unsolved, &solutions[..]) {
+        if let (Some(problem), []) = (unsolved, &solutions[..]) {
             // An argument's own error says more.
             for &own in arguments {
                 match self.infer(own) {
@@ -128,7 +131,7 @@ impl Engine<'_> {
                     _ => {}
                 }
             }
-            return Err(self.rejected(Problem::Unsolved(name)));
+            return Err(self.rejected(problem));
         }
         let outcomes: Vec<Checked<Readings>> = solutions
             .into_iter()

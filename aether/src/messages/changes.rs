@@ -85,6 +85,10 @@ impl Wording<'_, '_> {
                 format!("pass {} as {}", self.show(value), self.name(name)),
                 "the types of the other arguments imply it",
             ),
+            Change::Round(name) => (
+                format!("make the loop's body a function of {}", self.name(name)),
+                "only a constant can stand in a type",
+            ),
             Change::Enclose => (
                 IN_FUNCTION.into(),
                 "the stock compiler miscompiles the constants of a `where` in an expression",

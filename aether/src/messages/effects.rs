@@ -2,7 +2,7 @@
 
 use super::{Draft, Wording};
 use crate::blocks::DefId;
-use crate::core::TermId;
+use crate::core::{Term, TermId};
 use crate::names::Name;
 use crate::problem::{Effect, Impurity, Route};
 
@@ -30,6 +30,14 @@ impl Wording<'_, '_> {
     pub(super) fn note_instability(&mut self, draft: &mut Draft, ty: TermId) -> bool {
         let Some((part, cause)) = self.engine.instability(ty) else { return false };
         let subject = format!("`{}`", self.show(part));
+        if matches!(self.engine.terms.get(part), Term::Variable(id) if self.engine.program.definitions[id].reach.is_some())
+        {
+            draft.note(
+                format!("{subject} is a loop's variable; in a function that takes it, it is a constant"),
+                None,
+            );
+            return true;
+        }
         self.note_impurity(draft, &subject, &cause);
         true
     }

@@ -63,7 +63,6 @@ impl Wording<'_, '_> {
         let (definition, body) = (&self.engine.program.definitions[id], self.engine.known_body(id));
         let has_statements = |body| self.engine.terms.any(body, |own| matches!(own, Term::Imperative { .. }));
         let reason = match (definition.kind, body) {
-            _ if definition.reach.is_some() => "is a loop's variable, so nothing is known of its value",
             (DefKind::Axiom | DefKind::Foreign, _) => "has no body here",
             (DefKind::Constant, Some(body)) if has_statements(body) => {
                 "has variables or loops, so it evaluates only where what they test is known"

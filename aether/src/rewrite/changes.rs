@@ -43,6 +43,8 @@ pub enum Change {
     Guard(Name),
     Exit,
     Scope(Name),
+    /// The body of a loop becomes a function of this variable.
+    Round(Name),
     Inline(Name),
     NameArgument(TermId, Name),
     DeclareType(Name),

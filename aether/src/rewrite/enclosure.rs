@@ -107,27 +107,41 @@ impl Rewriter<'_, '_> {
         self.summarize(expr.position, Change::Copy);
     }
 
-    /// `((n: N): T +-> export).(n)` for the `export` at `site`, if its `domain` can be made only under a test of `n`.
+    /// `((m: N): T +-> name$D).(n)` for the export at `site`, if its `domain` can be made only under a test of `n`.
     /// The compiler then makes the domain in that function, and not where the enclosing one starts.
-    pub(super) fn made_in_branch(&mut self, site: ExprId, domain: TermId, export: NodeId) -> NodeId {
-        let tested = self.stock().tested_arguments(site, domain);
-        let ty = self.engine.typed().meaning(site).and_then(|own| self.engine.type_of(own).ok());
-        let Some(ty) = ty.filter(|_| !tested.is_empty()) else { return export };
-        let (mut parameters, mut arguments) = (Vec::new(), Vec::new());
-        for id in tested {
-            let (variable, Some(ty)) = (self.engine.term(Term::Variable(id)), self.engine.known_type(id))
-            else {
-                return export;
-            };
-            let parts = [self.for_stock(variable, site), self.for_stock(ty, site)];
-            parameters.push(self.node(Tag::Declare, &parts));
-            arguments.push(self.for_stock(variable, site));
-        }
-        let parts = [self.node(Tag::Comma, &parameters), self.for_stock(ty, site), export];
-        let function = self.node(Tag::Lambda, &parts);
-        let call = self.call(function, arguments);
-        self.tree.set_style(call, Style::Dot);
-        call
+    pub(super) fn made_in_branch(&mut self, site: ExprId, name: Name, domain: TermId) -> Option<NodeId> {
+        let tested = Some(self.stock().tested_arguments(site, domain)).filter(|own| !own.is_empty())?;
+        let export = self.engine.typed().meaning(site)?;
+        let (ty, types) = (
+            self.engine.type_of(export).ok()?,
+            tested.iter().map(|&id| self.engine.known_type(id)).collect::<Option<Vec<_>>>()?,
+        );
+        Some(self.writing_at(site, domain, |this, writing| {
+            let (mut parameters, mut arguments) = (Vec::new(), Vec::new());
+            for (&id, ty) in tested.iter().zip(types) {
+                let (variable, fresh) = (
+                    this.engine.term(Term::Variable(id)),
+                    this.fresh_name(this.engine.program.definitions[id].name),
+                );
+                let parameter = this.identifier(fresh);
+                parameters.push(this.wrap(Tag::Declare, parameter, ty, writing));
+                arguments.push(this.express(variable, writing));
+                writing.bound.push((variable, fresh));
+            }
+            let bare = this.identifier(name);
+            let parts = [
+                this.node(Tag::Comma, &parameters),
+                this.express_type(ty, writing),
+                this.wrap(Tag::Qualify, bare, domain, writing),
+            ];
+            // The compiler needs the `pretend` to call a literal whose type is dependent.
+            let (literal, arrow) = (this.node(Tag::Lambda, &parts), this.identifier(Name::ARROW));
+            let ty = this.call(arrow, [parts[0], parts[1]]);
+            let function = this.node(Tag::PretendTo, &[literal, ty]);
+            let call = this.call(function, arguments);
+            this.tree.set_style(call, Style::Dot);
+            call
+        }))
     }
 
     /// `((): T +-> { statements }).()`, for the place of `site`.

@@ -397,7 +397,9 @@ impl Rewriter<'_, '_> {
         let term = self.engine.terms.get(id);
         let ty = match term {
             Term::Construct { ty, .. } | Term::Inject { ty, .. } => ty,
-            Term::Select { from, label, .. } if writing.site.is_none() => {
+            Term::Select { from, label, .. }
+                if writing.site.is_none() || (self.is_provisional && label != Name::ANONYMOUS) =>
+            {
                 let (from, label) = (self.express(from, writing), self.identifier(label));
                 let selection = self.call(from, [label]);
                 self.tree.set_style(selection, Style::Dot);

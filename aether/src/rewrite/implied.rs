@@ -23,7 +23,7 @@ pub fn write_implied(engine: &mut Engine, tree: &Tree) -> Option<Result<Rewritte
     if calls.is_empty() {
         return None;
     }
-    let mut rewriter = Rewriter::new(engine, None, tree.clone());
+    let mut rewriter = Rewriter { is_provisional: true, ..Rewriter::new(engine, None, tree.clone()) };
     calls.into_values().for_each(|(site, map, arguments)| rewriter.write_call(site, map, arguments));
     Some(if rewriter.failures.is_empty() { Ok(rewriter.finish()) } else { Err(rewriter.failures) })
 }

@@ -11,11 +11,13 @@ mod implied;
 mod imports;
 mod names;
 mod needs;
+mod rounds;
 mod scopes;
 
 pub use annotations::{Annotated, annotate};
 pub use changes::{Change, Clash};
 pub use implied::write_implied;
+pub use rounds::separate_rounds;
 pub use scopes::rescope;
 
 use crate::blocks::{BlockId, DefId, Definition, ExprId};
@@ -51,6 +53,8 @@ struct Rewriter<'e, 'a> {
     /// The last number that was added to each name to make a new one.
     counters: FxHashMap<Name, u32>,
     imported: Vec<(BlockId, TermId)>,
+    /// The result is checked again, and only then edited for the stock compiler.
+    is_provisional: bool,
     /// The types that had to be written and could not be.
     failures: Vec<(ExprId, Failure)>,
 }
@@ -106,6 +110,7 @@ impl<'e, 'a> Rewriter<'e, 'a> {
             renamed: FxHashMap::default(),
             counters: FxHashMap::default(),
             imported: Vec::new(),
+            is_provisional: false,
             failures: Vec::new(),
         }
     }

@@ -65,8 +65,8 @@ impl Rewriter<'_, '_> {
             Need::Choose(ty) => self.restrict(site, ty, Change::Choose(ty)),
             Need::Widen(ty) => self.restrict(site, ty, Change::Widen(ty)),
             Need::Qualify { name, domain, assume } => {
-                let qualified = self.qualified(site, name, domain, assume);
-                let qualified = self.made_in_branch(site, domain, qualified);
+                let delayed = assume.is_none().then(|| self.made_in_branch(site, name, domain)).flatten();
+                let qualified = delayed.unwrap_or_else(|| self.qualified(site, name, domain, assume));
                 self.edit_at(
                     site,
                     Edit::Replace(qualified),

@@ -68,7 +68,7 @@ impl Rewriter<'_, '_> {
         self.engine.known_body(id).is_some_and(|body| self.stock().cannot_fail(body))
     }
 
-    fn uses_of(&self, id: DefId) -> impl Iterator<Item = ExprId> + '_ {
+    pub(super) fn uses_of(&self, id: DefId) -> impl Iterator<Item = ExprId> + '_ {
         let is_use = move |&site: &ExprId| {
             self.engine
                 .typed()
@@ -205,8 +205,7 @@ impl Rewriter<'_, '_> {
                 self.node(Tag::Free, &[own])
             })
             .collect();
-        // The compiler takes the place of a macro, in such a function, for a missing value.
-        statements.extend(rest.iter().filter(|&&own| self.tree.tag(own) != Tag::Nothing));
+        statements.extend(rest);
         let mut call = self.called_on_the_spot(whole, ty, &statements);
         if returns {
             call = self.node(Tag::Return, &[call]);

@@ -119,3 +119,21 @@ fn a_rebuilt_if_keeps_each_comment_once_and_with_its_branch() {
         assert!(text.contains("=>") && !text.contains(" \t"), "{text}");
     }
 }
+
+#[test]
+fn a_macro_is_not_left_as_the_value_of_its_block() {
+    let program = r#"#include "aldor"
+import from Integer;
+V(n: Integer): with { make: () -> % } == add { Rep == Integer; make(): % == per n }
+f(k: Integer): V(12 quo k) == {
+    k <= 0 => make();
+    Share ==> V(12 quo k + 0);
+    part(): Share == make();
+    part();
+}
+"#;
+    let sandbox = with_file("p.as", program);
+    sandbox.run("aether fix p.as").exits(0);
+    let text = sandbox.read("p.as");
+    assert!(text.find("Share ==>").unwrap() < text.find("+->").unwrap(), "{text}");
+}

@@ -7,6 +7,7 @@ mod cancelling;
 mod checked_run;
 mod checking;
 mod compile;
+mod explanations;
 mod fixing;
 mod generated;
 mod input;

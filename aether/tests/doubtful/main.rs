@@ -3,6 +3,7 @@
 //! `AETHER_DOUBTFUL=COUNT` or `COUNT@FIRST` chooses the seeds. See `docs/testing.md`.
 #![cfg(test)]
 
+mod arithmetic;
 mod conditions;
 mod domains;
 mod model;

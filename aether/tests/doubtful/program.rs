@@ -16,6 +16,7 @@ pub enum Feature {
     Conversions,
     Primitives,
     Recursion,
+    Arithmetic,
 }
 
 /// Each feature, and how often it is drawn.
@@ -32,6 +33,7 @@ const FEATURES: &[(Feature, usize)] = &[
     (Feature::Conversions, 1),
     (Feature::Primitives, 1),
     (Feature::Recursion, 1),
+    (Feature::Arithmetic, 2),
 ];
 
 /// Each is written if its key is in the program. A definition comes after those that use it.

@@ -48,6 +48,7 @@ impl Writer {
     pub fn statement(&mut self, scope: &mut Scope) -> String {
         let feature = self.some_feature();
         match self.random.below(10) {
+            _ if feature == Feature::Arithmetic && scope.depth == 0 && self.has_room() => self.arithmetic(),
             0 | 1 => self.declaration(scope),
             2 | 3 => self.witness(scope),
             4..=8 if scope.depth < 3 && self.has_room() => match feature {

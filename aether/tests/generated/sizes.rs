@@ -136,14 +136,16 @@ impl Generator {
 
     fn sized_statement(&mut self, scope: &mut Sizes, depth: usize) -> String {
         let unknown = scope.names[0].0.clone();
-        let ((sign, order), bound) = ([("<", Less), (">", Greater), ("=", Equal)][self.random.below(3)], 1 + self.random.below(3));
+        let ((sign, order), bound) =
+            ([("<", Less), (">", Greater), ("=", Equal)][self.random.below(3)], 1 + self.random.below(3));
         let test = format!("{unknown} {sign} {bound}");
-        let [passed, failed] = [true, false].map(|outcome| scope.given(|own| (own.cmp(&bound) == order) == outcome));
+        let [passed, failed] =
+            [true, false].map(|outcome| scope.given(|own| (own.cmp(&bound) == order) == outcome));
         match self.random.below(11) {
             0 => {
-*scope = failed;
-format!("{test} => {}", self.measured(&passed))
-}
+                *scope = failed;
+                format!("{test} => {}", self.measured(&passed))
+            }
             1 if scope.positive.is_none() => {
                 let exit = format!("{unknown} <= 0 => {}", self.measured(&scope.given(|own| own == 0)));
                 scope.excluded.push(0);
@@ -155,16 +157,14 @@ format!("{test} => {}", self.measured(&passed))
             }
             2..=4 => self.local_size(scope),
             5 if depth > 0 => {
-                let (inner, name) = (
-                    self.sized_body(&Sizes { sum: None, ..passed }, None, depth - 1),
-                    self.fresh_name("t"),
-                );
+                let (inner, name) =
+                    (self.sized_body(&Sizes { sum: None, ..passed }, None, depth - 1), self.fresh_name("t"));
                 match (&scope.sum, self.random.below(3)) {
                     (Some(sum), 0) => format!("if {test} then {sum} := {sum} + ({inner})"),
                     (_, 1) => {
-*scope = failed;
-format!("{test} => {inner}")
-}
+                        *scope = failed;
+                        format!("{test} => {inner}")
+                    }
                     _ => format!("{name}: Integer == if {test} then {inner} else {}", self.measured(&failed)),
                 }
             }

@@ -101,7 +101,11 @@ impl Patcher<'_> {
         let (mut pairs, mut next) = (Vec::new(), (0, 0));
         for anchor in longest_rising(&known).into_iter().chain([(before.len(), after.len())]) {
             // Between those, a new statement takes the place of one that is gone, and so keeps its comments.
-            let gone = (next.0..anchor.0).rev().filter(|&index| !self.owners.survives(before[index]));
+            // So does one that takes in the block's last, since a macro left below it would become the block's value.
+            let is_taken_in = |index| index + 1 == before.len() && known.iter().all(|own| own.0 != index);
+            let gone = (next.0..anchor.0)
+                .rev()
+                .filter(|&index| !self.owners.survives(before[index]) || is_taken_in(index));
             let fresh = (next.1..anchor.1).rev().filter(|&index| place(after[index]).is_none());
             let first = pairs.len();
             pairs.extend(gone.zip(fresh));

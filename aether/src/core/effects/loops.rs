@@ -37,6 +37,10 @@ impl<H: Host> Core<'_, H> {
                 self.rely_on(Premise::Shared(Reliance::Lists))?;
                 [domain, list].into_iter().try_for_each(|part| self.search_term(part, 0, place, search))
             }
+            Some((domain, b"generator", &[text])) if self.is_plain(domain, &[b"String"]) => {
+                self.rely_on(Premise::Shared(Reliance::Text))?;
+                self.search_term(text, 0, place, search)
+            }
             Some((domain, b"generator", &[range])) if self.is_plain_range(domain) => {
                 self.search_range(range, place, search)
             }
@@ -44,19 +48,21 @@ impl<H: Host> Core<'_, H> {
         }
     }
 
-    /// Whether `domain` is the library's range of its own integers, none of which the program extends.
-    fn is_plain_range(&self, domain: TermId) -> bool {
-        let is_plain = |part: TermId, names: &[&[u8]]| {
-            self.library_head(part).is_some_and(|own| names.contains(&self.program.names.bytes(own)))
-                && self.head(part).is_some_and(|own| self.program.own_extensions(own).next().is_none())
-        };
+    /// Whether `domain` is the library's, has one of these `names`, and is not extended by the program.
+    fn is_plain(&self, domain: TermId, names: &[&[u8]]) -> bool {
         self.program.computes_library()
-            && is_plain(domain, &[b"IntegerSegment"])
+            && self.library_head(domain).is_some_and(|own| names.contains(&self.program.names.bytes(own)))
+            && self.head(domain).is_some_and(|own| self.program.own_extensions(own).next().is_none())
+    }
+
+    /// Whether `domain` is the library's range of its own integers.
+    fn is_plain_range(&self, domain: TermId) -> bool {
+        self.is_plain(domain, &[b"IntegerSegment"])
             && self
                 .terms
                 .children(domain)
                 .last()
-                .is_some_and(|&own| is_plain(own, &[b"AldorInteger", b"MachineInteger"]))
+                .is_some_and(|&own| self.is_plain(own, &[b"AldorInteger", b"MachineInteger"]))
     }
 
     /// The effects of a range that is made on the spot. Any other may be changed by `by`.

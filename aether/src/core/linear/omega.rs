@@ -35,6 +35,9 @@ fn reduced(mut sum: Sum) -> (Sum, bool) {
     (Sum { constant, ..sum }, rest.is_zero())
 }
 
+/// A step is charged alike for any numbers, so a system with a longer one than this is given up.
+const NUMBER_BITS: u64 = 1024;
+
 fn spend(steps: &mut u64, count: usize) -> Result<(), TooHard> {
     *steps = steps.checked_sub(count as u64).ok_or(TooHard)?;
     Ok(())
@@ -44,6 +47,11 @@ impl System {
     pub fn has_solution(mut self, steps: &mut u64) -> Result<bool, TooHard> {
         loop {
             spend(steps, 1 + self.equations.len() + self.bounds.len())?;
+            let is_long =
+                |sum: &Sum| sum.terms.values().chain([&sum.constant]).any(|own| own.bits() > NUMBER_BITS);
+            if self.equations.iter().chain(&self.bounds).any(is_long) {
+                return Err(TooHard);
+            }
             if let Some(equation) = self.equations.pop() {
                 if !self.use_equation(equation) {
                     return Ok(false);

@@ -54,9 +54,15 @@ impl<H: Host> Core<'_, H> {
     pub fn witness(&mut self, sizes: [TermId; 2]) -> Option<Witness> {
         let mut tests = self.tests_in_force();
         let mut unknowns = self.integer_unknowns(&sizes);
-        tests.retain(|test| unknowns.iter().any(|&id| self.mentions(test.0, id)));
-        unknowns =
-            self.integer_unknowns(&Vec::from_iter(sizes.into_iter().chain(tests.iter().map(|own| own.0))));
+        // A test that names none of them, or anything that a test joins to them, cannot rule their values out.
+        let mut bearing = Vec::new();
+        while let Some(place) =
+            tests.iter().position(|test| unknowns.iter().any(|&id| self.mentions(test.0, id)))
+        {
+            bearing.push(tests.swap_remove(place));
+            unknowns = self
+                .integer_unknowns(&Vec::from_iter(sizes.into_iter().chain(bearing.iter().map(|own| own.0))));
+        }
         if unknowns.is_empty() || unknowns.len() > UNKNOWNS {
             return None;
         }
@@ -72,7 +78,7 @@ impl<H: Host> Core<'_, H> {
             Ok(choices.into_iter().find_map(|choice| {
                 let unknowns =
                     unknowns.iter().copied().zip(choice.into_iter().map(|own| TRIED[own])).collect();
-                this.witness_at(unknowns, sizes, &tests)
+                this.witness_at(unknowns, sizes, &bearing)
             }))
         };
         self.under(FactsId::NONE, |this| this.briefly(search)).ok()?
