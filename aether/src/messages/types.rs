@@ -60,10 +60,10 @@ impl Wording<'_, '_> {
         let found_text = if found.is_empty() { "a record or a union".into() } else { self.list(found) };
         let mut draft =
             Draft::new("type-mismatch", format!("expected `{}`, found {found_text}", self.show(expected)));
-        if let [only] = found {
-            if ![*only, expected].into_iter().any(|ty| self.note_instability(&mut draft, ty)) {
-                self.note_sizes(&mut draft, [expected, *only]);
-            }
+        if let [only] = found
+            && ![*only, expected].into_iter().any(|ty| self.note_instability(&mut draft, ty))
+        {
+            self.note_sizes(&mut draft, [expected, *only]);
         }
         for &ty in found.iter().take(LISTED) {
             if self.is_representation(ty, expected) {

@@ -4,7 +4,7 @@ use super::Purity;
 use super::premises::Premise;
 use super::search::{Place, Search};
 use crate::blocks::{DefId, ExprKind};
-use crate::core::terms::{Term, TermId};
+use crate::core::terms::{Term, TermId, TermVec};
 use crate::core::{Core, Host};
 use crate::names::Name;
 use crate::problem::Effect;
@@ -69,7 +69,8 @@ impl<H: Host> Core<'_, H> {
     fn search_range(&mut self, range: TermId, place: Place, search: &mut Search) -> Purity {
         match self.export_call(range).filter(|own| self.is_plain_range(own.0)) {
             Some((_, b"..", bounds)) => {
-                bounds.to_vec().into_iter().try_for_each(|own| self.search_term(own, 0, place, search))
+                let bounds = TermVec::from_slice(bounds);
+                bounds.into_iter().try_for_each(|own| self.search_term(own, 0, place, search))
             }
             Some((_, b"by", &[inner, step])) => {
                 self.search_term(step, 0, place, search)?;

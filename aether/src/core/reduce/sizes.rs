@@ -433,8 +433,8 @@ impl<H: Host> Core<'_, H> {
             )) => {
                 // C leaves the least word undefined as a modulus, and its quotient by -1.
                 let is_defined = |own: &BigInt| {
-                    !own.is_zero()
-                        && !(on_words && own.to_i64().is_some_and(|own| own == -1 || own == i64::MIN))
+                    !(own.is_zero()
+                        || (on_words && own.to_i64().is_some_and(|own| own == -1 || own == i64::MIN)))
                 };
                 if let Some(divisor) = divisor.to_big().filter(is_defined) {
                     let dividend = self.sum_of(dividend, on_words, question)?;
