@@ -9,7 +9,7 @@ V(n: Z): with { make: () -> % } == add { Rep == Z; make(): % == per n }
 "#;
 
 fn report(program: &str) -> String {
-    with_file("p.as", &format!("{OPENING}{program}\n")).run("aether check --strict p.as").stderr
+    with_file("p.as", format!("{OPENING}{program}\n")).run("aether check --strict p.as").stderr
 }
 
 #[test]
