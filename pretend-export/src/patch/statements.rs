@@ -22,7 +22,10 @@ impl Patcher<'_> {
         let before = statements(self.tree, old);
         let after: Vec<NodeId> =
             statements(self.tree, new).into_iter().flat_map(|own| self.ungrouped(own)).collect();
-        let pairs = self.pairs(&before, &after);
+        let has_macro = self.owners.parent(old).is_some()
+            && self.tree.tag(old) == Tag::Sequence
+            && self.tree.children(old).len() > before.len();
+        let pairs = self.pairs(&before, &after, has_macro);
         let is_reordered = pairs.len() != before.len() || pairs.len() != after.len();
         if is_reordered && !self.has_room(old, &before, is_body) {
             return Err(self.first_foreign(&before, &pairs).unwrap_or(old));
@@ -92,7 +95,7 @@ impl Patcher<'_> {
     }
 
     /// The indices of each original statement that stays in its place, and of what stands there now.
-    fn pairs(&self, before: &[NodeId], after: &[NodeId]) -> Vec<(usize, usize)> {
+    fn pairs(&self, before: &[NodeId], after: &[NodeId], has_macro: bool) -> Vec<(usize, usize)> {
         let places: FxHashMap<NodeId, usize> =
             before.iter().map(|&old| uncommented(self.tree, old)).zip(0..).collect();
         let place = |new| places.get(&self.owners.origin(new)?).copied();
@@ -102,7 +105,8 @@ impl Patcher<'_> {
         for anchor in longest_rising(&known).into_iter().chain([(before.len(), after.len())]) {
             // Between those, a new statement takes the place of one that is gone, and so keeps its comments.
             // So does one that takes in the block's last, since a macro left below it would become the block's value.
-            let is_taken_in = |index| index + 1 == before.len() && known.iter().all(|own| own.0 != index);
+            let is_taken_in =
+                |index| has_macro && index + 1 == before.len() && known.iter().all(|own| own.0 != index);
             let gone = (next.0..anchor.0)
                 .rev()
                 .filter(|&index| !self.owners.survives(before[index]) || is_taken_in(index));
